@@ -1,0 +1,1 @@
+//! Signal analysis, additive synthesis and effects on slices.

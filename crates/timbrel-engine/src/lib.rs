@@ -1,0 +1,1 @@
+//! Note events in, audio out.

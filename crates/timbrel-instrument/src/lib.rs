@@ -1,0 +1,1 @@
+//! The .timbrel instrument file.

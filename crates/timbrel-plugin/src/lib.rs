@@ -1,0 +1,1 @@
+//! The Timbrel VST3 and CLAP plugin.

@@ -1,0 +1,1 @@
+//! A CLAP host, and the tests that play the built plugin in it.
