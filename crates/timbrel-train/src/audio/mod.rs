@@ -1,0 +1,91 @@
+//! Sound in memory, and reading it from WAV, AIFF, FLAC, MP3 and Ogg Vorbis files.
+
+mod decode;
+mod resample;
+
+pub(crate) use decode::read_stretch;
+pub use decode::{LONGEST_S, MOST_SAMPLES, RATES_HZ, read};
+pub(crate) use resample::Kernel;
+
+/// Below this correlation with the loudest channel, a channel counts as wired the other way round.
+const OPPOSITE_CORRELATION: f32 = -0.1;
+
+/// Channels of equal length, with full scale at 1.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Audio {
+    pub rate_hz: u32,
+    pub channels: Vec<Vec<f32>>,
+}
+
+impl Audio {
+    /// The number of samples in each channel.
+    pub fn frames(&self) -> usize {
+        self.channels.first().map_or(0, Vec::len)
+    }
+
+    pub fn duration_s(&self) -> f32 {
+        self.frames() as f32 / self.rate_hz as f32
+    }
+
+    /// The mean of the channels, after flipping those that would cancel the loudest one.
+    pub fn mono(&self) -> Vec<f32> {
+        if let [only] = self.channels.as_slice() {
+            return only.clone();
+        }
+        let energies: Vec<f32> = self.channels.iter().map(|channel| dot(channel, channel)).collect();
+        let Some(loudest) = (0..energies.len()).max_by(|&a, &b| energies[a].total_cmp(&energies[b])) else {
+            return Vec::new();
+        };
+        let mut mix = vec![0.0; self.frames()];
+        for (channel, energy) in self.channels.iter().zip(&energies) {
+            let limit = OPPOSITE_CORRELATION * energy.sqrt() * energies[loudest].sqrt();
+            let sign = if dot(channel, &self.channels[loudest]) < limit { -1.0 } else { 1.0 };
+            let gain = sign / self.channels.len() as f32;
+            mix.iter_mut().zip(channel).for_each(|(sum, sample)| *sum += gain * sample);
+        }
+        mix
+    }
+
+    /// The same sound at another rate: flat to 86% of the lower Nyquist frequency, with aliases 85 dB down.
+    pub fn resampled(&self, rate_hz: u32) -> Audio {
+        let ratio = f64::from(rate_hz) / f64::from(self.rate_hz);
+        Audio { rate_hz, channels: Kernel::CLEAN.resample(&self.channels, ratio) }
+    }
+
+    /// The largest magnitude of any sample.
+    pub(crate) fn peak(&self) -> f32 {
+        self.channels.iter().flatten().fold(0.0, |peak, sample| peak.max(sample.abs()))
+    }
+
+    pub(crate) fn amplify(&mut self, gain: f32) {
+        self.channels.iter_mut().flatten().for_each(|sample| *sample *= gain);
+    }
+
+    /// A copy of those of `frames` that exist.
+    pub(crate) fn cut(&self, frames: std::ops::Range<usize>) -> Audio {
+        let end = frames.end.min(self.frames());
+        let channels = self.channels.iter().map(|channel| channel[frames.start.min(end)..end].to_vec());
+        Audio { rate_hz: self.rate_hz, channels: channels.collect() }
+    }
+
+    pub(crate) fn remove_dc(&mut self) {
+        for channel in &mut self.channels {
+            let mean = channel.iter().map(|&sample| f64::from(sample)).sum::<f64>() / channel.len() as f64;
+            channel.iter_mut().for_each(|sample| *sample -= mean as f32);
+        }
+    }
+}
+
+/// Sums in lanes, so that the compiler may use SIMD.
+pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let length = a.len().min(b.len());
+    let ((a_blocks, a_rest), (b_blocks, b_rest)) =
+        (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());
+    let mut lanes = [0.0; 8];
+    for (a, b) in a_blocks.iter().zip(b_blocks) {
+        for lane in 0..8 {
+            lanes[lane] += a[lane] * b[lane];
+        }
+    }
+    lanes.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
+}

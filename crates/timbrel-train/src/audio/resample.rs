@@ -1,0 +1,75 @@
+//! Resampling by any ratio, with a table of Kaiser-windowed sinc filters.
+
+use std::f64::consts::PI;
+
+use super::dot;
+
+/// Filters per input sample; positions between two of them are interpolated.
+const PHASES: usize = 256;
+
+/// The shape of the low-pass filter.
+pub(crate) struct Kernel {
+    /// Half the filter's length, in samples of the lower rate.
+    half_length: f64,
+    kaiser_beta: f64,
+    /// As a share of the lower Nyquist frequency.
+    cutoff: f64,
+}
+
+impl Kernel {
+    pub const CLEAN: Self = Self { half_length: 40.0, kaiser_beta: 8.8, cutoff: 0.93 };
+    /// The filter of SciPy's `resample_poly`. Its faint aliases are part of how scores are defined.
+    pub const SCORING: Self = Self { half_length: 10.0, kaiser_beta: 5.0, cutoff: 1.0 };
+
+    /// Gives `ratio` output samples for each input sample.
+    pub fn resample(&self, channels: &[Vec<f32>], ratio: f64) -> Vec<Vec<f32>> {
+        if ratio == 1.0 {
+            return channels.to_vec();
+        }
+        let narrowing = ratio.min(1.0);
+        let taps = (2 * (self.half_length / narrowing).ceil() as usize).next_multiple_of(8);
+        let filters: Vec<_> = (0..=PHASES).map(|phase| self.filter(phase, taps, narrowing)).collect();
+        channels.iter().map(|channel| convolve(channel, &filters, ratio)).collect()
+    }
+
+    fn filter(&self, phase: usize, taps: usize, narrowing: f64) -> Vec<f32> {
+        let centre = (taps / 2 - 1) as f64 + phase as f64 / PHASES as f64;
+        let scale = narrowing * self.cutoff / bessel_i0(self.kaiser_beta);
+        let weight = |tap: usize| {
+            let distance = (tap as f64 - centre) * narrowing;
+            let inside = 1.0 - (distance / self.half_length).powi(2);
+            if inside <= 0.0 {
+                return 0.0;
+            }
+            let angle = PI * self.cutoff * distance;
+            let sinc = if angle == 0.0 { 1.0 } else { angle.sin() / angle };
+            (scale * sinc * bessel_i0(self.kaiser_beta * inside.sqrt())) as f32
+        };
+        (0..taps).map(weight).collect()
+    }
+}
+
+fn convolve(input: &[f32], filters: &[Vec<f32>], ratio: f64) -> Vec<f32> {
+    let taps = filters[0].len();
+    let mut padded = vec![0.0; input.len() + taps];
+    padded[taps / 2 - 1..][..input.len()].copy_from_slice(input);
+    let step = PHASES as f64 / ratio;
+    let sample = |index: usize| {
+        let position = index as f64 * step;
+        let whole = position as usize;
+        let (window, phase) = (&padded[whole / PHASES..], whole % PHASES);
+        let (before, after) = (dot(window, &filters[phase]), dot(window, &filters[phase + 1]));
+        before + (after - before) * (position - whole as f64) as f32
+    };
+    // The margin keeps a whole number of samples from being rounded up.
+    (0..(input.len() as f64 * ratio - 1e-6).ceil() as usize).map(sample).collect()
+}
+
+fn bessel_i0(x: f64) -> f64 {
+    let (mut sum, mut term) = (1.0, 1.0);
+    for k in 1..20 {
+        term *= (x / f64::from(2 * k)).powi(2);
+        sum += term;
+    }
+    sum
+}

@@ -1,0 +1,85 @@
+//! Short-time power spectra, and their levels in mel bands.
+
+use std::cell::RefCell;
+use std::f64::consts::TAU;
+
+use realfft::RealFftPlanner;
+
+use super::RATE_HZ;
+use crate::audio::dot;
+
+thread_local! {
+    static PLANNER: RefCell<RealFftPlanner<f32>> = RefCell::new(RealFftPlanner::new());
+}
+
+/// Power by frame and bin, averaged over channels so that phase between them does not count.
+pub(crate) struct Spectrogram {
+    size: usize,
+    pub frames: Vec<Vec<f32>>,
+}
+
+impl Spectrogram {
+    /// Blackman-Harris windows of `size` samples, centred on every quarter of that, over the first `length` samples.
+    pub fn new(channels: &[Vec<f32>], length: usize, size: usize) -> Self {
+        let fft = PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(size));
+        let (mut input, mut output) = (fft.make_input_vec(), fft.make_output_vec());
+        let mut scratch = fft.make_scratch_vec();
+        let (window, hop) = (window(size), size / 4);
+        let length = length.min(channels[0].len());
+        let share = 1.0 / channels.len() as f32;
+        let mut frames = vec![vec![0.0; output.len()]; length.div_ceil(hop) + 1];
+        for channel in channels {
+            let mut padded = vec![0.0; frames.len() * hop + size];
+            padded[size / 2..][..length].copy_from_slice(&channel[..length]);
+            for (frame, samples) in frames.iter_mut().zip(padded.windows(size).step_by(hop)) {
+                input.iter_mut().zip(samples).zip(&window).for_each(|((slot, x), w)| *slot = x * w);
+                fft.process_with_scratch(&mut input, &mut output, &mut scratch)
+                    .expect("the plan's own buffers");
+                frame.iter_mut().zip(&output).for_each(|(power, bin)| *power += share * bin.norm_sqr());
+            }
+        }
+        Self { size, frames }
+    }
+
+    /// dB by band and frame, in `count` triangular mel bands from 40 Hz to 16 kHz.
+    pub fn bands_db(&self, count: usize) -> Vec<Vec<f32>> {
+        let mel = |hz: f64| (hz / 700.0).ln_1p();
+        let spacing = (mel(16_000.0) - mel(40.0)) / (count - 1) as f64;
+        let bin_hz = f64::from(RATE_HZ) / self.size as f64;
+        let places: Vec<f32> = (0..=self.size / 2)
+            .map(|bin| ((mel(bin as f64 * bin_hz) - mel(40.0)) / spacing) as f32)
+            .collect();
+        let band = |centre: f32| {
+            let first = places.partition_point(|&place| place <= centre - 1.0);
+            let weights: Vec<f32> = places[first..]
+                .iter()
+                .map(|place| 1.0 - (place - centre).abs())
+                .take_while(|&w| w > 0.0)
+                .collect();
+            self.frames.iter().map(|frame| decibels(dot(&frame[first..], &weights))).collect()
+        };
+        (0..count).map(|index| band(index as f32)).collect()
+    }
+
+    /// dB by bin, of the mean power over time.
+    pub fn mean_db(&self) -> Vec<f32> {
+        let mean =
+            |bin: usize| self.frames.iter().map(|frame| frame[bin]).sum::<f32>() / self.frames.len() as f32;
+        (0..=self.size / 2).map(|bin| decibels(mean(bin))).collect()
+    }
+}
+
+pub(crate) fn decibels(power: f32) -> f32 {
+    10.0 * (power + 1e-20).log10()
+}
+
+/// Scaled to a sum of 1.
+fn window(size: usize) -> Vec<f32> {
+    let weight = |index: usize| {
+        let angle = TAU * index as f64 / size as f64;
+        let shape =
+            0.35875 - 0.48829 * angle.cos() + 0.14128 * (2.0 * angle).cos() - 0.01168 * (3.0 * angle).cos();
+        (shape / (0.35875 * size as f64)) as f32
+    };
+    (0..size).map(weight).collect()
+}
