@@ -1,1 +1,2 @@
 //! Signal analysis, additive synthesis and effects on slices.
+pub mod synth;

@@ -1,0 +1,103 @@
+//! The levels of a note at one moment, and the moments and bands that they are given for.
+
+use super::math::db_to_power;
+
+/// The most partials in a note. Above the last one, noise stands in.
+pub const PARTIALS: usize = 128;
+/// Noise bands, evenly spaced on the mel scale.
+pub const NOISE_BANDS: usize = 32;
+/// Frames that describe a whole note.
+pub const FRAMES: usize = 32;
+/// The level of something that is not there.
+pub const SILENT_DB: f32 = -160.0;
+
+/// When each frame stands: 3 ms apart in the attack, seconds apart in the tail.
+pub const FRAME_TIMES_S: [f32; FRAMES] = {
+    let mut times_s = [0.0; FRAMES];
+    let mut index = 1;
+    while index < FRAMES {
+        times_s[index] = (times_s[index - 1] + 0.012) * 1.27 - 0.012;
+        index += 1;
+    }
+    times_s
+};
+
+/// The frame before `time_s` and how far the time is towards the next; above 1 past the last frame.
+pub fn frame_at(time_s: f32) -> (usize, f32) {
+    let index = FRAME_TIMES_S[1..FRAMES - 1].partition_point(|&start_s| start_s <= time_s);
+    let (from_s, to_s) = (FRAME_TIMES_S[index], FRAME_TIMES_S[index + 1]);
+    (index, ((time_s - from_s) / (to_s - from_s)).max(0.0))
+}
+
+/// The centre of a noise band, from 50 Hz to 18 kHz. Fractional and outlying bands continue the scale.
+pub fn noise_band_hz(band: f32) -> f32 {
+    750.0 * (18_700.0_f32 / 750.0).powf(band / (NOISE_BANDS - 1) as f32) - 700.0
+}
+
+/// Mean-square power of each partial and noise band, in dB relative to 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Frame {
+    pub partials_db: [f32; PARTIALS],
+    pub noise_db: [f32; NOISE_BANDS],
+}
+
+impl Frame {
+    pub const SILENT: Self = Self::flat(SILENT_DB);
+
+    pub const fn flat(level_db: f32) -> Self {
+        Self { partials_db: [level_db; PARTIALS], noise_db: [level_db; NOISE_BANDS] }
+    }
+
+    /// Partials, then noise bands.
+    pub fn levels_db(&self) -> impl Iterator<Item = f32> {
+        self.partials_db.iter().chain(&self.noise_db).copied()
+    }
+
+    /// Partials, then noise bands.
+    pub fn levels_db_mut(&mut self) -> impl Iterator<Item = &mut f32> {
+        self.partials_db.iter_mut().chain(&mut self.noise_db)
+    }
+
+    /// Replaces each level by `combine(level, other's level)`.
+    #[inline(always)]
+    pub fn combine(&mut self, other: &Self, combine: impl Fn(f32, f32) -> f32) {
+        for (level, other) in self.partials_db.iter_mut().zip(&other.partials_db) {
+            *level = combine(*level, *other);
+        }
+        for (level, other) in self.noise_db.iter_mut().zip(&other.noise_db) {
+            *level = combine(*level, *other);
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_scaled(&mut self, other: &Self, weight: f32) {
+        self.combine(other, |level, other| level + weight * other);
+    }
+
+    /// The frame a `share` of the way to `other`.
+    #[inline(always)]
+    pub fn towards(mut self, other: &Self, share: f32) -> Self {
+        self.combine(other, |level, other| level + share * (other - level));
+        self
+    }
+
+    /// Power weighted roughly as ITU-R BS.1770 does, given the frequency of each partial.
+    pub fn loudness_power(&self, partials_hz: &[f32; PARTIALS], noise_hz: &[f32; NOISE_BANDS]) -> f32 {
+        let mut powers = [0.0; PARTIALS];
+        for index in 0..PARTIALS {
+            powers[index] = db_to_power(self.partials_db[index]) * loudness_weight(partials_hz[index]);
+        }
+        for band in 0..NOISE_BANDS {
+            powers[band] += db_to_power(self.noise_db[band]) * loudness_weight(noise_hz[band]);
+        }
+        powers.iter().sum()
+    }
+}
+
+#[inline(always)]
+fn loudness_weight(frequency_hz: f32) -> f32 {
+    let squared = frequency_hz * frequency_hz;
+    let bass_cut = squared / (squared + 40.0 * 40.0);
+    let presence = 1.0 + squared / (squared + 1500.0 * 1500.0);
+    if frequency_hz < 20_000.0 { bass_cut * presence } else { 0.0 }
+}

@@ -1,0 +1,212 @@
+//! What keeps a note from sounding like an organ: its statistics, and one random performance of them.
+
+use std::f32::consts::TAU;
+
+use fastrand::Rng;
+use serde::{Deserialize, Serialize};
+
+use super::frame::PARTIALS;
+use super::math::{cos_sin, white, wrap};
+
+/// How much and how fast the notes of one key move. Depths are standard deviations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Life {
+    /// Partials are pairs that beat, as on strings and bars; otherwise their levels wander.
+    pub beats: bool,
+    /// Movement in level of the partials at 1, 3, 9 and 27 times the fundamental.
+    pub shimmer_db: [f32; 4],
+    /// The typical rate of that movement.
+    pub shimmer_hz: [f32; 4],
+    /// The share of its variance that all partials have in common.
+    pub coherence: f32,
+    /// The share of the common variance that follows the vibrato.
+    pub tremolo: f32,
+    pub vibrato_hz: f32,
+    pub vibrato_cents: f32,
+    /// How long the vibrato takes to grow.
+    pub vibrato_rise_s: f32,
+    /// Movement in pitch that is slower than vibrato.
+    pub drift_cents: f32,
+    /// Movement in pitch that is faster than vibrato.
+    pub jitter_cents: f32,
+    /// How far from its pitch a note starts.
+    pub scoop_cents: f32,
+}
+
+impl Life {
+    /// Every number, in a fixed order.
+    pub fn numbers_mut(&mut self) -> impl Iterator<Item = &mut f32> {
+        self.shimmer_db.iter_mut().chain(&mut self.shimmer_hz).chain([
+            &mut self.coherence,
+            &mut self.tremolo,
+            &mut self.vibrato_hz,
+            &mut self.vibrato_cents,
+            &mut self.vibrato_rise_s,
+            &mut self.drift_cents,
+            &mut self.jitter_cents,
+            &mut self.scoop_cents,
+        ])
+    }
+
+    /// The life a `share` of the way to `other`.
+    pub fn towards(mut self, mut other: Self, share: f32) -> Self {
+        self.numbers_mut().zip(other.numbers_mut()).for_each(|(own, other)| *own += share * (*other - *own));
+        self
+    }
+
+    /// Where a partial `octaves` above the fundamental stands among the four shimmer values.
+    pub fn shimmer_position(octaves: f32) -> f32 {
+        (octaves / 1.585).clamp(0.0, 3.0)
+    }
+}
+
+/// The attack is played as learned; movement in level sets in over this time.
+const SHIMMER_RISE_S: f32 = 0.12;
+const SCOOP_S: f32 = 0.06;
+const DRIFT_HZ: f32 = 0.8;
+const JITTER_HZ: f32 = 14.0;
+
+/// Smooth noise of unit variance: white noise through two equal one-pole filters.
+#[derive(Clone, Copy)]
+struct Wander {
+    random: u32,
+    rough: f32,
+    smooth: f32,
+}
+
+/// The filters' coefficient, and the input gain that gives unit variance.
+fn wander_filter(rate_hz: f32, step_s: f32) -> (f32, f32) {
+    let pole = (-TAU * rate_hz.max(0.01) * step_s).exp();
+    let coefficient = 1.0 - pole;
+    (coefficient, ((1.0 + pole).powi(3) / (coefficient * (1.0 + pole * pole))).sqrt())
+}
+
+impl Wander {
+    fn new(random: &mut Rng) -> Self {
+        let mut state = random.u32(1..);
+        let start = white(&mut state);
+        Self { random: state, rough: start, smooth: start }
+    }
+
+    fn step(&mut self, rate_hz: f32, step_s: f32) -> f32 {
+        let (coefficient, gain) = wander_filter(rate_hz, step_s);
+        self.rough += coefficient * (gain * white(&mut self.random) - self.rough);
+        self.smooth += coefficient * (self.rough - self.smooth);
+        self.smooth
+    }
+}
+
+/// One note's draw from a [`Life`].
+pub(super) struct Performance {
+    life: Life,
+    step_s: f32,
+    vibrato_turns: f32,
+    /// Drift, jitter, the vibrato's depth and rate, and the level common to all partials.
+    wanders: [Wander; 5],
+    common_level: f32,
+    /// In dB when wandering; when beating, the second partial of the pair over the first.
+    depths: [f32; PARTIALS],
+    /// The wander filter's coefficient, or a beat's turns per step.
+    speeds: [f32; PARTIALS],
+    gains: [f32; PARTIALS],
+    randoms: [u32; PARTIALS],
+    rough: [f32; PARTIALS],
+    /// The wandering level, or the beat's phase in turns.
+    positions: [f32; PARTIALS],
+}
+
+impl Performance {
+    pub(super) fn new(life: &Life, octaves: &[f32; PARTIALS], step_s: f32, random: &mut Rng) -> Self {
+        let mut performance = Self {
+            life: Life { scoop_cents: life.scoop_cents * (0.5 + random.f32()), ..*life },
+            step_s,
+            vibrato_turns: random.f32(),
+            wanders: std::array::from_fn(|_| Wander::new(random)),
+            common_level: 0.0,
+            depths: [0.0; PARTIALS],
+            speeds: [0.0; PARTIALS],
+            gains: [0.0; PARTIALS],
+            randoms: std::array::from_fn(|_| random.u32(1..)),
+            rough: [0.0; PARTIALS],
+            positions: [0.0; PARTIALS],
+        };
+        for (index, &octaves) in octaves.iter().enumerate() {
+            let position = Life::shimmer_position(octaves);
+            let below = (position as usize).min(2);
+            let at = |values: [f32; 4]| {
+                values[below] + (position - below as f32) * (values[below + 1] - values[below])
+            };
+            let (depth_db, rate_hz) = (at(life.shimmer_db), at(life.shimmer_hz));
+            if life.beats {
+                // A weak second partial of relative amplitude r moves the level by 6.14 r dB.
+                performance.depths[index] = (depth_db / 6.14 * (0.7 + 0.6 * random.f32())).min(0.9);
+                let sign = if random.bool() { 1.0 } else { -1.0 };
+                performance.speeds[index] = sign * rate_hz * (0.5 + random.f32()) * step_s;
+                performance.positions[index] = random.f32() - 0.5;
+            } else {
+                performance.depths[index] = depth_db;
+                (performance.speeds[index], performance.gains[index]) = wander_filter(rate_hz, step_s);
+                performance.rough[index] = white(&mut performance.randoms[index]);
+                performance.positions[index] = performance.rough[index];
+            }
+        }
+        performance
+    }
+
+    /// Takes one step and returns how far the pitch is off, in cents.
+    pub(super) fn step_pitch(&mut self, time_s: f32) -> f32 {
+        let Self { life, step_s, .. } = *self;
+        if life.beats {
+            return 0.0;
+        }
+        let [drift, jitter, depth, rate, level] = &mut self.wanders;
+        self.vibrato_turns =
+            wrap(self.vibrato_turns + life.vibrato_hz * (1.0 + 0.05 * rate.step(1.0, step_s)) * step_s);
+        let swing =
+            std::f32::consts::SQRT_2 * cos_sin(self.vibrato_turns).1 * (1.0 + 0.15 * depth.step(0.7, step_s));
+        let vibrato = swing * (time_s / life.vibrato_rise_s.max(0.05)).min(1.0);
+        self.common_level = life.tremolo.sqrt() * vibrato
+            + (1.0 - life.tremolo).sqrt() * level.step(life.shimmer_hz[0], step_s);
+        life.vibrato_cents * vibrato
+            + life.drift_cents * drift.step(DRIFT_HZ, step_s)
+            + life.jitter_cents * jitter.step(JITTER_HZ, step_s)
+            + life.scoop_cents * (-time_s / SCOOP_S).exp()
+    }
+
+    /// Takes one step, and moves the levels of wandering partials.
+    #[inline(always)]
+    pub(super) fn shimmer(&mut self, levels_db: &mut [f32], time_s: f32, natural: f32) {
+        if self.life.beats {
+            return;
+        }
+        let amount = natural * (time_s / SHIMMER_RISE_S).min(1.0);
+        let common = self.life.coherence.sqrt() * self.common_level;
+        let own = (1.0 - self.life.coherence).sqrt();
+        for (index, level_db) in levels_db.iter_mut().enumerate().take(PARTIALS) {
+            let push = self.gains[index] * white(&mut self.randoms[index]);
+            self.rough[index] += self.speeds[index] * (push - self.rough[index]);
+            self.positions[index] += self.speeds[index] * (self.rough[index] - self.positions[index]);
+            // The limit keeps a rare draw from sticking out as a whistle.
+            let draw = (common + own * self.positions[index]).min(2.0);
+            *level_db += amount * self.depths[index] * draw;
+        }
+    }
+
+    /// Takes one step, and adds to each phasor of a beating note the second partial of its pair.
+    #[inline(always)]
+    pub(super) fn beat(&mut self, real: &mut [f32], imaginary: &mut [f32], time_s: f32, natural: f32) {
+        if !self.life.beats {
+            return;
+        }
+        let amount = natural.min(1.0) * (time_s / SHIMMER_RISE_S).min(1.0);
+        let count = real.len().min(imaginary.len()).min(PARTIALS);
+        for index in 0..count {
+            self.positions[index] = wrap(self.positions[index] + self.speeds[index]);
+            let (cos, sin) = cos_sin(self.positions[index]);
+            let depth = amount * self.depths[index];
+            let (x, y) = (1.0 + depth * cos, depth * sin);
+            (real[index], imaginary[index]) =
+                (real[index] * x - imaginary[index] * y, real[index] * y + imaginary[index] * x);
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! Turns spectra into samples, one hop at a time.
+
+use std::f32::consts::PI;
+use std::sync::Arc;
+
+use realfft::num_complex::Complex32;
+use realfft::{ComplexToReal, RealFftPlanner};
+
+use super::math::power_to_db;
+use super::spectrum::{Spectrum, window};
+
+const NOMINAL_HOP_S: f32 = 0.0055;
+/// Partials this far under the whole mix are skipped.
+const MASKED_DB: f32 = 76.0;
+const FAINTEST_DB: f32 = -125.0;
+const NOISE_SEEDS: [u32; 4] = [0x9e37_79b9, 0x7f4a_7c15, 0xf39c_c061, 0x5ced_c835];
+
+/// Overlap-adds the frames of all notes, with one inverse FFT per channel and hop.
+///
+/// When [`samples_left`](Self::samples_left) is zero, add each note's frame for the end of the next hop to
+/// [`spectrum`](Self::spectrum) and call [`begin_hop`](Self::begin_hop). The output adds no latency.
+pub struct Mixer {
+    rate_hz: f32,
+    hop: usize,
+    position: usize,
+    spectrum: Spectrum,
+    /// Holds the first frames of one note, so that they can be cut at its first sample.
+    onset_spectrum: Spectrum,
+    transform: Transform,
+    /// The current hop, then what the latest frames leave to the next.
+    output: [Vec<f32>; 2],
+}
+
+impl Mixer {
+    pub fn new(rate_hz: f32) -> Self {
+        let hop = 1 << (rate_hz * NOMINAL_HOP_S).log2().round().clamp(4.0, 13.0) as usize;
+        let mut mixer = Self {
+            rate_hz,
+            hop,
+            position: hop,
+            spectrum: Spectrum::new(rate_hz, 4 * hop),
+            onset_spectrum: Spectrum::new(rate_hz, 4 * hop),
+            transform: Transform::new(hop),
+            output: [vec![0.0; 2 * hop], vec![0.0; 2 * hop]],
+        };
+        mixer.reset();
+        mixer
+    }
+
+    /// Returns to the state of a new mixer.
+    pub fn reset(&mut self) {
+        for spectrum in [&mut self.spectrum, &mut self.onset_spectrum] {
+            spectrum.clear();
+            spectrum.noise_states = NOISE_SEEDS;
+            spectrum.floor_db = FAINTEST_DB;
+        }
+        self.output.iter_mut().for_each(|channel| channel.fill(0.0));
+        self.position = self.hop;
+    }
+
+    /// The time between frames: a power of two of samples, near 5.5 ms.
+    pub fn hop_s(&self) -> f32 {
+        self.hop as f32 / self.rate_hz
+    }
+
+    pub fn samples_left(&self) -> usize {
+        self.hop - self.position
+    }
+
+    /// The frame at the end of the next hop.
+    pub fn spectrum(&mut self) -> &mut Spectrum {
+        &mut self.spectrum
+    }
+
+    pub fn begin_hop(&mut self) {
+        for channel in &mut self.output {
+            channel.copy_within(self.hop.., 0);
+            channel[self.hop..].fill(0.0);
+        }
+        self.position = 0;
+        self.spectrum.floor_db = (power_to_db(self.spectrum.power) - MASKED_DB).max(FAINTEST_DB);
+        if self.spectrum.power > 0.0 {
+            self.transform.run(&mut self.spectrum);
+            for (channel, frame) in self.output.iter_mut().zip(&self.transform.frames) {
+                channel.iter_mut().zip(frame).for_each(|(sum, sample)| *sum += sample);
+            }
+        }
+    }
+
+    /// Overwrites both slices with the next samples, which must be no more than `samples_left`.
+    pub fn read(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let count = left.len().min(right.len()).min(self.samples_left());
+        for (target, channel) in [left, right].into_iter().zip(&self.output) {
+            target[..count].copy_from_slice(&channel[self.position..][..count]);
+        }
+        self.position += count;
+    }
+
+    /// Starts a note at the next sample to be read, fading in over `rise_s`. `add_frame` is called for the
+    /// two frames around that sample, with their times in the note; the first time is not above zero.
+    pub fn start_note(&mut self, seed: u64, rise_s: f32, mut add_frame: impl FnMut(f32, &mut Spectrum)) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        for spectrum in [&mut self.spectrum, &mut self.onset_spectrum] {
+            spectrum.noise_states = std::array::from_fn(|_| random.u32(1..));
+        }
+        let rise = (rise_s * self.rate_hz).max(1.0);
+        for centre in [0, self.hop] {
+            add_frame((centre as f32 - self.position as f32) / self.rate_hz, &mut self.onset_spectrum);
+            self.transform.run(&mut self.onset_spectrum);
+            for (channel, frame) in self.output.iter_mut().zip(&self.transform.frames) {
+                let frame = &frame[self.hop - centre + self.position..];
+                for (age, (sum, sample)) in channel[self.position..].iter_mut().zip(frame).enumerate() {
+                    let risen = (age + 1) as f32 / rise;
+                    *sum += sample * if risen < 1.0 { 0.5 - 0.5 * (PI * risen).cos() } else { 1.0 };
+                }
+            }
+        }
+    }
+}
+
+/// The inverse FFT of a frame four hops long, of which the middle two are used.
+struct Transform {
+    fft: Arc<dyn ComplexToReal<f32>>,
+    halves: [Vec<Complex32>; 2],
+    scratch: Vec<Complex32>,
+    samples: Vec<f32>,
+    /// Trades the spectrum's window for a triangle, so that levels ramp from frame to frame.
+    reshape: Vec<f32>,
+    frames: [Vec<f32>; 2],
+}
+
+impl Transform {
+    fn new(hop: usize) -> Self {
+        let fft = RealFftPlanner::new().plan_fft_inverse(4 * hop);
+        let reshape = |index: usize| {
+            let hops = index as f64 / hop as f64 - 1.0;
+            ((1.0 - hops.abs()) / window(hops / 4.0)) as f32
+        };
+        Self {
+            halves: [fft.make_input_vec(), fft.make_input_vec()],
+            scratch: fft.make_scratch_vec(),
+            samples: fft.make_output_vec(),
+            reshape: (0..2 * hop).map(reshape).collect(),
+            frames: [vec![0.0; 2 * hop], vec![0.0; 2 * hop]],
+            fft,
+        }
+    }
+
+    fn run(&mut self, spectrum: &mut Spectrum) {
+        spectrum.drain(&mut self.halves);
+        let hop = self.reshape.len() / 2;
+        for (half, frame) in self.halves.iter_mut().zip(&mut self.frames) {
+            // The buffers are the transform's own, and the bins at 0 Hz and Nyquist are real: it cannot fail.
+            let _ = self.fft.process_with_scratch(half, &mut self.samples, &mut self.scratch);
+            frame[..hop].copy_from_slice(&self.samples[3 * hop..]);
+            frame[hop..].copy_from_slice(&self.samples[..hop]);
+            frame.iter_mut().zip(&self.reshape).for_each(|(sample, weight)| *sample *= weight);
+        }
+    }
+}

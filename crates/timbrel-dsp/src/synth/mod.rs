@@ -1,0 +1,19 @@
+//! Additive synthesis by inverse FFT: every [`Tone`] adds its partials and noise to one [`Mixer`].
+//!
+//! Nothing here allocates after construction.
+
+mod body;
+mod frame;
+mod life;
+mod math;
+mod mixer;
+mod spectrum;
+mod tone;
+
+pub use body::Body;
+pub use frame::{FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, PARTIALS, SILENT_DB, frame_at, noise_band_hz};
+pub use life::Life;
+pub use math::{db_to_power, pitch_to_hz, power_to_db};
+pub use mixer::Mixer;
+pub use spectrum::Spectrum;
+pub use tone::{Moment, Series, Tone};

@@ -1,0 +1,231 @@
+//! The oscillators of one note.
+
+use std::f32::consts::{FRAC_PI_4, LOG2_10, SQRT_2};
+
+use fastrand::Rng;
+
+use super::body::Body;
+use super::frame::{Frame, NOISE_BANDS, PARTIALS, SILENT_DB};
+use super::life::{Life, Performance};
+use super::math::{cos_sin, db_to_power, exp2, pitch_to_hz, vectorised, wrap};
+use super::spectrum::{Spectrum, fade_towards};
+
+/// Partials are worked on in whole vectors.
+const LANES: usize = 8;
+/// The most that a channel's phase strays at full width. At half width, mono loses under 1.6 dB.
+const WIDEST_TURNS: f32 = 0.185;
+/// How much earlier the nearer ear hears a note that is fully to one side.
+const EAR_DELAY_S: f32 = 0.0005;
+
+/// Where the partials of a note stand, relative to its fundamental.
+#[derive(Clone, Debug)]
+pub struct Series {
+    ratios: [f32; PARTIALS],
+    octaves: [f32; PARTIALS],
+}
+
+impl Series {
+    /// The partials of a string with this inharmonicity coefficient; 0 gives exact harmonics.
+    pub fn stretched(stiffness: f32) -> Self {
+        Self::from_ratios(std::array::from_fn(|index| {
+            let number = (index + 1) as f32;
+            number * ((1.0 + stiffness * number * number) / (1.0 + stiffness)).sqrt()
+        }))
+    }
+
+    /// Partials at any distance from the fundamental. Those not listed lie far above hearing.
+    pub fn free(cents: impl IntoIterator<Item = f32>) -> Self {
+        let mut ratios = [16_384.0; PARTIALS];
+        ratios.iter_mut().zip(cents).for_each(|(ratio, cents)| *ratio = (cents / 1200.0).exp2());
+        Self::from_ratios(ratios)
+    }
+
+    fn from_ratios(ratios: [f32; PARTIALS]) -> Self {
+        Self { ratios, octaves: ratios.map(f32::log2) }
+    }
+
+    pub fn octaves(&self) -> &[f32; PARTIALS] {
+        &self.octaves
+    }
+
+    pub fn frequencies_hz(&self, pitch: f32) -> [f32; PARTIALS] {
+        let fundamental_hz = pitch_to_hz(pitch);
+        self.ratios.map(|ratio| ratio * fundamental_hz)
+    }
+
+    /// What `body` does to each partial of a note at `pitch`.
+    pub fn gains_db(&self, pitch: f32, body: &Body) -> [f32; PARTIALS] {
+        self.octaves.map(|octaves| body.gain_db(pitch + 12.0 * octaves))
+    }
+}
+
+/// How a tone is to sound in one frame.
+#[derive(Clone, Copy)]
+pub struct Moment<'a> {
+    pub time_s: f32,
+    /// A fractional MIDI note.
+    pub pitch: f32,
+    /// Levels with the body's gains at `pitch` already in them.
+    pub levels: &'a Frame,
+    /// Gives the change in level when the tone's own vibrato moves it off `pitch`.
+    pub body: &'a Body,
+    pub gain: f32,
+    /// Scales the life; 0 is a steady tone.
+    pub natural: f32,
+    /// From 0, mono, to 1.
+    pub width: f32,
+    /// From -1, left, to 1.
+    pub pan: f32,
+    pub partial_limit: usize,
+}
+
+/// One note's partials, with random phases and a life of their own.
+pub struct Tone {
+    series: Series,
+    performance: Performance,
+    step_s: f32,
+    fundamental_hz: f32,
+    phases_turns: [f32; PARTIALS],
+    /// From -1 to 1: how each partial's phase parts between the channels.
+    spreads: [f32; PARTIALS],
+    /// Cosines and sines of the left channel's phase lead, and the width, pan and pitch that they are for.
+    leads: [[f32; PARTIALS]; 2],
+    placed_at: [f32; 3],
+    amplitudes: [f32; PARTIALS],
+    sounding: usize,
+}
+
+impl Tone {
+    /// A tone whose frames will be `step_s` apart.
+    pub fn new(series: Series, life: &Life, step_s: f32, seed: u64) -> Self {
+        let mut random = Rng::with_seed(seed);
+        Self {
+            performance: Performance::new(life, &series.octaves, step_s, &mut random),
+            series,
+            step_s,
+            fundamental_hz: 0.0,
+            phases_turns: std::array::from_fn(|_| random.f32() - 0.5),
+            spreads: std::array::from_fn(|_| 2.0 * random.f32() - 1.0),
+            leads: [[0.0; PARTIALS]; 2],
+            placed_at: [f32::NAN; 3],
+            amplitudes: [0.0; PARTIALS],
+            sounding: 0,
+        }
+    }
+
+    pub fn series(&self) -> &Series {
+        &self.series
+    }
+
+    /// Frequency in Hz and peak amplitude of each partial in the latest frame.
+    pub fn partials(&self) -> impl Iterator<Item = (f32, f32)> {
+        let frequencies_hz = self.series.ratios.iter().map(|ratio| ratio * self.fundamental_hz);
+        frequencies_hz.zip(self.amplitudes).take(self.sounding).filter(|&(_, amplitude)| amplitude > 0.0)
+    }
+
+    /// Takes one step and adds the tone's frame to `spectrum`.
+    pub fn add_frame(&mut self, moment: &Moment, spectrum: &mut Spectrum) {
+        vectorised(
+            #[inline(always)]
+            || self.add_frame_inline(moment, spectrum),
+        );
+    }
+
+    #[inline(always)]
+    fn add_frame_inline(&mut self, moment: &Moment, spectrum: &mut Spectrum) {
+        let time_s = moment.time_s.max(0.0);
+        let detune = moment.natural * self.performance.step_pitch(time_s) / 100.0;
+        let previous_hz = std::mem::replace(&mut self.fundamental_hz, pitch_to_hz(moment.pitch + detune));
+        let floor_db = spectrum.floor_db - 20.0 * moment.gain.max(1e-9).log10();
+        let mut levels_db = moment.levels.partials_db;
+        levels_db[moment.partial_limit.min(PARTIALS)..].fill(SILENT_DB);
+        let count = audible_count(&levels_db, floor_db).min(PARTIALS);
+        self.sounding = count;
+
+        if detune != 0.0 {
+            for (level_db, octaves) in levels_db[..count].iter_mut().zip(self.series.octaves) {
+                let pitch = moment.pitch + 12.0 * octaves;
+                *level_db += moment.body.gain_db(pitch + detune) - moment.body.gain_db(pitch);
+            }
+        }
+        self.performance.shimmer(&mut levels_db[..count], time_s, moment.natural);
+
+        // The mean of the two frequencies makes the overlapping frames agree half way between them.
+        let turns = (previous_hz + self.fundamental_hz) / 2.0 * self.step_s;
+        let top_hz = spectrum.top_hz();
+        let (mut real, mut imaginary) = ([0.0; PARTIALS], [0.0; PARTIALS]);
+        for index in 0..count {
+            let ratio = self.series.ratios[index];
+            let fade = fade_towards(top_hz, ratio * self.fundamental_hz);
+            let amplitude = SQRT_2 * moment.gain * fade * exp2(levels_db[index] * (LOG2_10 / 20.0));
+            self.amplitudes[index] = if levels_db[index] > floor_db { amplitude } else { 0.0 };
+            self.phases_turns[index] = wrap(self.phases_turns[index] + wrap(ratio * turns));
+            let (cos, sin) = cos_sin(self.phases_turns[index]);
+            (real[index], imaginary[index]) = (amplitude * cos, amplitude * sin);
+        }
+        self.performance.beat(&mut real[..count], &mut imaginary[..count], time_s, moment.natural);
+
+        let gains = self.place(moment);
+        self.add_partials(&real[..count], &imaginary[..count], gains, spectrum);
+        let noise: [f32; NOISE_BANDS] =
+            std::array::from_fn(|band| moment.gain * moment.gain * db_to_power(moment.levels.noise_db[band]));
+        spectrum.add_noise(&noise, gains, moment.width);
+        spectrum.power += noise.iter().sum::<f32>();
+    }
+
+    /// Brings the phase leads up to date, and returns the gains of the two channels.
+    #[inline(always)]
+    fn place(&mut self, moment: &Moment) -> [f32; 2] {
+        let placement = [moment.width, moment.pan, moment.pan * pitch_to_hz(moment.pitch)];
+        if placement != self.placed_at {
+            self.placed_at = placement;
+            for index in 0..PARTIALS {
+                let delay_turns = placement[2] * self.series.ratios[index] * (EAR_DELAY_S / 2.0);
+                let lead_turns = moment.width * WIDEST_TURNS * self.spreads[index] - delay_turns;
+                (self.leads[0][index], self.leads[1][index]) = cos_sin(wrap(lead_turns));
+            }
+        }
+        let (right, left) = ((1.0 + moment.pan) * FRAC_PI_4).sin_cos();
+        if moment.pan == 0.0 { [1.0; 2] } else { [SQRT_2 * left, SQRT_2 * right] }
+    }
+
+    #[inline(always)]
+    fn add_partials(
+        &self,
+        real: &[f32],
+        imaginary: &[f32],
+        [left, right]: [f32; 2],
+        spectrum: &mut Spectrum,
+    ) {
+        let count = real.len().min(imaginary.len()).min(PARTIALS);
+        let mut phasors = [[0.0; 4]; PARTIALS];
+        for index in 0..count {
+            let (x, y, cos, sin) =
+                (real[index], imaginary[index], self.leads[0][index], self.leads[1][index]);
+            phasors[index] = [
+                left * (x * cos - y * sin),
+                left * (y * cos + x * sin),
+                right * (x * cos + y * sin),
+                right * (y * cos - x * sin),
+            ];
+        }
+        let mut power = 0.0;
+        for ((phasors, &amplitude), ratio) in
+            phasors[..count].iter().zip(&self.amplitudes).zip(&self.series.ratios)
+        {
+            if amplitude > 0.0 {
+                spectrum.add_partial(ratio * self.fundamental_hz, *phasors);
+                power += amplitude * amplitude / 2.0;
+            }
+        }
+        spectrum.power += power;
+    }
+}
+
+/// How many partials, in whole vectors, it takes to include every audible one.
+#[inline(always)]
+fn audible_count(levels_db: &[f32; PARTIALS], floor_db: f32) -> usize {
+    let audible =
+        |lanes: &[f32; LANES]| lanes.iter().fold(false, |any, &level_db| any | (level_db > floor_db));
+    levels_db.as_chunks().0.iter().rposition(audible).map_or(0, |last| (last + 1) * LANES)
+}

@@ -1,0 +1,10 @@
+//! From an instrument file to the sound of one note.
+
+mod grid;
+mod network;
+mod note;
+mod timbre;
+mod voicing;
+
+pub(crate) use note::{Note, Shape};
+pub(crate) use timbre::{LaterFrames, Strike, Timbre};

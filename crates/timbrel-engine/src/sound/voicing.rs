@@ -1,0 +1,130 @@
+//! What pitch, velocity, articulation and brightness make of the learned notes: timbre and loudness.
+
+use timbrel_dsp::synth::{Body, Frame, Life, PARTIALS, Series, pitch_to_hz, power_to_db};
+
+use super::grid;
+use super::timbre::Timbre;
+
+/// Loudness at full velocity. Ten-note chords under the pedal then stay under full scale.
+const FULL_VELOCITY_DB: f32 = -23.0;
+/// Spectral tilt in dB per octave, per step of velocity under the softest recording and over the loudest.
+const SOFTER_TILT: f32 = 0.055;
+const LOUDER_TILT: f32 = 0.035;
+/// The tilt at full brightness.
+const BRIGHTNESS_TILT: f32 = 5.0;
+/// Evening out the loudness stops here, so that a note whose partials are all above hearing stays quiet.
+const MOST_MAKE_UP_DB: f32 = 40.0;
+
+/// The controls that choose a timbre.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Controls {
+    /// Chooses the learned notes. It differs from `pitch` only for a bent drum.
+    pub key: f32,
+    pub pitch: f32,
+    pub velocity: f32,
+    pub articulation: [f32; 2],
+    pub brightness: f32,
+}
+
+pub(super) struct Voicing {
+    pub controls: Controls,
+    /// Two neighbours each in both articulations, key and velocity, as zone, key and layer.
+    corners: [([usize; 3], f32); 16],
+    corner_count: usize,
+    pub body: Body,
+    /// The pitch with the instrument's own stretch.
+    pub pitch: f32,
+    partials_hz: [f32; PARTIALS],
+    /// Body, tilt and loudness: what is added to every frame.
+    offset: Frame,
+}
+
+impl Voicing {
+    pub(super) fn new(timbre: &Timbre, series: &Series, controls: Controls) -> Self {
+        let model = timbre.model();
+        let mut voicing = Self::silent(controls);
+        let (mut reference_db, mut tilt) = (0.0, BRIGHTNESS_TILT * controls.brightness);
+        for (zone_index, zone_weight) in grid::zones(model, controls.articulation) {
+            let zone = &model.zones[zone_index];
+            add_scaled(&mut voicing.body.gains_db, &timbre.bodies[zone_index].gains_db, zone_weight);
+            add_scaled(&mut voicing.offset.noise_db, &zone.noise_db, zone_weight);
+            for (key_index, key_weight) in grid::keys(zone, model.kind, controls.key) {
+                let key = &zone.keys[key_index];
+                voicing.pitch += zone_weight * key_weight * key.tuning_cents / 100.0;
+                let mut recorded_velocity = 0.0;
+                for (layer_index, layer_weight) in grid::layers(key, controls.velocity) {
+                    let (layer, weight) = (&key.layers[layer_index], zone_weight * key_weight * layer_weight);
+                    reference_db += weight * layer.reference_db;
+                    recorded_velocity += layer_weight * f32::from(layer.velocity);
+                    voicing.corners[voicing.corner_count] = ([zone_index, key_index, layer_index], weight);
+                    voicing.corner_count += 1;
+                }
+                let beyond = controls.velocity - recorded_velocity;
+                tilt +=
+                    zone_weight * key_weight * beyond * if beyond < 0.0 { SOFTER_TILT } else { LOUDER_TILT };
+            }
+        }
+        voicing.colour(timbre, series, tilt);
+        let reference = voicing.frame(timbre, model.kind.reference_frame());
+        let make_up_db = (reference_db - voicing.loudness_db(timbre, &reference)).min(MOST_MAKE_UP_DB);
+        voicing.offset.add_scaled(&Frame::flat(make_up_db + loudness_db(&controls)), 1.0);
+        voicing
+    }
+
+    pub(super) fn silent(controls: Controls) -> Self {
+        Self {
+            controls,
+            corners: Default::default(),
+            corner_count: 0,
+            body: Body::FLAT,
+            pitch: controls.pitch,
+            partials_hz: [0.0; PARTIALS],
+            offset: Frame::flat(0.0),
+        }
+    }
+
+    fn colour(&mut self, timbre: &Timbre, series: &Series, tilt: f32) {
+        self.partials_hz = series.frequencies_hz(self.pitch);
+        self.offset.partials_db = series.gains_db(self.pitch, &self.body);
+        add_scaled(&mut self.offset.partials_db, series.octaves(), tilt);
+        if tilt != 0.0 {
+            let fundamental_hz = pitch_to_hz(self.pitch);
+            let octaves = timbre.noise_hz.map(|band_hz| (band_hz / fundamental_hz).log2().max(0.0));
+            add_scaled(&mut self.offset.noise_db, &octaves, tilt);
+        }
+    }
+
+    /// One of the first frames, as it is to sound.
+    pub(super) fn frame(&self, timbre: &Timbre, index: usize) -> Frame {
+        let mut frame = self.offset;
+        for &(corner, weight) in &self.corners[..self.corner_count] {
+            frame.add_scaled(timbre.first_frame(corner, index), weight);
+        }
+        frame
+    }
+
+    pub(super) fn loudness_db(&self, timbre: &Timbre, frame: &Frame) -> f32 {
+        power_to_db(frame.loudness_power(&self.partials_hz, &timbre.noise_hz))
+    }
+
+    pub(super) fn life(&self, timbre: &Timbre) -> Life {
+        let (mut life, mut total) = (Life::default(), 0.0);
+        for &([zone, key, _], weight) in &self.corners[..self.corner_count] {
+            let other = timbre.model().zones[zone].keys[key].life;
+            total += weight;
+            life = if total == weight { other } else { life.towards(other, weight / total) };
+        }
+        life
+    }
+}
+
+/// Amplitude goes with the square of velocity, as General MIDI has it, but velocity 1 is still heard.
+/// Beyond the piano's keys notes recede, as they only rumble or pierce.
+fn loudness_db(controls: &Controls) -> f32 {
+    let beyond_keyboard = (controls.pitch - controls.pitch.clamp(20.0, 109.0)).abs();
+    FULL_VELOCITY_DB + 40.0 * ((controls.velocity + 8.0) / 135.0).log10() - 0.6 * beyond_keyboard
+}
+
+fn add_scaled(sums: &mut [f32], values: &[f32], weight: f32) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+}

@@ -1,0 +1,22 @@
+//! Writing a file so that a failure loses nothing.
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+/// Lets `write` fill a temporary file beside `path`, then renames it. On any error `path` stays as it was.
+pub fn write_atomically<T, E: From<io::Error>>(
+    path: &Path,
+    write: impl FnOnce(&mut File) -> Result<T, E>,
+) -> Result<T, E> {
+    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Tried first because its error does not name the temporary file, which means nothing to the user.
+    folder.metadata()?;
+    // Created as an ordinary file, so that it gets the user's usual permissions.
+    let mut temporary =
+        tempfile::Builder::new().prefix(".timbrel-").make_in(folder, |path| File::create_new(path))?;
+    let value = write(temporary.as_file_mut())?;
+    temporary.as_file().sync_all()?;
+    temporary.persist(path).map_err(|failure| failure.error)?;
+    Ok(value)
+}

@@ -1,0 +1,79 @@
+//! The rules that let the audio thread trust a model without checking it again.
+
+use timbrel_dsp::synth::{Body, NOISE_BANDS, PARTIALS};
+
+use crate::{Key, Kind, Model, Partials, Zone};
+
+const MAX_STOPS: usize = 16;
+/// Bounds the time and memory that loading takes.
+const MAX_LAYERS_IN_ALL: usize = 4096;
+
+type Verdict = Result<(), &'static str>;
+
+fn require(holds: bool, otherwise: &'static str) -> Verdict {
+    if holds { Ok(()) } else { Err(otherwise) }
+}
+
+pub(crate) fn model(model: &Model) -> Verdict {
+    require((1..=PARTIALS).contains(&model.partial_count), "the number of partials is out of range")?;
+    for stops in &model.stops {
+        let in_range =
+            (1..=MAX_STOPS).contains(&stops.len()) && stops.iter().all(|stop| (0.0..=1.0).contains(stop));
+        require(
+            in_range && stops.is_sorted_by(|a, b| a < b),
+            "the articulation stops are out of range or order",
+        )?;
+    }
+    require(
+        model.zones.len() == model.stops[0].len() * model.stops[1].len(),
+        "the zones do not match the stops",
+    )?;
+    let layers: usize = model.zones.iter().flat_map(|zone| &zone.keys).map(|key| key.layers.len()).sum();
+    require(layers <= MAX_LAYERS_IN_ALL, "it has more than 4096 notes")?;
+    model.zones.iter().try_for_each(|each| zone(each, model.kind))
+}
+
+fn zone(zone: &Zone, kind: Kind) -> Verdict {
+    let body_fits =
+        zone.body_steps.len() == Body::POINTS && zone.body().gains_db.iter().all(|db| db.abs() <= 150.0);
+    require(body_fits, "a body curve is out of range")?;
+    let noise_fits = zone.noise_db.len() == NOISE_BANDS && zone.noise_db.iter().all(|db| db.abs() <= 100.0);
+    require(noise_fits, "a noise curve is out of range")?;
+    let follows =
+        |a: &Key, b: &Key| a.number < b.number && (kind == Kind::Percussion || b.number - a.number == 1);
+    require(
+        !zone.keys.is_empty() && zone.keys.is_sorted_by(follows),
+        "the keys are missing or out of order",
+    )?;
+    zone.keys.iter().try_for_each(key)
+}
+
+fn key(key: &Key) -> Verdict {
+    require(key.number < 128 && key.tuning_cents.abs() <= 100.0, "a key's pitch is out of range")?;
+    let partials_fit = match &key.partials {
+        Partials::Stiffness(stiffness) => (0.0..=1.0).contains(stiffness),
+        Partials::Cents(cents) => {
+            cents.len() <= PARTIALS && cents.iter().all(|cents| cents.unsigned_abs() <= 16_000)
+        }
+    };
+    require(partials_fit, "a key's partials are out of range")?;
+    let life = key.life;
+    let within = |values: &[f32], most: f32| values.iter().all(|value| (0.0..=most).contains(value));
+    let life_fits = within(&life.shimmer_db, 10.0)
+        && within(&life.shimmer_hz, 50.0)
+        && within(&[life.coherence, life.tremolo], 1.0)
+        && within(&[life.vibrato_hz, life.vibrato_rise_s], 20.0)
+        && within(&[life.vibrato_cents, life.drift_cents, life.jitter_cents, life.scoop_cents.abs()], 200.0);
+    require(life_fits, "a key's life is out of range")?;
+    require(
+        key.release_s.is_none_or(|time_s| (0.01..=30.0).contains(&time_s)),
+        "a key's release is out of range",
+    )?;
+    let layers_fit = !key.layers.is_empty()
+        && key.layers.is_sorted_by(|a, b| a.velocity < b.velocity)
+        && key
+            .layers
+            .iter()
+            .all(|layer| layer.velocity < 128 && (-60.0..=20.0).contains(&layer.reference_db));
+    require(layers_fit, "a key's layers are missing, out of order or out of range")
+}
