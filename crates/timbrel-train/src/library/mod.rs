@@ -1,18 +1,38 @@
 //! Whatever a user points at, as a list of notes with keys and velocities.
+//!
+//! A source (`note_list`, `sfz`, `folder`) makes a `draft` of what it says about its files. `hearing` splits and
+//! measures each of them. `keying` and `velocity` then weigh the one against the other.
 
+mod draft;
+mod drums;
+mod folder;
+mod hearing;
+mod keying;
 mod keys;
+mod name;
 mod note_list;
 mod paths;
 mod recording;
+mod root_key;
+mod sfz;
 mod text;
+mod variants;
+mod velocity;
 
+use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
 use crate::Error;
+use draft::{Candidate, Draft};
+use hearing::Heard;
+pub(crate) use keys::note_name;
 pub use recording::Recording;
 pub use text::read_text;
+
+/// The most recordings in one library.
+pub const MOST_FILES: usize = 10_000;
 
 /// Choices that are otherwise made from the source itself.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +40,8 @@ pub use text::read_text;
 pub struct ImportOptions {
     /// Whether the keys are General MIDI drums.
     pub percussion: Option<bool>,
+    /// Words from the name of the articulation or microphone to use, in a folder or SFZ that has several.
+    pub variant: Option<String>,
 }
 
 /// A file that was not used, and why.
@@ -47,65 +69,115 @@ pub struct Library {
 }
 
 impl Library {
-    /// Imports a note list.
+    /// Imports a note list, a folder, an SFZ, a recording, or a Sound Design Toolkit resonator.
     pub fn open(source: &Path, options: &ImportOptions) -> Result<Library, Error> {
-        let Draft { candidates, mut set_aside, remarks } = note_list::read(source)?;
-        let loaded: Vec<_> = candidates
-            .par_iter()
-            .map(|one| one.note.load().map(|audio| recording::fingerprint(&audio)))
-            .collect();
-        let mut notes = Vec::new();
-        for (candidate, fingerprint) in candidates.into_iter().zip(loaded) {
-            match fingerprint {
-                Ok(fingerprint) => notes.push(Recording { fingerprint, ..candidate.labelled() }),
-                Err(error) => set_aside.push(SetAside { path: candidate.note.path, reason: error.reason() }),
-            }
-        }
-        if notes.is_empty() {
+        let mut draft = read(source, options)?;
+        let mut heard = listen(&mut draft);
+        let percussion = keying::assign(&mut heard, options.percussion, &mut draft);
+        velocity::assign(&mut heard, percussion, &mut draft);
+        let Draft { set_aside, remarks, .. } = draft;
+        if heard.is_empty() {
             return Err(Error::NothingUsable { path: source.to_owned(), set_aside });
         }
-        let bytes = notes.iter().filter_map(|note| note.path.metadata().ok()).map(|file| file.len()).sum();
-        let (name, percussion) = (paths::stem(source), options.percussion.unwrap_or(false));
-        Ok(Library { source: source.to_owned(), name, notes, set_aside, remarks, bytes, percussion })
+        let notes: Vec<Recording> = heard.into_iter().map(|note| note.candidate.note).collect();
+        let files: BTreeSet<&PathBuf> = notes.iter().map(|note| &note.path).collect();
+        let bytes = files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum();
+        Ok(Library {
+            source: source.to_owned(),
+            name: name(source),
+            notes,
+            set_aside,
+            remarks,
+            bytes,
+            percussion,
+        })
     }
 }
 
-/// The notes of a list as they are labelled, without listening to them.
-pub(crate) fn labelled_notes(list: &Path) -> Result<Vec<Recording>, Error> {
-    Ok(note_list::read(list)?.candidates.into_iter().map(Candidate::labelled).collect())
-}
-
-/// What a source says about its recordings, before any is heard.
-#[derive(Default)]
-struct Draft {
-    candidates: Vec<Candidate>,
-    set_aside: Vec<SetAside>,
-    remarks: Vec<String>,
-}
-
-impl Draft {
-    fn set_aside(&mut self, path: &Path, reason: impl Into<String>) {
-        self.set_aside.push(SetAside { path: path.to_owned(), reason: reason.into() });
-    }
-}
-
-/// A recording with the labels that its source gives it.
-struct Candidate {
-    note: Recording,
-    key: Option<f32>,
-    velocity: Option<f32>,
-}
-
-impl Candidate {
-    fn new(path: PathBuf) -> Self {
-        Self { note: Recording::new(path), key: None, velocity: None }
-    }
-
-    fn labelled(self) -> Recording {
-        Recording {
-            key: self.key.unwrap_or(self.note.key),
-            velocity: self.velocity.unwrap_or(self.note.velocity),
-            ..self.note
+/// Every note of a source, for scoring. A fully labelled list is taken at its word, which is quicker.
+pub(crate) fn labelled_notes(source: &Path) -> Result<Vec<Recording>, Error> {
+    if is_list(source) {
+        let draft = note_list::read(source)?;
+        if let Some(SetAside { path, reason }) = draft.set_aside.first() {
+            return Err(Error::invalid(source, format!("{}: {reason}", path.display())));
+        }
+        let labelled =
+            |row: Candidate| Some(Recording { key: row.key?, velocity: row.velocity?, ..row.note });
+        let notes: Option<Vec<Recording>> = draft.candidates.into_iter().map(labelled).collect();
+        if let Some(notes) = notes.filter(|notes| !notes.is_empty()) {
+            return Ok(notes);
         }
     }
+    Ok(Library::open(source, &ImportOptions::default())?.notes)
+}
+
+fn is_list(source: &Path) -> bool {
+    !source.is_dir() && ["csv", "tsv", "txt"].contains(&paths::extension(source).as_str())
+}
+
+fn read(source: &Path, options: &ImportOptions) -> Result<Draft, Error> {
+    let is_folder = source.metadata().map_err(Error::io(source))?.is_dir();
+    let draft = match paths::extension(source).as_str() {
+        _ if is_folder => folder::read(source, options)?,
+        "sfz" => sfz::read(source, options)?,
+        _ if options.variant.is_some() => {
+            return Err(Error::invalid(source, "only a folder or an SFZ has variants"));
+        }
+        _ if is_list(source) => note_list::read(source)?,
+        "xls" | "xlsx" | "ods" | "numbers" => {
+            return Err(Error::invalid(source, "save the sheet as CSV first"));
+        }
+        "zip" | "rar" | "7z" | "gz" | "xz" | "tar" => {
+            return Err(Error::invalid(source, "unpack the archive first"));
+        }
+        _ => {
+            let candidate = Candidate::new(source.to_owned(), paths::folder_of(source));
+            Draft { candidates: vec![Candidate { may_hold_several: true, ..candidate }], ..Draft::default() }
+        }
+    };
+    if draft.candidates.len() > MOST_FILES {
+        return Err(Error::invalid(
+            source,
+            format!("more than {MOST_FILES} recordings: pick one instrument"),
+        ));
+    }
+    Ok(draft)
+}
+
+/// Hears the draft's candidates, and sets aside those that cannot be heard or that repeat another.
+fn listen(draft: &mut Draft) -> Vec<Heard> {
+    let candidates = std::mem::take(&mut draft.candidates);
+    let results: Vec<_> = candidates.par_iter().map(hearing::listen).collect();
+    let (mut heard, mut seen) = (Vec::new(), HashSet::new());
+    for (candidate, result) in candidates.iter().zip(results) {
+        let path = &candidate.note.path;
+        match result {
+            Err(reason) => draft.set_aside(path, reason),
+            // A list or an SFZ may repeat a sound on purpose.
+            Ok(notes) if candidate.may_hold_several && !seen.insert(notes[0].candidate.note.fingerprint) => {
+                draft.set_aside(path, "the same sound as another file");
+            }
+            Ok(notes) => {
+                if notes.len() > 1 {
+                    let file = path.file_name().unwrap_or_default().to_string_lossy();
+                    draft.remarks.push(format!("{file} was split into {} notes.", notes.len()));
+                }
+                heard.extend(notes);
+            }
+        }
+    }
+    heard
+}
+
+/// The source's own name, or its folder's if that says more.
+fn name(source: &Path) -> String {
+    let source = source.canonicalize().unwrap_or_else(|_| source.to_owned());
+    let own = |path: &Path| match path.file_name().filter(|_| path.is_dir()) {
+        Some(folder) => folder.to_string_lossy().into_owned(),
+        None => paths::stem(path),
+    };
+    let says_little =
+        |name: &str| ["train", "notes", "list", "samples"].contains(&name.to_lowercase().as_str());
+    let name = source.ancestors().map(own).find(|name| !says_little(name));
+    name.filter(|name| !name.is_empty()).unwrap_or_else(|| "Instrument".into())
 }

@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
+use super::draft::{Candidate, Draft};
+use super::name::Name;
 use super::paths::{Finder, folder_of, is_audio};
 use super::text::{number, read_text};
-use super::{Candidate, Draft, keys};
+use super::{drums, keys};
 use crate::Error;
 
 const SEPARATORS: [u8; 5] = *b",;\t| ";
@@ -47,7 +49,7 @@ pub(super) fn read(path: &Path) -> Result<Draft, Error> {
         if (is_remark && !file.is_file()) || Columns::from_header(&row).as_ref() == Some(&columns) {
             continue;
         }
-        match columns.candidate(&row, &file) {
+        match columns.candidate(&row, Candidate::new(file.clone(), folder_of(path))) {
             Ok(candidate) => draft.candidates.push(candidate),
             Err(fault) => draft.set_aside(&file, format!("line {} of the list: {fault}", row.line)),
         }
@@ -128,12 +130,12 @@ impl Columns {
         [self.key, self.velocity].iter().chain(&self.articulation).flatten().count()
     }
 
-    fn candidate(&self, row: &Row, file: &Path) -> Result<Candidate, String> {
-        let mut candidate = Candidate::new(file.to_owned());
+    fn candidate(&self, row: &Row, mut candidate: Candidate) -> Result<Candidate, String> {
         if let Some(cell) = row.cell(self.key) {
             let fault =
                 || format!("the key `{cell}` is neither a number from 0 to 127 nor a note such as C#4");
-            candidate.key = Some(keys::parse(cell).ok_or_else(fault)?);
+            candidate.key =
+                Some(keys::parse(cell).or_else(|| drums::key(&Name::from_text(cell))).ok_or_else(fault)?);
         }
         if let Some(cell) = row.cell(self.velocity) {
             let velocity = number(cell).or_else(|| keys::dynamic_velocity(&cell.to_lowercase()));

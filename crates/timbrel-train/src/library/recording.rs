@@ -1,11 +1,14 @@
 //! One note of a library: where its sound is, and how it was played.
 
+use std::f32::consts::FRAC_PI_2;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::Error;
 use crate::audio::{self, Audio};
+
+const LEGATO_FADE_S: f32 = 0.04;
 
 /// One recorded note. The sound stays on disk until it is loaded.
 #[derive(Clone, Debug)]
@@ -20,6 +23,8 @@ pub struct Recording {
     /// The note's own stretch of the file.
     pub(super) frames: Range<usize>,
     pub(super) gain: f32,
+    /// Whether it is cut from the middle of a phrase, and so has no start or end of its own.
+    pub(super) legato: bool,
     /// The sound of a source that describes it and does not hold it.
     pub(super) rendered: Option<Arc<Audio>>,
     pub(super) fingerprint: u64,
@@ -35,6 +40,7 @@ impl Recording {
             articulation: [0.0; 2],
             frames: 0..usize::MAX,
             gain: 1.0,
+            legato: false,
             rendered: None,
             fingerprint: 0,
         }
@@ -54,14 +60,32 @@ impl Recording {
     }
 
     pub(crate) fn load_untouched(&self) -> Result<Audio, Error> {
-        match &self.rendered {
-            Some(audio) => Ok(audio.cut(self.frames.clone())),
-            None => audio::read_stretch(&self.path, self.frames.clone()),
+        let mut audio = match &self.rendered {
+            Some(audio) => audio.cut(self.frames.clone()),
+            None => audio::read_stretch(&self.path, self.frames.clone())?,
+        };
+        if self.legato {
+            audio.remove_dc();
+            fade_ends(&mut audio);
         }
+        Ok(audio)
     }
 
     pub(crate) fn is_same_sound(&self, other: &Self) -> bool {
         self.path == other.path && self.frames == other.frames
+    }
+}
+
+/// Without this, the instrument would learn the cut as a click.
+fn fade_ends(audio: &mut Audio) {
+    let length = ((LEGATO_FADE_S * audio.rate_hz as f32) as usize).min(audio.frames() / 2);
+    for channel in &mut audio.channels {
+        let last = channel.len().saturating_sub(1);
+        for index in 0..length {
+            let gain = (FRAC_PI_2 * index as f32 / length as f32).sin().powi(2);
+            channel[index] *= gain;
+            channel[last - index] *= gain;
+        }
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::cell::RefCell;
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
-use realfft::RealFftPlanner;
+use realfft::{RealFftPlanner, RealToComplex};
 
 use super::RATE_HZ;
 use crate::audio::dot;
@@ -21,7 +22,7 @@ pub(crate) struct Spectrogram {
 impl Spectrogram {
     /// Blackman-Harris windows of `size` samples, centred on every quarter of that, over the first `length` samples.
     pub fn new(channels: &[Vec<f32>], length: usize, size: usize) -> Self {
-        let fft = PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(size));
+        let fft = plan_fft(size);
         let (mut input, mut output) = (fft.make_input_vec(), fft.make_output_vec());
         let mut scratch = fft.make_scratch_vec();
         let (window, hop) = (window(size), size / 4);
@@ -67,6 +68,11 @@ impl Spectrogram {
             |bin: usize| self.frames.iter().map(|frame| frame[bin]).sum::<f32>() / self.frames.len() as f32;
         (0..=self.size / 2).map(|bin| decibels(mean(bin))).collect()
     }
+}
+
+/// Each thread plans each size once.
+pub(crate) fn plan_fft(size: usize) -> Arc<dyn RealToComplex<f32>> {
+    PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(size))
 }
 
 pub(crate) fn decibels(power: f32) -> f32 {

@@ -1,0 +1,178 @@
+//! The regions of an SFZ, each with what it inherits from its group, master and global headers.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::parse::{Item, items};
+use crate::library::keys;
+use crate::library::text::number;
+
+const LEVELS: [&str; 4] = ["global", "master", "group", "region"];
+/// The modulation wheel and expression, which select dynamics and not articulations.
+const DYNAMICS_CONTROLLERS: [u8; 2] = [1, 11];
+
+/// What the import needs to know of a region.
+pub(super) struct Region {
+    /// With the default path before it.
+    pub sample: String,
+    /// The pitch of the sample itself.
+    pub root_key: Option<f32>,
+    pub lowest_key: Option<f32>,
+    /// `None` if it plays at every velocity.
+    pub velocities: Option<[u8; 2]>,
+    pub gain: f32,
+    pub offset: usize,
+    pub end: Option<usize>,
+    /// Why it is not a note, if it is not.
+    pub not_a_note: Option<&'static str>,
+    /// The key switch and controller ranges that select it; empty if it needs none.
+    pub selector: String,
+    pub label: Option<String>,
+    pub switched_off: bool,
+}
+
+/// The opcodes in force.
+#[derive(Default)]
+struct Scope<'a> {
+    levels: [HashMap<String, &'a str>; 4],
+    /// At each level, the lowest and highest value allowed for each controller.
+    controller_ranges: [BTreeMap<u8, [Option<f32>; 2]>; 4],
+    default_path: &'a str,
+    controller_defaults: HashMap<u8, f32>,
+    default_switch: Option<f32>,
+}
+
+pub(super) fn regions(text: &str) -> Vec<Region> {
+    let (mut regions, mut scope, mut level) = (Vec::new(), Scope::default(), None);
+    for item in items(text).chain([Item::Header(String::new())]) {
+        match item {
+            Item::Header(header) => {
+                if level == Some(LEVELS.len() - 1) {
+                    regions.extend(scope.region());
+                }
+                level = LEVELS.iter().position(|name| *name == header);
+                for inner in level.unwrap_or(LEVELS.len())..LEVELS.len() {
+                    scope.levels[inner] = HashMap::new();
+                    scope.controller_ranges[inner].clear();
+                }
+            }
+            Item::Opcode(name, value) => scope.set(level, name, value),
+        }
+    }
+    regions
+}
+
+impl<'a> Scope<'a> {
+    fn set(&mut self, level: Option<usize>, name: String, value: &'a str) {
+        let controller =
+            |prefix: &str| Some((name.strip_prefix(prefix)?.parse::<u8>().ok()?, number(value)?));
+        if name == "default_path" {
+            self.default_path = value;
+        } else if name == "sw_default" {
+            self.default_switch = keys::parse(value);
+        } else if let Some((controller, value)) = controller("set_cc") {
+            self.controller_defaults.insert(controller, value);
+        } else if let Some((controller, share)) = controller("set_hdcc").or(controller("set_realcc")) {
+            self.controller_defaults.insert(controller, (share * 127.0).round());
+        }
+        let Some(level) = level else { return };
+        for (side, prefix) in ["locc", "hicc"].into_iter().enumerate() {
+            if let Some((controller, value)) = controller(prefix) {
+                self.controller_ranges[level].entry(controller).or_default()[side] = Some(value);
+            }
+        }
+        let names = match name.as_str() {
+            "key" => vec!["lokey".into(), "pitch_keycenter".into()],
+            "pitch" => vec!["tune".into()],
+            _ if name.starts_with("on_locc") || name.starts_with("start_locc") => vec!["on_locc".into()],
+            _ => vec![name],
+        };
+        self.levels[level].extend(names.into_iter().map(|name| (name, value)));
+    }
+
+    fn text(&self, name: &str) -> Option<&'a str> {
+        self.levels.iter().rev().find_map(|level| level.get(name).copied())
+    }
+
+    fn number(&self, name: &str) -> Option<f32> {
+        self.text(name).and_then(number)
+    }
+
+    fn key(&self, name: &str) -> Option<f32> {
+        self.text(name).and_then(keys::parse)
+    }
+
+    fn region(&self) -> Option<Region> {
+        // A star marks a built-in waveform, and a negative end a region that only silences others.
+        let sample = self.text("sample").filter(|sample| !sample.is_empty() && !sample.starts_with('*'))?;
+        if self.number("end").is_some_and(|end| end < 0.0) {
+            return None;
+        }
+        let or_zero = |name: &str| self.number(name).unwrap_or(0.0);
+        let frame = |name: &str| self.text(name)?.parse::<usize>().ok().filter(|&frame| frame < 1 << 31);
+        let volume_db: f32 =
+            ["volume", "group_volume", "master_volume", "global_volume"].map(or_zero).iter().sum();
+        let centre = if or_zero("pitch_keytrack") == 0.0 && self.text("pitch_keytrack").is_some() {
+            self.key("lokey")
+        } else {
+            self.key("pitch_keycenter")
+        };
+        let slash =
+            if self.default_path.is_empty() || self.default_path.ends_with(['/', '\\']) { "" } else { "/" };
+        let (selector, switched_off) = self.selector();
+        Some(Region {
+            sample: format!("{}{slash}{sample}", self.default_path),
+            root_key: centre.map(|key| key - or_zero("transpose") - or_zero("tune") / 100.0),
+            lowest_key: self.key("lokey"),
+            velocities: self.velocities(),
+            gain: 10f32.powf(volume_db.clamp(-60.0, 48.0) / 20.0),
+            offset: frame("offset").unwrap_or(0),
+            end: frame("end").filter(|&end| end > 0),
+            not_a_note: match self.text("trigger").map(str::to_lowercase).as_deref() {
+                Some("release" | "release_key") => Some("a release sample"),
+                Some("legato") => Some("a legato transition"),
+                _ => self.text("on_locc").map(|_| "a noise that a pedal or controller triggers"),
+            },
+            label: ["sw_label", "master_label", "group_label"]
+                .iter()
+                .find_map(|name| self.text(name))
+                .map(Into::into),
+            selector,
+            switched_off,
+        })
+    }
+
+    /// By velocity, or else by the range or crossfade of a dynamics controller.
+    fn velocities(&self) -> Option<[u8; 2]> {
+        let layers = [
+            ["lovel", "hivel"],
+            ["xfin_lovel", "xfout_hivel"],
+            ["xfin_locc1", "xfout_hicc1"],
+            ["xfin_locc11", "xfout_hicc11"],
+            ["locc1", "hicc1"],
+            ["locc11", "hicc11"],
+        ];
+        let range = |[low, high]: [&str; 2]| {
+            [self.number(low).unwrap_or(1.0), self.number(high).unwrap_or(127.0)]
+                .map(|end| end.clamp(1.0, 127.0) as u8)
+        };
+        layers.into_iter().map(range).find(|range| *range != [1, 127])
+    }
+
+    fn selector(&self) -> (String, bool) {
+        let mut ranges: BTreeMap<u8, [f32; 2]> = BTreeMap::new();
+        for (&controller, [low, high]) in self.controller_ranges.iter().flatten() {
+            let range = ranges.entry(controller).or_insert([0.0, 127.0]);
+            *range = [low.unwrap_or(range[0]), high.unwrap_or(range[1])];
+        }
+        ranges
+            .retain(|controller, range| !DYNAMICS_CONTROLLERS.contains(controller) && *range != [0.0, 127.0]);
+        let switch = self.key("sw_last").or(self.key("sw_lolast"));
+        let mut switched_off = switch.zip(self.default_switch).is_some_and(|(own, default)| own != default);
+        let mut parts: Vec<String> = switch.iter().map(|key| format!("switch{key}")).collect();
+        for (controller, [low, high]) in ranges {
+            switched_off |= !(low..=high).contains(self.controller_defaults.get(&controller).unwrap_or(&0.0));
+            parts.push(format!("cc{controller}={low}-{high}"));
+        }
+        (parts.join(" "), switched_off)
+    }
+}
