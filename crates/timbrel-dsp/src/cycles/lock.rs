@@ -1,0 +1,163 @@
+//! Locks a rough phase curve to the signal's own waveform.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use realfft::num_complex::Complex32;
+
+use super::harmonics::{self, Span};
+use super::smooth::smooth;
+use super::spline::Spline;
+
+const PASSES: usize = 3;
+/// Enough to cover the first formant of a bass; higher ones are mostly noise, or stretched.
+const HARMONICS: usize = 20;
+/// Short periods are measured several at a time, because one alone says too little.
+const KNOT_SPACING_S: f64 = 0.0025;
+/// How long the reference waveform takes to follow a change of timbre.
+const MEMORY_S: f64 = 0.08;
+const LEAST_MEMORY_KNOTS: f64 = 6.0;
+/// The fourth derivative of the timing that is thought normal, in seconds per second to the fourth.
+/// A vibrato of a semitone at 8 Hz has a third of it.
+const AGILITY: f64 = 25_000.0;
+/// No boundary is taken to be surer than this, in seconds.
+const LEAST_ERROR_S: f64 = 2e-7;
+/// A fundamental this far below the strongest harmonic is too weak to mark the start of a cycle.
+const WEAK_FUNDAMENTAL: f32 = 0.05;
+
+type Waveform = [Complex32; HARMONICS];
+
+/// The whole cycles of `phase`, which maps samples to cycles, after it has been locked to the signal.
+pub(super) fn boundaries(samples: &[f32], mut phase: Spline, rate_hz: f64) -> Vec<f64> {
+    let end = samples.len() as f64 - 1.0;
+    for _ in 0..PASSES {
+        phase = refine(samples, on_whole_cycles(&phase, end, rate_hz), rate_hz);
+    }
+    let time = phase.inverse();
+    // A cycle at either end has no whole window around it, so its boundary would be a guess.
+    let cycles = (phase.at(0.0) + 0.9).ceil() as i64..=(phase.at(end) - 0.9).floor() as i64;
+    cycles.map(|cycle| time.at(cycle as f64)).filter(|boundary| (0.0..=end).contains(boundary)).collect()
+}
+
+/// The same curve with knots on whole cycles, from just before the signal to just after it.
+fn on_whole_cycles(phase: &Spline, end: f64, rate_hz: f64) -> Spline {
+    let time = phase.inverse();
+    let mut cycles = vec![phase.at(0.0).floor()];
+    let mut times = vec![time.at(cycles[0])];
+    while let (Some(&cycle), Some(&now)) = (cycles.last(), times.last())
+        && (now <= end || times.len() < 2)
+    {
+        let next = phase.at(now + KNOT_SPACING_S * rate_hz).ceil().max(cycle + 1.0);
+        cycles.push(next);
+        times.push(time.at(next));
+    }
+    Spline::new(times, cycles)
+}
+
+fn refine(samples: &[f32], phase: Spline, rate_hz: f64) -> Spline {
+    let (times, cycles) = (phase.xs(), phase.ys());
+    // The first two and last two windows hang over the ends of the signal.
+    let whole = 2..times.len().saturating_sub(2);
+    if whole.len() < 3 {
+        return phase;
+    }
+    let span = |knot: usize| Span {
+        start: times[knot],
+        end: times[knot + 1],
+        cycles: cycles[knot + 1] - cycles[knot],
+    };
+    let spans: Vec<Span> = (0..times.len() - 1).map(span).collect();
+    let spectra = harmonics::at_knots(samples, &spans, HARMONICS + 1, |knot, time| phase.rise(knot, time));
+    let without_offset = |spectrum: &[Complex32]| std::array::from_fn(|index| spectrum[index + 1]);
+    let waveforms: Vec<Waveform> = spectra.chunks_exact(HARMONICS + 1).map(without_offset).collect();
+    let leads = leads(&waveforms, times, whole.clone(), rate_hz);
+    let period_s = |knot: usize| spans[knot.min(spans.len() - 1)].period() / rate_hz;
+    let weight = |knot: usize| {
+        let error = jitter(&leads, knot, &whole).max(LEAST_ERROR_S / period_s(knot));
+        if whole.contains(&knot) { error.powi(-2) } else { 1e-3 }
+    };
+    let knots = 0..times.len();
+    let weights: Vec<f64> = knots.clone().map(weight).collect();
+    let scales: Vec<f64> = knots.clone().map(|knot| AGILITY / period_s(knot) / rate_hz.powi(4)).collect();
+    let measured: Vec<f64> = cycles.iter().zip(&leads).map(|(cycle, lead)| cycle + lead).collect();
+    let mut locked = smooth(times, &measured, &weights, &scales);
+    // Smoothing rings at a leap in pitch; the phase must still advance at about the rate that was tracked.
+    let mut floor = f64::NEG_INFINITY;
+    for knot in knots {
+        locked[knot] = locked[knot].clamp(measured[knot] - 0.5, measured[knot] + 0.5).max(floor);
+        floor = locked[knot] + 0.7 * cycles.get(knot + 1).map_or(0.0, |next| next - cycles[knot]);
+    }
+    Spline::new(times.to_vec(), locked)
+}
+
+/// How many cycles the signal is ahead of the curve at each knot.
+///
+/// Works outwards from the loudest knot. Each spectrum is aligned with the reference waveform before it is
+/// blended in, so errors do not add up along the note.
+fn leads(spectra: &[Waveform], times: &[f64], whole: Range<usize>, rate_hz: f64) -> Vec<f64> {
+    let energy = |knot: &usize| spectra[*knot].iter().map(Complex32::norm_sqr).sum::<f32>();
+    let loudest = whole.clone().max_by(|a, b| energy(a).total_cmp(&energy(b))).unwrap_or(whole.start);
+    let mut leads = vec![0.0; spectra.len()];
+    let mut total = spectra[loudest];
+    let mut follow = |knots: &mut dyn Iterator<Item = usize>| {
+        let (mut reference, mut lead, mut previous) = (spectra[loudest], 0.0, loudest);
+        for (seen, knot) in knots.enumerate() {
+            if whole.contains(&knot) {
+                for _ in 0..2 {
+                    lead += misalignment(&delayed(&spectra[knot], lead), &reference);
+                }
+                let elapsed_s = (times[knot] - times[previous]).abs() / rate_hz;
+                let blend = (elapsed_s / MEMORY_S).min(1.0 / LEAST_MEMORY_KNOTS).max(1.0 / (seen + 2) as f64);
+                for (index, harmonic) in delayed(&spectra[knot], lead).into_iter().enumerate() {
+                    reference[index] += (harmonic - reference[index]) * blend as f32;
+                    total[index] += harmonic;
+                }
+            }
+            (leads[knot], previous) = (lead, knot);
+        }
+    };
+    follow(&mut (loudest + 1..spectra.len()));
+    follow(&mut (0..loudest).rev());
+    let anchor = anchor(&total);
+    leads.into_iter().map(|lead| lead + anchor).collect()
+}
+
+fn delayed(waveform: &Waveform, cycles: f64) -> Waveform {
+    let step = Complex32::cis((-TAU * cycles.fract()) as f32);
+    let mut turn = Complex32::ONE;
+    waveform.map(|harmonic| {
+        turn *= step;
+        harmonic * turn
+    })
+}
+
+/// One Newton step towards the lead of a waveform over the reference, in cycles. Each harmonic counts by its power.
+fn misalignment(waveform: &Waveform, reference: &Waveform) -> f64 {
+    let (mut pull, mut stiffness) = (0.0, f32::MIN_POSITIVE);
+    for (index, (harmonic, reference)) in waveform.iter().zip(reference).enumerate() {
+        let product = harmonic * reference.conj();
+        pull += product.im;
+        stiffness += (index + 1) as f32 * product.norm_sqr().sqrt();
+    }
+    f64::from(pull / stiffness).clamp(-1.0, 1.0) / TAU
+}
+
+/// The lead that puts a rising zero crossing of the marking harmonic on the boundary.
+fn anchor(waveform: &Waveform) -> f64 {
+    let level = |index: &usize| waveform[*index].norm();
+    let strongest = (0..HARMONICS).max_by(|a, b| level(a).total_cmp(&level(b))).unwrap_or(0);
+    let marker = if level(&0) > WEAK_FUNDAMENTAL * level(&strongest) { 0 } else { strongest };
+    let first = f64::from((waveform[marker] * Complex32::I).arg()) / TAU;
+    // An upper harmonic crosses several times a cycle: take the crossing where the others rise most.
+    let rise = |lead: &f64| -delayed(waveform, *lead).iter().map(|harmonic| harmonic.im).sum::<f32>();
+    let crossings = (0..=marker).map(|crossing| (first + crossing as f64) / (marker + 1) as f64);
+    crossings.max_by(|a, b| rise(a).total_cmp(&rise(b))).unwrap_or(0.0)
+}
+
+/// The error of the leads around a knot, in cycles, judged by how much they zigzag.
+fn jitter(leads: &[f64], knot: usize, whole: &Range<usize>) -> f64 {
+    let around = &leads[knot.saturating_sub(5).max(whole.start)..(knot + 6).min(whole.end)];
+    let zigzags = around.windows(3).map(|three| (three[0] - 2.0 * three[1] + three[2]).powi(2));
+    // Neighbouring windows share samples, so a second difference has about twice the variance of one lead.
+    (zigzags.sum::<f64>() / (2 * around.len().saturating_sub(2).max(1)) as f64).sqrt()
+}

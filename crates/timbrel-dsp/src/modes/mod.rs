@@ -1,0 +1,123 @@
+//! Modal analysis: the decaying sinusoids of one struck sound.
+//!
+//! The steps are those of Marco Tiraboschi's 2023 thesis. Peaks of the principal spectrum are tracked backwards
+//! in time and a hinge is fitted to each track's level (SAMPLE). The swings of a track's amplitude and frequency
+//! then tell a beating pair from a single mode (BeatsDROP).
+
+mod beats;
+mod hinge;
+mod hit;
+mod spectrogram;
+mod tracks;
+
+use std::f64::consts::TAU;
+
+use realfft::num_complex::Complex64;
+
+use beats::Component;
+use hinge::Hinge;
+pub use hit::first_hit;
+use spectrogram::Spectrogram;
+
+/// Modes with less than this share of the strongest one's energy are left out: 60 dB.
+const WEAKEST_ENERGY: f64 = 1e-6;
+/// Anything slower is a steady tone, such as mains hum.
+const LONGEST_DECAY_S: f64 = 200.0;
+/// Further from its bin than this, a mode is so far down the window's slope that its gain is a guess.
+const REACH_BINS: f64 = 2.5;
+/// A fit sees at least this many frames, so that a chance bump of noise does not pass for a mode.
+const FEWEST_FRAMES: usize = 32;
+
+/// One mode: in each channel, `gain * exp(-2 t / decay_s) * cos(2 pi frequency_hz t)`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Mode {
+    pub frequency_hz: f64,
+    /// The time it takes to fall by 17.4 dB, as the Sound Design Toolkit counts it.
+    pub decay_s: f64,
+    /// The amplitude at the onset in each channel; negative where it opposes the strongest channel.
+    pub gains: Vec<f64>,
+}
+
+impl Mode {
+    /// A mode with one gain per channel.
+    pub fn new(frequency_hz: f64, decay_s: f64, gains: Vec<f64>) -> Self {
+        Self { frequency_hz, decay_s, gains }
+    }
+
+    /// The integral of its square, over all channels.
+    pub fn energy(&self) -> f64 {
+        self.gains.iter().map(|gain| gain * gain).sum::<f64>() * self.decay_s / 8.0
+    }
+
+    /// Adds the mode, struck at the first sample, to one channel. A mode above Nyquist adds nothing.
+    pub fn add_to(&self, samples: &mut [f32], channel: usize, rate_hz: f64) {
+        let Some(&gain) = self.gains.get(channel).filter(|_| self.frequency_hz < 0.5 * rate_hz) else {
+            return;
+        };
+        let step = (Complex64::new(-2.0 / self.decay_s, TAU * self.frequency_hz) / rate_hz).exp();
+        let mut value = Complex64::from(gain);
+        // Ten decay times are 174 dB.
+        for sample in samples.iter_mut().take((10.0 * self.decay_s * rate_hz).ceil() as usize) {
+            *sample += value.re as f32;
+            value *= step;
+        }
+    }
+}
+
+/// The modes of the first hit in a recording, strongest in energy first. Silence and noise have none.
+///
+/// Time counts from the hit's onset. The analysis ends at the next hit, or after 20 seconds.
+pub fn modes(channels: &[impl AsRef<[f32]>], rate_hz: f64) -> Vec<Mode> {
+    let Some(spectrogram) = Spectrogram::new(&first_hit(channels, rate_hz), rate_hz) else {
+        return Vec::new();
+    };
+    let bins = tracks::bins(&spectrogram);
+    let mut modes = Vec::new();
+    for &bin in &bins {
+        // A fit also sees its neighbours' modes through the window's slopes; each is kept by the nearest track.
+        let is_own = |mode: &Mode| {
+            let distance = |bin: usize| (mode.frequency_hz / spectrogram.bin_hz() - bin as f64).abs();
+            distance(bin) < REACH_BINS && bins.iter().all(|&other| distance(other) >= distance(bin))
+        };
+        modes.extend(modes_at(&spectrogram, bin).into_iter().filter(is_own));
+    }
+    modes.sort_by(|a, b| b.energy().total_cmp(&a.energy()));
+    let floor = modes.first().map_or(0.0, |strongest| WEAKEST_ENERGY * strongest.energy());
+    modes.retain(|mode| mode.energy() > floor);
+    modes
+}
+
+fn modes_at(spectrogram: &Spectrogram, bin: usize) -> Vec<Mode> {
+    let levels_db: Vec<f64> =
+        (0..spectrogram.frames()).map(|frame| spectrogram.level_db(frame, bin)).collect();
+    let hinge = Hinge::fit(&levels_db);
+    // Beats can pull the knee forward, so the fit looks well past it.
+    let frames = (2 * hinge.knee).max(FEWEST_FRAMES).min(levels_db.len());
+    let damping = (-hinge.slope * std::f64::consts::LN_10 / 20.0).max(1e-4);
+    let fit = beats::fit(&spectrogram.trajectory(bin, frames), damping);
+    // The shallower the fall to the noise floor, the more of the trajectory a fit must explain.
+    let tolerated = if hinge.fall() > 18.0 { 0.4 } else { 0.03 };
+    if fit.unexplained > tolerated {
+        return Vec::new();
+    }
+    let modes = fit.components.iter().map(|component| mode(component, spectrogram, bin));
+    modes
+        .filter(|mode| mode.decay_s > 0.0 && mode.decay_s < LONGEST_DECAY_S && mode.energy().is_finite())
+        .collect()
+}
+
+fn mode(component: &Component, spectrogram: &Spectrogram, bin: usize) -> Mode {
+    let per_second = component.exponent / spectrogram.hop_s();
+    let scale = 2.0 / spectrogram.response(component.exponent);
+    let amplitudes = component.amplitudes.iter();
+    let strongest =
+        amplitudes.clone().max_by(|a, b| a.norm().total_cmp(&b.norm())).copied().unwrap_or_default();
+    Mode {
+        frequency_hz: bin as f64 * spectrogram.bin_hz() + per_second.im / TAU,
+        decay_s: -2.0 / per_second.re,
+        gains: amplitudes
+            .map(|amplitude| (scale * amplitude.norm()).copysign((amplitude * strongest.conj()).re))
+            .collect(),
+    }
+}
