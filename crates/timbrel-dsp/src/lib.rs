@@ -2,6 +2,7 @@
 
 pub mod codec;
 pub mod cycles;
+pub mod effects;
 pub mod envelope;
 pub mod modes;
 pub mod synth;

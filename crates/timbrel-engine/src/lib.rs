@@ -1,1 +1,46 @@
 //! Note events in, audio out.
+//!
+//! An instance has two sides. The [`Engine`] lives on the audio thread, where it never allocates, frees, locks or
+//! runs the network, and waits for its worker thread only in a bounce. The [`Handle`] does everything else.
+//!
+//! ```
+//! use timbrel_engine::{Event, Handle, Settings};
+//!
+//! let mut engine = Handle::new().start(48_000.0, &Settings::default(), 0)?;
+//! let (mut left, mut right) = ([0.0; 512], [0.0; 512]);
+//! engine.send(Event::NoteOn { channel: 0, key: 60, id: None, velocity: 0.8 });
+//! engine.process(&mut left, &mut right);
+//! assert!(left.iter().any(|&sample| sample != 0.0));
+//! # Ok::<(), timbrel_engine::Error>(())
+//! ```
+
+mod engine;
+mod error;
+mod event;
+pub mod factory;
+mod handle;
+mod library;
+mod meters;
+mod midi;
+mod output;
+mod pace;
+mod params;
+mod play;
+mod render;
+mod sound;
+mod state;
+mod tuning;
+mod worker;
+
+pub use engine::Engine;
+pub use error::Error;
+pub use event::{Event, Expression, Notes};
+pub use factory::{Factory, Slot};
+pub use handle::Handle;
+pub use meters::{Meters, Spectrum};
+pub use midi::Song;
+pub use params::{Group, Param, ParamDef, Scale, Settings};
+pub use render::{NoteRenderer, SongRenderer};
+#[doc(hidden)]
+pub use sound::infer;
+pub use tuning::Tuning;

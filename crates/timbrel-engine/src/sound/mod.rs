@@ -6,5 +6,6 @@ mod note;
 mod timbre;
 mod voicing;
 
+pub use network::infer;
 pub(crate) use note::{Note, Shape};
 pub(crate) use timbre::{LaterFrames, Strike, Timbre};

@@ -4,8 +4,11 @@ use std::sync::{Mutex, Once, PoisonError};
 
 use ort::session::Session;
 use ort::session::builder::GraphOptimizationLevel;
+use ort::sys::{OrtApi, OrtStatusPtr, OrtTypeInfo, OrtValue};
 use ort::value::TensorRef;
-use timbrel_instrument::NETWORK_INPUTS;
+use timbrel_instrument::{Instrument, NETWORK_INPUTS};
+
+use crate::Error;
 
 pub(crate) struct Network {
     session: Mutex<Session>,
@@ -15,7 +18,7 @@ impl Network {
     pub(crate) fn new(onnx: &[u8]) -> ort::Result<Self> {
         static BACKEND: Once = Once::new();
         BACKEND.call_once(|| {
-            ort::set_api(ort_tract::api());
+            ort::set_api(OrtApi { GetTypeInfo: no_type_info, ..ort_tract::api() });
         });
         // Below this level tract does not optimise at all, and runs 45 times slower.
         let session = Session::builder()?
@@ -35,4 +38,18 @@ impl Network {
         let outputs = session.run(ort::inputs![input])?;
         Ok(read(outputs[0].try_extract_tensor::<f32>()?.1))
     }
+}
+
+/// ort asks for the type of every value that it wraps. For a tensor it neither reads nor releases the answer, which
+/// leaks 56 bytes with each note. tract has only tensors, so a pointer that owns nothing is answer enough.
+unsafe extern "system" fn no_type_info(_: *const OrtValue, answer: *mut *mut OrtTypeInfo) -> OrtStatusPtr {
+    // SAFETY: ort passes the address of a local variable. Its version is pinned, so what it reads cannot change.
+    unsafe { answer.write(std::ptr::dangling_mut()) };
+    OrtStatusPtr::default()
+}
+
+/// Runs rows of inputs, end to end, through an instrument's network, for comparing runtimes.
+pub fn infer(instrument: &Instrument, rows: &[f32]) -> Result<Vec<f32>, Error> {
+    let outputs = Network::new(instrument.network()).and_then(|network| network.run(rows.as_chunks().0, <[f32]>::to_vec));
+    outputs.map_err(Error::network)
 }

@@ -1,0 +1,23 @@
+//! What happens to the mixed notes: sympathetic strings, a room and a limiter.
+//!
+//! Nothing here allocates after `new`, and the output does not depend on how the audio is cut into blocks.
+
+mod delay;
+mod limiter;
+mod ramp;
+mod room;
+mod strings;
+mod wet;
+
+pub use limiter::Limiter;
+pub use ramp::Ramp;
+pub use room::Room;
+pub use strings::SympatheticStrings;
+
+/// Samples worked on at a time. No feedback delay is shorter, so the loops over a chunk vectorise.
+const CHUNK: usize = 128;
+
+/// The largest magnitude in a signal. Magnitudes order as their bits do, and integer maxima vectorise.
+pub fn peak(samples: &[f32]) -> f32 {
+    f32::from_bits(samples.iter().fold(0, |peak, sample| peak.max(sample.abs().to_bits() as i32)) as u32)
+}

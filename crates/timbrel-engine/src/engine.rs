@@ -1,0 +1,232 @@
+use std::time::{Duration, Instant};
+
+use timbrel_dsp::effects::peak;
+use timbrel_dsp::synth::Mixer;
+
+use crate::error::{Error, Result};
+use crate::output::Output;
+use crate::pace::Pace;
+use crate::play::Keyboard;
+use crate::worker::Worker;
+use crate::{Event, Handle, Param, Settings, Slot};
+
+/// How long a bounce waits for a worker that does not answer, and how often it looks.
+const PATIENCE: Duration = Duration::from_secs(10);
+const GLANCE: Duration = Duration::from_micros(200);
+/// After the last voice, its final frames and a hushed tail still have this long to go.
+const AFTERMATH_S: f64 = 0.03;
+
+/// The side of an instance that lives on the audio thread. [`Handle::start`] makes one.
+///
+/// No method allocates, frees, locks or runs the network. Dropping it does, as it ends the worker thread.
+pub struct Engine {
+    handle: Handle,
+    worker: Worker,
+    keyboard: Keyboard,
+    mixer: Mixer,
+    output: Output,
+    pace: Pace,
+    rate_hz: f64,
+    seed: u64,
+    /// Samples since the start or the last reset.
+    position: u64,
+    quiet_from_s: f64,
+    /// Whether the host has been given any audio, and so may be running against a clock.
+    is_under_way: bool,
+}
+
+impl Engine {
+    /// The most notes that sound at once. The next takes the voice that will be missed least.
+    pub const POLYPHONY: usize = 160;
+
+    pub(crate) fn new(handle: Handle, rate_hz: f32, settings: &Settings, seed: u64) -> Result<Self> {
+        if !(1000.0..=768_000.0).contains(&rate_hz) {
+            return Err(Error::Rate(rate_hz));
+        }
+        let slot = Slot::from_value(settings.get(Param::Instrument));
+        // Another thread may restore a state between the loading and the looking.
+        let (sound, kit) = loop {
+            handle.library.prepare(slot)?;
+            let kit = handle.library.kit();
+            if let Some(sound) = kit.sound(slot) {
+                break (sound.clone(), kit);
+            }
+        };
+        let mixer = Mixer::new(rate_hz);
+        let keyboard = Keyboard::new(settings.clone(), mixer.hop_s(), kit, sound);
+        let mut engine = Self {
+            worker: Worker::spawn(handle.library.clone())?,
+            output: Output::new(rate_hz, &keyboard),
+            handle,
+            keyboard,
+            mixer,
+            pace: Pace::default(),
+            rate_hz: rate_hz.into(),
+            seed,
+            position: 0,
+            quiet_from_s: 0.0,
+            is_under_way: false,
+        };
+        engine.reset();
+        Ok(engine)
+    }
+
+    /// Sets a parameter from the next sample on. The engine smooths the change.
+    pub fn set(&mut self, param: Param, value: f32) {
+        if !self.keyboard.controls.set(param, value) {
+            return;
+        }
+        match param {
+            Param::Instrument => self.ask_for(self.keyboard.controls.chosen_slot()),
+            Param::Mpe => self.keyboard.update_dampers(self.now_s()),
+            Param::Room | Param::RoomTime | Param::Gain => {
+                self.output.follow(&self.keyboard.controls.settings, self.is_silent());
+            }
+            _ => {}
+        }
+    }
+
+    /// Makes an event happen just before the next sample.
+    pub fn send(&mut self, event: Event) {
+        let Some(event) = event.checked() else { return };
+        if let Event::NoteOn { channel, .. } = event {
+            self.ready_instrument(self.keyboard.controls.slot(channel));
+        }
+        self.keyboard.handle(event, self.now_s());
+        if matches!(event, Event::Panic | Event::Control { number: 120, .. }) && self.keyboard.voices.are_all_fading() {
+            self.output.hush();
+        }
+    }
+
+    /// Overwrites both slices with the next samples. They may have any length.
+    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let length = left.len().min(right.len());
+        let (mut done, mut limited) = (0, false);
+        while done < length {
+            if self.mixer.samples_left() == 0 {
+                self.begin_hop();
+            }
+            self.keyboard.voices.start_newcomers(&self.keyboard.controls, &mut self.mixer);
+            let count = self.mixer.samples_left().min(length - done);
+            let (left, right) = (&mut left[done..][..count], &mut right[done..][..count]);
+            self.mixer.read(left, right);
+            limited |= self.output.process(left, right);
+            self.position += count as u64;
+            done += count;
+        }
+        self.handle.meters.show_output([peak(&left[..length]), peak(&right[..length])], limited);
+        self.worker.wake_if_needed();
+    }
+
+    /// Overwrites the slice with the mean of the two channels.
+    pub fn process_mono(&mut self, samples: &mut [f32]) {
+        let mut right = [0.0; 256];
+        for left in samples.chunks_mut(right.len()) {
+            self.process(left, &mut right);
+            left.iter_mut().zip(right).for_each(|(left, right)| *left = 0.5 * (*left + right));
+        }
+    }
+
+    /// Says that the host is bouncing, so that the engine may wait for its worker. It also finds that out for
+    /// itself, when it runs well ahead of the clock.
+    pub fn set_offline(&mut self, is_offline: bool) {
+        self.pace.is_offline = is_offline;
+    }
+
+    /// Falls silent at once, and plays from here on as a new engine with these parameters would.
+    pub fn reset(&mut self) {
+        self.keyboard.reset(self.seed);
+        self.mixer.reset();
+        self.output.reset();
+        self.pace.reset();
+        (self.position, self.quiet_from_s) = (0, 0.0);
+        self.handle.meters.show_voices(0, 0);
+    }
+
+    /// Whether every note and tail has ended.
+    pub fn is_silent(&self) -> bool {
+        self.keyboard.voices.count() == 0 && self.now_s() >= self.quiet_from_s && self.output.is_silent()
+    }
+
+    /// Lets go of every key and pedal.
+    pub(crate) fn let_go(&mut self) {
+        self.keyboard.let_go(self.now_s());
+    }
+
+    pub(crate) fn rate_hz(&self) -> f64 {
+        self.rate_hz
+    }
+
+    fn now_s(&self) -> f64 {
+        self.position as f64 / self.rate_hz
+    }
+
+    fn begin_hop(&mut self) {
+        let hop_s = self.mixer.hop_s();
+        self.pace.count(hop_s, Instant::now());
+        self.await_instruments();
+        self.is_under_way = true;
+
+        let mut waiting = self.keyboard.voices.consult(&mut self.worker);
+        if waiting > 0 && self.pace.is_bounce() {
+            self.wait_until(|engine| {
+                waiting = engine.keyboard.voices.consult(&mut engine.worker);
+                waiting == 0
+            });
+        }
+        if waiting > 0 {
+            self.handle.meters.count_late_frames(waiting);
+        }
+
+        let end_s = self.now_s() + f64::from(hop_s);
+        let Keyboard { voices, controls, .. } = &mut self.keyboard;
+        if voices.count() > 0 {
+            self.quiet_from_s = end_s + AFTERMATH_S;
+        }
+        voices.advance(controls, end_s, &mut self.mixer);
+        self.mixer.begin_hop();
+        self.handle.meters.show_voices(voices.count(), voices.held_keys());
+        self.handle.meters.show_spectrum_if_watched(|| voices.spectrum());
+        self.output.follow_pedal(&self.keyboard);
+        self.worker.wake_if_needed();
+    }
+
+    fn ask_for(&mut self, slot: Slot) {
+        self.take_new_kit();
+        if self.keyboard.kit.sound(slot).is_none() {
+            self.handle.library.want(slot);
+            self.worker.notify();
+        }
+    }
+
+    fn ready_instrument(&mut self, slot: Slot) {
+        self.handle.library.mark_played(slot);
+        self.ask_for(slot);
+        self.await_instruments();
+    }
+
+    /// An instrument that is chosen before the first sample is part of starting, so even a live host waits for it.
+    fn await_instruments(&mut self) {
+        if (self.pace.is_bounce() || !self.is_under_way) && self.handle.library.is_loading() {
+            self.worker.notify();
+            self.wait_until(|engine| !engine.handle.library.is_loading());
+        }
+        self.take_new_kit();
+    }
+
+    fn take_new_kit(&mut self) {
+        if let Some(kit) = self.handle.library.take_new_kit() {
+            self.keyboard.change_kit(kit);
+            self.worker.notify();
+        }
+    }
+
+    fn wait_until(&mut self, mut is_done: impl FnMut(&mut Self) -> bool) {
+        let began = Instant::now();
+        while !is_done(self) && self.worker.is_alive() && began.elapsed() < PATIENCE {
+            self.worker.wake_if_needed();
+            std::thread::sleep(GLANCE);
+        }
+        self.pace.skip_wait();
+    }
+}

@@ -1,0 +1,120 @@
+//! What a player, a host or a MIDI file can ask of the engine.
+
+use crate::Slot;
+
+pub(crate) const CHANNELS: usize = 16;
+
+/// Something that happens between two samples. Channels count from 0.
+///
+/// Values beyond their range are clamped; an event with a NaN, or for a key or channel that does not exist, is
+/// ignored.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// A key goes down, with a velocity from 0 to 1. `id` is the host's name for the note.
+    NoteOn { channel: u8, key: u8, id: Option<i32>, velocity: f32 },
+    /// Keys come up.
+    NoteOff(Notes),
+    /// Notes end at once, whatever the pedals do.
+    Choke(Notes),
+    /// A control of single notes moves.
+    Expression { notes: Notes, kind: Expression, value: f32 },
+    /// A MIDI controller moves, from 0 to 1.
+    Control { channel: u8, number: u8, value: f32 },
+    /// The pitch wheel moves, from -1 to 1.
+    Bend { channel: u8, value: f32 },
+    /// Channel aftertouch, from 0 to 1.
+    Pressure { channel: u8, value: f32 },
+    /// A channel plays its own instrument from now on, whatever the instrument parameter says.
+    Instrument { channel: u8, slot: Slot },
+    /// MIDI's master fine tuning.
+    FineTuning { semitones: f32 },
+    /// MIDI's master coarse tuning.
+    CoarseTuning { semitones: f32 },
+    /// MIDI's master volume, from 0 to 1.
+    MasterVolume(f32),
+    /// Detunes the twelve notes from C to B on the channels whose bits are set.
+    ScaleTuning { channels: u16, cents: [f32; 12] },
+    /// Everything falls silent, and every controller returns to its default.
+    Panic,
+}
+
+/// The notes that an event is meant for. `None` matches any.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Notes {
+    pub channel: Option<u8>,
+    pub key: Option<u8>,
+    pub id: Option<i32>,
+}
+
+impl Notes {
+    /// Every note.
+    pub const ALL: Self = Self { channel: None, key: None, id: None };
+
+    /// The notes of one key on one channel.
+    pub fn on_key(channel: u8, key: u8) -> Self {
+        Self { channel: Some(channel), key: Some(key), id: None }
+    }
+
+    pub(crate) fn contains(self, note: NoteName) -> bool {
+        let by_id = match (self.id, note.id) {
+            (Some(wanted), Some(own)) => wanted == own,
+            // Some hosts give an id with the note-off only; the key then decides, so that no note hangs.
+            (Some(_), None) => self.key.is_some(),
+            (None, _) => true,
+        };
+        by_id && self.channel.is_none_or(|c| c == note.channel) && self.key.is_none_or(|k| k == note.key)
+    }
+}
+
+/// What later events call a note by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct NoteName {
+    pub channel: u8,
+    pub key: u8,
+    pub id: Option<i32>,
+}
+
+/// A control of single notes, with the ranges of CLAP's note expressions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Expression {
+    /// A gain from 0 to 4.
+    Volume,
+    /// From -1 (left) to 1.
+    Pan,
+    /// Semitones, from -120 to 120.
+    Tuning,
+    /// From 0 to 1, like the mod wheel.
+    Vibrato,
+    /// From 0 to 1, like the expression pedal.
+    Dynamics,
+    /// From 0 to 1; 0.5 changes nothing.
+    Brightness,
+    /// From 0 to 1, like aftertouch.
+    Pressure,
+}
+
+impl Event {
+    /// The event with its values in range, or `None` if it means nothing.
+    pub(crate) fn checked(mut self) -> Option<Self> {
+        let clamp = |value: &mut f32, low, high| {
+            *value = value.clamp(low, high);
+            !value.is_nan()
+        };
+        let exists = |channel: &u8| usize::from(*channel) < CHANNELS;
+        let is_valid = match &mut self {
+            Self::NoteOn { channel, key, velocity, .. } => exists(channel) && *key < 128 && clamp(velocity, 0.0, 1.0),
+            Self::Control { channel, number, value } => exists(channel) && *number < 128 && clamp(value, 0.0, 1.0),
+            Self::Bend { channel, value } => exists(channel) && clamp(value, -1.0, 1.0),
+            Self::Pressure { channel, value } => exists(channel) && clamp(value, 0.0, 1.0),
+            Self::Instrument { channel, .. } => exists(channel),
+            Self::Expression { value, .. } => !value.is_nan(),
+            Self::FineTuning { semitones } | Self::CoarseTuning { semitones } => clamp(semitones, -64.0, 64.0),
+            Self::MasterVolume(volume) => clamp(volume, 0.0, 1.0),
+            Self::ScaleTuning { cents, .. } => cents.iter_mut().all(|cents| clamp(cents, -100.0, 100.0)),
+            Self::NoteOff(_) | Self::Choke(_) | Self::Panic => true,
+        };
+        is_valid.then_some(self)
+    }
+}

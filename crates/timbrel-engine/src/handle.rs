@@ -1,0 +1,82 @@
+use std::sync::Arc;
+
+use timbrel_instrument::Instrument;
+
+use crate::error::Result;
+use crate::library::{Library, file_in};
+use crate::meters::SharedMeters;
+use crate::{Engine, Meters, Settings, Slot, Spectrum, Tuning};
+
+/// The side of an instance that may take its time: it loads instruments and tunings, saves them and reads the meters.
+///
+/// It outlives the engines that it starts, one for each sample rate. Clones are the same instance. Any thread but
+/// the audio thread may use it, and nothing it does makes the audio thread wait.
+#[derive(Clone)]
+pub struct Handle {
+    pub(crate) library: Arc<Library>,
+    pub(crate) meters: Arc<SharedMeters>,
+}
+
+impl Default for Handle {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Handle {
+    /// An instance with nothing loaded and no thread.
+    pub fn new() -> Self {
+        Self { library: Arc::new(Library::new()), meters: Arc::new(SharedMeters::new()) }
+    }
+
+    /// Loads the instrument that `settings` choose and starts an engine, which replaces any that was started before.
+    /// The same seed and events give the same audio.
+    pub fn start(&self, rate_hz: f32, settings: &Settings, seed: u64) -> Result<Engine> {
+        Engine::new(self.clone(), rate_hz, settings, seed)
+    }
+
+    /// Puts a `.timbrel` file in [`Slot::CUSTOM`].
+    pub fn load_custom(&self, file: &[u8]) -> Result<()> {
+        self.library.load(Slot::CUSTOM, file)
+    }
+
+    /// Loads a slot now, so that it is ready the moment it is chosen. Otherwise the engine's worker loads it then.
+    pub fn prepare(&self, slot: Slot) -> Result<()> {
+        self.library.prepare(slot)
+    }
+
+    /// The instrument that a slot plays, read anew on each call.
+    pub fn instrument(&self, slot: Slot) -> Result<Arc<Instrument>> {
+        Ok(Arc::new(Instrument::from_bytes(file_in(&self.library.kit(), slot)?)?))
+    }
+
+    /// Retunes the notes that start from now on.
+    pub fn set_tuning(&self, tuning: Tuning) {
+        self.library.set_tuning(tuning);
+    }
+
+    /// The tuning in use.
+    pub fn tuning(&self) -> Tuning {
+        self.library.kit().tuning.clone()
+    }
+
+    /// The tuning and the instruments themselves: the current one, the custom one, and any other that has played.
+    pub fn save(&self, current: Slot) -> Vec<u8> {
+        self.library.save(current)
+    }
+
+    /// Loads what [`save`](Self::save) gave. Sounding notes finish as they began. On an error nothing changes.
+    pub fn restore(&self, saved: &[u8]) -> Result<()> {
+        self.library.restore(saved)
+    }
+
+    /// Reads the meters, and starts the peaks afresh.
+    pub fn meters(&self) -> Meters {
+        self.meters.read()
+    }
+
+    /// What was sounding just after the previous call; the engine draws it only on demand.
+    pub fn spectrum(&self) -> Spectrum {
+        self.meters.read_spectrum()
+    }
+}

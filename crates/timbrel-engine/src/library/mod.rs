@@ -1,0 +1,165 @@
+//! One instance's instruments and tuning, on their way to the audio thread and back.
+
+mod mailbox;
+mod sound;
+
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::error::{Error, Result};
+use crate::state::State;
+use crate::{Slot, Tuning, factory};
+use mailbox::Mailbox;
+pub(crate) use sound::Sound;
+
+/// What the audio thread plays from. It never changes: a new kit replaces it.
+#[derive(Clone, Default)]
+pub(crate) struct Kit {
+    sounds: [Option<Arc<Sound>>; Slot::COUNT],
+    pub tuning: Tuning,
+}
+
+impl Kit {
+    pub fn sound(&self, slot: Slot) -> Option<&Arc<Sound>> {
+        self.sounds[slot.index()].as_ref()
+    }
+}
+
+pub(crate) struct Library {
+    shelf: Mutex<Shelf>,
+    newest: Mailbox<Kit>,
+    /// The slots that the audio thread has asked the worker to load.
+    wanted: AtomicU32,
+    /// The slots that have sounded or were restored, which a project's automation may come back to.
+    played: AtomicU32,
+}
+
+pub(crate) struct Shelf {
+    kit: Arc<Kit>,
+    /// A reference to everything that the audio thread may hold, so that it never drops the last one.
+    lent: Vec<Arc<dyn Send + Sync>>,
+}
+
+impl Shelf {
+    fn lend<T: Send + Sync + 'static>(&mut self, value: T) -> Arc<T> {
+        let value = Arc::new(value);
+        self.lent.push(value.clone());
+        value
+    }
+
+    /// Frees what has come back. Kits hold sounds and were lent after them, so the newest go first.
+    pub fn sweep(&mut self) {
+        for index in (0..self.lent.len()).rev() {
+            if Arc::strong_count(&self.lent[index]) == 1 {
+                self.lent.remove(index);
+            }
+        }
+    }
+}
+
+/// The only methods that the audio thread may call.
+impl Library {
+    pub fn take_new_kit(&self) -> Option<Arc<Kit>> {
+        self.newest.take()
+    }
+
+    pub fn want(&self, slot: Slot) {
+        self.wanted.fetch_or(slot.bit(), Ordering::AcqRel);
+    }
+
+    pub fn is_loading(&self) -> bool {
+        self.wanted.load(Ordering::Acquire) != 0
+    }
+
+    pub fn mark_played(&self, slot: Slot) {
+        self.played.fetch_or(slot.bit(), Ordering::Relaxed);
+    }
+}
+
+impl Library {
+    pub fn new() -> Self {
+        let kit = Arc::new(Kit::default());
+        let shelf = Mutex::new(Shelf { lent: vec![kit.clone()], kit });
+        Self { shelf, newest: Mailbox::new(), wanted: 0.into(), played: 0.into() }
+    }
+
+    pub fn shelf(&self) -> MutexGuard<'_, Shelf> {
+        self.shelf.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn kit(&self) -> Arc<Kit> {
+        self.shelf().kit.clone()
+    }
+
+    /// Loads a slot's factory instrument, unless the slot holds one already.
+    pub fn prepare(&self, slot: Slot) -> Result<()> {
+        let kit = self.kit();
+        if kit.sound(slot).is_none() {
+            let sound = Sound::load(file_in(&kit, slot)?)?;
+            self.change(|kit, shelf| _ = kit.sounds[slot.index()].get_or_insert_with(|| shelf.lend(sound)));
+        }
+        Ok(())
+    }
+
+    /// Loads one of the slots that the audio thread wants, and tells whether there was any.
+    pub fn prepare_wanted(&self) -> bool {
+        let wanted = self.wanted.load(Ordering::Acquire);
+        let Some(slot) = Slot::all().find(|slot| wanted & slot.bit() != 0) else { return false };
+        // Should it fail, the instrument that was playing plays on.
+        let _ = self.prepare(slot);
+        self.wanted.fetch_and(!slot.bit(), Ordering::AcqRel);
+        true
+    }
+
+    pub fn load(&self, slot: Slot, file: &[u8]) -> Result<()> {
+        let sound = Sound::load(file)?;
+        self.change(|kit, shelf| kit.sounds[slot.index()] = Some(shelf.lend(sound)));
+        Ok(())
+    }
+
+    pub fn set_tuning(&self, tuning: Tuning) {
+        self.change(|kit, _| kit.tuning = tuning);
+    }
+
+    pub fn save(&self, current: Slot) -> Vec<u8> {
+        let kit = self.kit();
+        let custom = if kit.sound(Slot::CUSTOM).is_some() { Slot::CUSTOM.bit() } else { 0 };
+        let saved = self.played.load(Ordering::Relaxed) | current.bit() | custom;
+        let mut state = State { scl: kit.tuning.scl(), kbm: kit.tuning.kbm(), ..State::default() };
+        for slot in Slot::all().filter(|slot| saved & slot.bit() != 0) {
+            state.instruments[slot.index()] = file_in(&kit, slot).ok();
+        }
+        state.to_bytes()
+    }
+
+    pub fn restore(&self, saved: &[u8]) -> Result<()> {
+        let state = State::from_bytes(saved)?;
+        let tuning = Tuning::from_scala(state.scl, state.kbm)?;
+        let sounds = state.instruments.iter().map(|file| file.map(Sound::load).transpose());
+        let sounds = sounds.collect::<Result<Vec<_>>>()?;
+        let restored = Slot::all().filter(|slot| sounds[slot.index()].is_some()).map(Slot::bit).sum();
+        self.change(|kit, shelf| {
+            kit.tuning = tuning;
+            for (place, sound) in kit.sounds.iter_mut().zip(sounds) {
+                *place = sound.map(|sound| shelf.lend(sound));
+            }
+        });
+        self.played.store(restored, Ordering::Relaxed);
+        Ok(())
+    }
+
+    fn change(&self, edit: impl FnOnce(&mut Kit, &mut Shelf)) {
+        let mut shelf = self.shelf();
+        let mut kit = Kit::clone(&shelf.kit);
+        edit(&mut kit, &mut shelf);
+        shelf.kit = shelf.lend(kit);
+        self.newest.put(shelf.kit.clone());
+        shelf.sweep();
+    }
+}
+
+/// The file that a slot plays, loaded or not.
+pub(crate) fn file_in(kit: &Kit, slot: Slot) -> Result<&[u8]> {
+    let built_in = || Some(factory::in_slot(slot).or_else(|| factory::in_slot(Slot::PIANO))?.bytes);
+    kit.sound(slot).map(|sound| sound.instrument().bytes()).or_else(built_in).ok_or(Error::NoPiano)
+}

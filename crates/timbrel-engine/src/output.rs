@@ -1,0 +1,91 @@
+//! From the mixed notes to the host: sympathetic strings, the room, the gain and the limiter.
+
+use timbrel_dsp::effects::{Limiter, Ramp, Room, SympatheticStrings};
+use timbrel_dsp::synth::pitch_to_hz;
+
+use crate::play::Keyboard;
+use crate::{Param, Settings};
+
+/// The free strings are those of this key and the eleven above it.
+const LOWEST_STRING: u8 = 36;
+/// No instrument comes near this. A damaged one must not leave a NaN circling in the room.
+const WILDEST_SAMPLE: f32 = 1e4;
+
+pub(crate) struct Output {
+    strings: SympatheticStrings,
+    strings_are_free: bool,
+    room: Room,
+    gain: Ramp,
+    limiter: Limiter,
+}
+
+impl Output {
+    pub fn new(rate_hz: f32, keyboard: &Keyboard) -> Self {
+        let mut output = Self {
+            strings: SympatheticStrings::new(rate_hz, string_pitches_hz(keyboard)),
+            strings_are_free: false,
+            room: Room::new(rate_hz),
+            gain: Ramp::new(rate_hz, 1.0),
+            limiter: Limiter::new(rate_hz),
+        };
+        output.follow(&keyboard.controls.settings, true);
+        output
+    }
+
+    /// With nothing sounding there is nothing to smooth, and the next note starts at the right level.
+    pub fn follow(&mut self, settings: &Settings, is_silent: bool) {
+        self.room.set(settings.get(Param::Room), settings.get(Param::RoomTime));
+        self.gain.aim(10_f32.powf(settings.get(Param::Gain) / 20.0));
+        if is_silent {
+            self.room.reset();
+            self.gain.finish();
+        }
+    }
+
+    /// Called once in each hop.
+    pub fn follow_pedal(&mut self, keyboard: &Keyboard) {
+        let amount = keyboard.controls.settings.get(Param::Resonance);
+        let lift = keyboard.voices.strings_lift(&keyboard.controls).unwrap_or(0.0);
+        let was_free = std::mem::replace(&mut self.strings_are_free, amount * lift > 0.0);
+        if self.strings_are_free && !was_free && self.strings.is_silent() {
+            self.strings.tune(string_pitches_hz(keyboard));
+        }
+        self.strings.set(amount, lift);
+    }
+
+    /// Tells whether the limiter worked.
+    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) -> bool {
+        for channel in [&mut *left, &mut *right] {
+            channel.iter_mut().for_each(|sample| *sample = if sample.abs() < WILDEST_SAMPLE { *sample } else { 0.0 });
+        }
+        self.strings.process(left, right);
+        self.room.process(left, right);
+        self.gain.apply([left, right]);
+        self.limiter.process(left, right)
+    }
+
+    pub fn hush(&mut self) {
+        self.strings.hush();
+        self.room.hush();
+    }
+
+    pub fn reset(&mut self) {
+        self.strings.set(0.0, 0.0);
+        self.strings_are_free = false;
+        self.strings.reset();
+        self.room.reset();
+        self.gain.finish();
+        self.limiter.reset();
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.strings.is_silent() && self.room.is_silent()
+    }
+}
+
+fn string_pitches_hz(keyboard: &Keyboard) -> [f32; SympatheticStrings::COUNT] {
+    std::array::from_fn(|index| {
+        let key = LOWEST_STRING + index as u8;
+        pitch_to_hz(keyboard.kit.tuning.pitch(key).unwrap_or(key.into()) + keyboard.controls.master_semitones())
+    })
+}

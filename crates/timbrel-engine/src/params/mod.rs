@@ -1,0 +1,186 @@
+//! The parameters, defined once for the plugin and the command line.
+
+mod table;
+mod text;
+
+/// A parameter. [`Param::def`] describes it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Param {
+    Instrument,
+    Articulation1,
+    Articulation2,
+    Natural,
+    Brightness,
+    Noise,
+    Resonance,
+    Partials,
+    Mode,
+    Glide,
+    VelocityCurve,
+    BendRange,
+    Mpe,
+    MpeBendRange,
+    Attack,
+    Decay,
+    Sustain,
+    Release,
+    VibratoRate,
+    VibratoDepth,
+    TremoloRate,
+    TremoloDepth,
+    Tuning,
+    Transpose,
+    Unison,
+    UnisonDetune,
+    Width,
+    Pan,
+    Room,
+    RoomTime,
+    Gain,
+}
+
+impl Param {
+    /// Every parameter, in the order in which they are shown.
+    pub const ALL: [Self; table::DEFS.len()] = {
+        let mut all = [Self::Instrument; table::DEFS.len()];
+        let mut index = 0;
+        while index < all.len() {
+            all[index] = table::DEFS[index].param;
+            assert!(all[index] as usize == index, "the table follows the order of the enum");
+            index += 1;
+        }
+        all
+    };
+
+    /// The parameter with this stable id.
+    pub fn from_id(id: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|param| param.def().id == id)
+    }
+
+    /// This parameter's id, range and texts.
+    pub fn def(self) -> &'static ParamDef {
+        &table::DEFS[self as usize]
+    }
+}
+
+/// Parameters that belong together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Group {
+    Sound,
+    Playing,
+    Envelope,
+    Modulation,
+    Pitch,
+    Space,
+    Output,
+}
+
+impl Group {
+    /// Every group, in the order in which they are shown.
+    pub const ALL: [Self; 7] =
+        [Self::Sound, Self::Playing, Self::Envelope, Self::Modulation, Self::Pitch, Self::Space, Self::Output];
+
+    /// The group's heading.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sound => "Sound",
+            Self::Playing => "Playing",
+            Self::Envelope => "Envelope",
+            Self::Modulation => "Modulation",
+            Self::Pitch => "Pitch",
+            Self::Space => "Space",
+            Self::Output => "Output",
+        }
+    }
+}
+
+/// How a control's travel maps to a parameter's range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scale {
+    Linear,
+    /// Equal travel multiplies the value by an equal factor.
+    Logarithmic,
+    /// Fine at the low end, for times that start at zero.
+    Cubic,
+    /// Whole numbers only.
+    Stepped,
+}
+
+/// Everything that a host, an editor or a command line needs to know of a parameter.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct ParamDef {
+    pub param: Param,
+    /// Saved in projects and typed after `--set`; it never changes.
+    pub id: &'static str,
+    pub name: &'static str,
+    /// A value in `%` is held as a fraction: 0.5 is shown as 50 %.
+    pub unit: &'static str,
+    pub group: Group,
+    pub tooltip: &'static str,
+    pub min: f32,
+    pub max: f32,
+    pub default: f32,
+    pub scale: Scale,
+    /// Names of the values 0, 1, 2 and so on; empty for a number.
+    pub choices: &'static [&'static str],
+}
+
+impl ParamDef {
+    /// Whether it takes whole numbers only.
+    pub fn is_stepped(&self) -> bool {
+        self.scale == Scale::Stepped
+    }
+
+    /// A value's place along a control, from 0 to 1.
+    pub fn normalize(&self, value: f32) -> f32 {
+        let value = self.nearest(value);
+        let fraction = (value - self.min) / (self.max - self.min);
+        match self.scale {
+            Scale::Linear | Scale::Stepped => fraction,
+            Scale::Logarithmic => (value / self.min).ln() / (self.max / self.min).ln(),
+            Scale::Cubic => fraction.cbrt(),
+        }
+    }
+
+    /// The value at a place along a control.
+    pub fn denormalize(&self, place: f32) -> f32 {
+        self.nearest(match self.scale {
+            Scale::Linear | Scale::Stepped => self.min + (self.max - self.min) * place,
+            Scale::Logarithmic => self.min * (self.max / self.min).powf(place),
+            Scale::Cubic => self.min + (self.max - self.min) * place.powi(3),
+        })
+    }
+
+    fn nearest(&self, value: f32) -> f32 {
+        let value = if value.is_nan() { self.default } else { value.clamp(self.min, self.max) };
+        if self.is_stepped() { value.round() } else { value }
+    }
+}
+
+/// A valid value for every parameter.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings([f32; Param::ALL.len()]);
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self(Param::ALL.map(|param| param.def().default))
+    }
+}
+
+impl Settings {
+    /// A parameter's value.
+    pub fn get(&self, param: Param) -> f32 {
+        self.0[param as usize]
+    }
+
+    /// Sets a parameter to the nearest value in its range. NaN changes nothing.
+    pub fn set(&mut self, param: Param, value: f32) {
+        if !value.is_nan() {
+            self.0[param as usize] = param.def().nearest(value);
+        }
+    }
+}

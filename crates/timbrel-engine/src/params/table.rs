@@ -1,0 +1,133 @@
+//! Ids, ranges and choices here are saved in projects: add rows, and change none.
+
+use super::{Group, Param, ParamDef, Scale};
+use crate::factory::SLOT_NAMES;
+
+/// A parameter from 0 to 100 %, at 0 by default.
+const fn def(param: Param, id: &'static str, name: &'static str, group: Group) -> ParamDef {
+    let (unit, scale) = ("%", Scale::Linear);
+    ParamDef { param, id, name, group, unit, scale, tooltip: "", min: 0.0, max: 1.0, default: 0.0, choices: &[] }
+}
+
+impl ParamDef {
+    const fn range(self, min: f32, max: f32, unit: &'static str, scale: Scale) -> Self {
+        Self { min, max, unit, scale, ..self }
+    }
+
+    const fn one_of(self, choices: &'static [&'static str]) -> Self {
+        Self { choices, ..self.range(0.0, (choices.len() - 1) as f32, "", Scale::Stepped) }
+    }
+
+    const fn at(self, default: f32) -> Self {
+        Self { default, ..self }
+    }
+
+    const fn tip(self, tooltip: &'static str) -> Self {
+        Self { tooltip, ..self }
+    }
+}
+
+pub(super) const DEFS: &[ParamDef] = &[
+    def(Param::Instrument, "instrument", "Instrument", Group::Sound)
+        .one_of(&SLOT_NAMES)
+        .at(1.0)
+        .tip("The instrument that new notes play. Notes that are sounding finish as they began."),
+    def(Param::Articulation1, "articulation1", "Articulation 1", Group::Sound)
+        .tip("The instrument's first articulation, such as the voice type. It can move during a note."),
+    def(Param::Articulation2, "articulation2", "Articulation 2", Group::Sound)
+        .tip("The instrument's second articulation, such as the vowel. It can move during a note."),
+    def(Param::Natural, "natural", "Natural", Group::Sound)
+        .at(1.0)
+        .tip("The recorded beating, vibrato and drift. At 0 the tone is steady."),
+    def(Param::Brightness, "brightness", "Brightness", Group::Sound)
+        .range(-1.0, 1.0, "%", Scale::Linear)
+        .tip("Tilts the partials darker or brighter than recorded."),
+    def(Param::Noise, "noise", "Noise", Group::Sound)
+        .range(0.0, 2.0, "%", Scale::Linear)
+        .at(1.0)
+        .tip("The amount of hammer, bow and breath noise. 100 % is as recorded."),
+    def(Param::Resonance, "resonance", "Resonance", Group::Sound)
+        .at(0.5)
+        .tip("How much the free strings ring in sympathy while the sustain pedal is down."),
+    def(Param::Partials, "partials", "Partials", Group::Sound)
+        .range(1.0, 128.0, "", Scale::Stepped)
+        .at(128.0)
+        .tip("The most partials that a note may have. Fewer cost less CPU and sound duller."),
+    def(Param::Mode, "mode", "Mode", Group::Playing)
+        .one_of(&["poly", "mono", "legato"])
+        .tip("Mono plays one note at a time. Legato also joins overlapping notes without a new attack."),
+    def(Param::Glide, "glide", "Glide", Group::Playing)
+        .range(0.0, 2000.0, "ms", Scale::Cubic)
+        .tip("The time that the pitch takes to slide from one note to the next."),
+    def(Param::VelocityCurve, "velocity_curve", "Velocity curve", Group::Playing)
+        .range(-1.0, 1.0, "%", Scale::Linear)
+        .tip("Above 0 a light touch plays louder; below 0 it plays softer."),
+    def(Param::BendRange, "bend_range", "Bend range", Group::Playing)
+        .range(0.0, 48.0, "st", Scale::Stepped)
+        .at(2.0)
+        .tip("The reach of the pitch wheel, in semitones."),
+    def(Param::Mpe, "mpe", "MPE", Group::Playing)
+        .one_of(&["off", "lower", "upper"])
+        .tip("The MPE zone: lower has its master on channel 1, upper on channel 16."),
+    def(Param::MpeBendRange, "mpe_bend_range", "MPE bend range", Group::Playing)
+        .range(0.0, 96.0, "st", Scale::Stepped)
+        .at(48.0)
+        .tip("The reach of one note's bend in MPE, in semitones."),
+    def(Param::Attack, "attack", "Attack", Group::Envelope)
+        .range(0.0, 5000.0, "ms", Scale::Cubic)
+        .tip("Fades each note in. At 0 the attack is as recorded."),
+    def(Param::Decay, "decay", "Decay", Group::Envelope)
+        .range(10.0, 10000.0, "ms", Scale::Logarithmic)
+        .at(1000.0)
+        .tip("The time that a note takes to fall to the sustain level."),
+    def(Param::Sustain, "sustain", "Sustain", Group::Envelope)
+        .at(1.0)
+        .tip("The level that a held note falls to. 100 % is as recorded."),
+    def(Param::Release, "release", "Release", Group::Envelope)
+        .range(0.1, 20.0, "%", Scale::Logarithmic)
+        .at(1.0)
+        .tip("The length of the release. 100 % is the instrument's own."),
+    def(Param::VibratoRate, "vibrato_rate", "Vibrato rate", Group::Modulation)
+        .range(0.5, 12.0, "Hz", Scale::Logarithmic)
+        .at(5.5)
+        .tip("The speed of the mod wheel's vibrato."),
+    def(Param::VibratoDepth, "vibrato_depth", "Vibrato depth", Group::Modulation)
+        .range(0.0, 200.0, "ct", Scale::Linear)
+        .at(50.0)
+        .tip("The depth of the vibrato with the mod wheel fully up, in cents."),
+    def(Param::TremoloRate, "tremolo_rate", "Tremolo rate", Group::Modulation)
+        .range(0.5, 16.0, "Hz", Scale::Logarithmic)
+        .at(5.0)
+        .tip("The speed of the tremolo."),
+    def(Param::TremoloDepth, "tremolo", "Tremolo", Group::Modulation)
+        .tip("How far the level dips in each cycle of the tremolo."),
+    def(Param::Tuning, "tuning", "Tuning", Group::Pitch)
+        .range(392.0, 494.0, "Hz", Scale::Linear)
+        .at(440.0)
+        .tip("The pitch of the A above middle C. It moves a Scala tuning by the same interval."),
+    def(Param::Transpose, "transpose", "Transpose", Group::Pitch)
+        .range(-36.0, 36.0, "st", Scale::Stepped)
+        .tip("Moves new notes up or down, in semitones."),
+    def(Param::Unison, "unison", "Unison", Group::Pitch)
+        .range(1.0, 8.0, "", Scale::Stepped)
+        .at(1.0)
+        .tip("The number of players on each note, each with their own pitch, timing and place."),
+    def(Param::UnisonDetune, "unison_detune", "Detune", Group::Pitch)
+        .range(0.0, 50.0, "ct", Scale::Linear)
+        .at(8.0)
+        .tip("How far the outermost unison players are from the note, in cents."),
+    def(Param::Width, "width", "Width", Group::Space)
+        .at(0.5)
+        .tip("How much left and right differ. At 0 the instrument is a point."),
+    def(Param::Pan, "pan", "Pan", Group::Space)
+        .range(-1.0, 1.0, "%", Scale::Linear)
+        .tip("Places the instrument to the left or right, by both level and time of arrival."),
+    def(Param::Room, "room", "Room", Group::Space).tip("The amount of early reflections and reverberation."),
+    def(Param::RoomTime, "room_time", "Room time", Group::Space)
+        .range(0.3, 8.0, "s", Scale::Logarithmic)
+        .at(1.8)
+        .tip("The time that the room takes to fall by 60 dB."),
+    def(Param::Gain, "gain", "Gain", Group::Output)
+        .range(-60.0, 18.0, "dB", Scale::Linear)
+        .tip("The output level. A limiter after it keeps peaks below full scale."),
+];

@@ -1,0 +1,213 @@
+//! Everything that is set, by parameter or by MIDI, and how it adds up for the notes of one channel.
+
+use super::channel::{Channel, Gestures, Setup};
+use crate::event::{CHANNELS, NoteName};
+use crate::{Param, Settings, Slot};
+
+const LAST_CHANNEL: usize = CHANNELS - 1;
+/// The glide of the portamento switch when neither its time nor the glide parameter is set.
+const DEFAULT_GLIDE_S: f32 = 0.15;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    Poly,
+    Mono,
+    Legato,
+}
+
+pub(crate) struct Controls {
+    pub settings: Settings,
+    pub fine_tuning: f32,
+    pub coarse_tuning: f32,
+    pub master_volume: f32,
+    pub(super) channels: [Channel; CHANNELS],
+    /// Each channel's MPE master; itself, outside a zone. The channels that share one are a part.
+    masters: [usize; CHANNELS],
+}
+
+/// The controllers of a channel, combined with those of its MPE master.
+pub(super) struct Playing {
+    /// From bend and every kind of tuning but the scale's.
+    pub semitones: f32,
+    pub wheel: f32,
+    pub vibrato_semitones: f32,
+    pub pressure: f32,
+    pub expression: f32,
+    pub breath: f32,
+    pub gain: f32,
+    pub pan: f32,
+    pub brightness: f32,
+}
+
+impl Controls {
+    pub fn new(settings: Settings) -> Self {
+        let mut controls = Self {
+            settings,
+            fine_tuning: 0.0,
+            coarse_tuning: 0.0,
+            master_volume: 1.0,
+            channels: Default::default(),
+            masters: Default::default(),
+        };
+        controls.follow_mpe_parameter();
+        controls
+    }
+
+    pub fn reset(&mut self) {
+        *self = Self::new(self.settings.clone());
+    }
+
+    /// Tells whether the value changed. A parameter that moves takes over again from the MIDI that overrode it.
+    pub fn set(&mut self, param: Param, value: f32) -> bool {
+        let before = self.settings.get(param);
+        self.settings.set(param, value);
+        if self.settings.get(param) == before {
+            return false;
+        }
+        if param == Param::Mpe {
+            self.follow_mpe_parameter();
+        }
+        for channel in &mut self.channels {
+            match param {
+                Param::BendRange | Param::MpeBendRange => channel.bend_range = None,
+                Param::VibratoDepth => channel.vibrato_depth = None,
+                Param::Glide => channel.glide_s = None,
+                Param::Mode => (channel.is_mono, channel.gestures.bend) = (None, 0.0),
+                _ => {}
+            }
+        }
+        true
+    }
+
+    pub(super) fn control(&mut self, channel: usize, number: u8, value: f32) {
+        match self.channels[channel].control(number, value) {
+            Some(Setup::BendRange(semitones)) => {
+                // The members of a zone share one range.
+                let master = self.masters[channel];
+                let shares = |other: usize| master != channel && other != master && self.masters[other] == master;
+                for other in (0..CHANNELS).filter(|&other| other == channel || shares(other)) {
+                    self.channels[other].bend_range = Some(semitones);
+                }
+            }
+            Some(Setup::MpeZone { members }) if matches!(channel, 0 | LAST_CHANNEL) => {
+                self.set_zone(channel, members.into());
+            }
+            _ => {}
+        }
+    }
+
+    fn follow_mpe_parameter(&mut self) {
+        let zone = self.settings.get(Param::Mpe) as usize;
+        self.masters = std::array::from_fn(|channel| channel);
+        self.set_zone(if zone == 2 { LAST_CHANNEL } else { 0 }, if zone == 0 { 0 } else { LAST_CHANNEL });
+    }
+
+    /// A bend left over from before would mean another interval now, so every channel starts in tune.
+    fn set_zone(&mut self, master: usize, members: usize) {
+        for (index, (channel, own_master)) in self.channels.iter_mut().zip(&mut self.masters).enumerate() {
+            if index.abs_diff(master) <= members {
+                *own_master = master;
+            } else if *own_master == master {
+                *own_master = index;
+            }
+            (channel.gestures.bend, channel.gestures.pressure) = (0.0, 0.0);
+            (channel.bend_range, channel.brightness) = (None, 0.0);
+        }
+    }
+
+    pub(super) fn part(&self, channel: u8) -> usize {
+        self.masters[usize::from(channel)]
+    }
+
+    /// Whether a message on the channel `sent` is meant for the notes of `channel`.
+    pub(super) fn reaches(&self, sent: u8, channel: u8) -> bool {
+        sent == channel || usize::from(sent) == self.part(channel)
+    }
+
+    /// A channel, and its master if it has one.
+    fn layers(&self, channel: u8) -> impl Iterator<Item = &Channel> + Clone {
+        let (own, master) = (usize::from(channel), self.part(channel));
+        [Some(own), (master != own).then_some(master)].into_iter().flatten().map(|index| &self.channels[index])
+    }
+
+    fn gestures(&self, channel: u8) -> impl Iterator<Item = &Gestures> + Clone {
+        self.layers(channel).map(|layer| &layer.gestures)
+    }
+
+    pub fn slot(&self, channel: u8) -> Slot {
+        self.channels[usize::from(channel)].slot.unwrap_or_else(|| self.chosen_slot())
+    }
+
+    pub fn chosen_slot(&self) -> Slot {
+        Slot::from_value(self.settings.get(Param::Instrument))
+    }
+
+    pub(super) fn mode(&self, channel: u8) -> Mode {
+        match (self.channels[self.part(channel)].is_mono, self.settings.get(Param::Mode) as u8) {
+            (Some(false), _) | (None, 0) => Mode::Poly,
+            (_, 2) => Mode::Legato,
+            _ => Mode::Mono,
+        }
+    }
+
+    /// The time of a glide to a new note. `is_asked_for` is for portamento control, which needs no switch.
+    pub(super) fn glide_s(&self, channel: u8, is_asked_for: bool) -> f32 {
+        let (part, glide_s) = (&self.channels[self.part(channel)], self.settings.get(Param::Glide) / 1000.0);
+        if is_asked_for || part.gestures.portamento {
+            part.glide_s.unwrap_or(if glide_s > 0.0 { glide_s } else { DEFAULT_GLIDE_S })
+        } else {
+            glide_s
+        }
+    }
+
+    pub(super) fn soft_pedal(&self, channel: u8) -> f32 {
+        self.gestures(channel).map(|gestures| gestures.soft).fold(0.0, f32::max)
+    }
+
+    /// How hard the sustain pedal lets the dampers press, from 0 to 1.
+    pub fn pedal_damping(&self, channel: u8) -> f32 {
+        self.gestures(channel).map(Gestures::damping).fold(1.0, f32::min)
+    }
+
+    /// The damping of a note whose key is up. Bows and breath know no half pedal.
+    pub(super) fn damping(&self, note: NoteName, has_dampers: bool) -> f32 {
+        let holds = |gestures: &Gestures| gestures.sostenuto_holds(note.key) || !has_dampers && gestures.sustain >= 0.5;
+        match self.gestures(note.channel).any(holds) {
+            true => 0.0,
+            false if has_dampers => self.pedal_damping(note.channel),
+            false => 1.0,
+        }
+    }
+
+    /// The tuning of the whole instrument, in semitones.
+    pub fn master_semitones(&self) -> f32 {
+        12.0 * (self.settings.get(Param::Tuning) / 440.0).log2() + self.fine_tuning
+    }
+
+    pub(super) fn playing(&self, channel: u8) -> Playing {
+        let (layers, gestures) = (self.layers(channel), self.gestures(channel));
+        let is_member = usize::from(channel) != self.part(channel);
+        let ranges = [if is_member { Param::MpeBendRange } else { Param::BendRange }, Param::BendRange];
+        let offsets = layers.clone().zip(ranges).map(|(layer, range)| {
+            layer.gestures.bend * layer.bend_range.unwrap_or(self.settings.get(range)) + layer.fine_tuning
+        });
+        let depth = layers.clone().find_map(|layer| layer.vibrato_depth);
+        Playing {
+            semitones: self.master_semitones() + offsets.sum::<f32>(),
+            wheel: gestures.clone().map(|gestures| gestures.wheel).fold(0.0, f32::max),
+            vibrato_semitones: depth.unwrap_or(self.settings.get(Param::VibratoDepth) / 100.0),
+            pressure: gestures.clone().map(|gestures| gestures.pressure).fold(0.0, f32::max),
+            expression: gestures.clone().map(|gestures| gestures.expression).product(),
+            breath: gestures.filter_map(|gestures| gestures.breath).product(),
+            gain: self.master_volume.powi(2) * layers.clone().map(Channel::gain).product::<f32>(),
+            pan: self.settings.get(Param::Pan) + layers.clone().map(|layer| layer.pan).sum::<f32>(),
+            brightness: self.settings.get(Param::Brightness) + layers.map(|layer| layer.brightness).sum::<f32>(),
+        }
+    }
+
+    /// What moves a key's pitch once, when it is played.
+    pub(super) fn transposition(&self, channel: u8, key: u8) -> f32 {
+        let own = |layer: &Channel| layer.coarse_tuning + layer.scale_cents[usize::from(key % 12)] / 100.0;
+        self.settings.get(Param::Transpose) + self.coarse_tuning + self.layers(channel).map(own).sum::<f32>()
+    }
+}

@@ -1,0 +1,267 @@
+//! What each event does to the controls and the voices.
+
+use std::sync::Arc;
+
+use timbrel_instrument::Kind;
+
+use super::controls::{Controls, Mode};
+use super::motion::Glide;
+use super::voice::{Stroke, Voice};
+use super::voices::Voices;
+use crate::event::{CHANNELS, NoteName};
+use crate::library::{Kit, Sound};
+use crate::midi::{chokes_hi_hat, is_hi_hat, recorded_drum};
+use crate::{Event, Notes, Param, Settings};
+
+/// As fast as a note can end without a click.
+const CHOKE_S: f32 = 0.015;
+/// One note giving way to the next, in mono playing or under a closing hi-hat.
+const HAND_OVER_S: f32 = 0.04;
+/// An earlier stroke of a key fades under the attack of the next.
+const RESTRIKE_S: f32 = 0.12;
+const MOST_KEYS_DOWN: usize = 256;
+
+const SOSTENUTO: u8 = 66;
+const ALL_SOUND_OFF: u8 = 120;
+/// The mode messages after this one end notes too.
+const ALL_NOTES_OFF: u8 = 123;
+
+pub(crate) struct Keyboard {
+    pub controls: Controls,
+    pub voices: Voices,
+    pub kit: Arc<Kit>,
+    /// The latest instrument that was ready, which plays while another loads.
+    stand_in: Arc<Sound>,
+    /// With their velocities, oldest first. Mono playing returns to them.
+    keys_down: Vec<(NoteName, f32)>,
+    /// For each part, where a glide starts.
+    last_pitches: [Option<f32>; CHANNELS],
+}
+
+impl Keyboard {
+    pub fn new(settings: Settings, hop_s: f32, kit: Arc<Kit>, stand_in: Arc<Sound>) -> Self {
+        let (controls, voices) = (Controls::new(settings), Voices::new(hop_s));
+        let keys_down = Vec::with_capacity(MOST_KEYS_DOWN);
+        Self { controls, voices, kit, stand_in, keys_down, last_pitches: [None; CHANNELS] }
+    }
+
+    pub fn reset(&mut self, seed: u64) {
+        self.forget_playing();
+        self.voices.reset(seed);
+    }
+
+    fn forget_playing(&mut self) {
+        self.controls.reset();
+        self.keys_down.clear();
+        self.last_pitches = [None; CHANNELS];
+    }
+
+    /// Takes up a new kit. Held notes that a stand-in began are played again on the instrument that they were meant for.
+    pub fn change_kit(&mut self, kit: Arc<Kit>) {
+        self.kit = kit;
+        for index in 0..self.keys_down.len() {
+            let (name, velocity) = self.keys_down[index];
+            let is_ready = |voice: &Voice| voice.stroke.stands_in_for.is_some_and(|s| self.kit.sound(s).is_some());
+            let mut is_replaced = false;
+            for voice in &mut self.voices.sounding {
+                if voice.stroke.name == name && voice.is_key_down && !voice.is_fading() && is_ready(voice) {
+                    voice.fade_out(HAND_OVER_S);
+                    is_replaced = true;
+                }
+            }
+            if is_replaced {
+                self.play(name, velocity);
+            }
+        }
+    }
+
+    /// `event` has passed [`Event::checked`].
+    pub fn handle(&mut self, event: Event, now_s: f64) {
+        let channels = &mut self.controls.channels;
+        match event {
+            Event::NoteOn { channel, key, id, velocity } => self.press(NoteName { channel, key, id }, velocity),
+            Event::NoteOff(notes) => self.release(|_, name| notes.contains(name), now_s),
+            Event::Choke(notes) => self.choke(|_, name| notes.contains(name)),
+            Event::Expression { notes, kind, value } => {
+                self.voices_of(notes).for_each(|voice| voice.express(kind, value));
+            }
+            Event::Control { channel, number, value } => self.control(channel, number, value, now_s),
+            Event::Bend { channel, value } => channels[usize::from(channel)].gestures.bend = value,
+            Event::Pressure { channel, value } => channels[usize::from(channel)].gestures.pressure = value,
+            Event::Instrument { channel, slot } => channels[usize::from(channel)].slot = Some(slot),
+            Event::FineTuning { semitones } => self.controls.fine_tuning = semitones,
+            Event::CoarseTuning { semitones } => self.controls.coarse_tuning = semitones,
+            Event::MasterVolume(volume) => self.controls.master_volume = volume,
+            Event::ScaleTuning { channels: chosen, cents } => {
+                let chosen = channels.iter_mut().enumerate().filter(|(index, _)| chosen >> index & 1 == 1);
+                chosen.for_each(|(_, channel)| channel.scale_cents = cents);
+            }
+            Event::Panic => {
+                self.choke(|_, _| true);
+                self.forget_playing();
+            }
+        }
+    }
+
+    pub fn update_dampers(&mut self, now_s: f64) {
+        self.voices.sounding.iter_mut().for_each(|voice| voice.update_damper(&self.controls, now_s));
+    }
+
+    /// Lets go of every key and pedal.
+    pub fn let_go(&mut self, now_s: f64) {
+        for channel in &mut self.controls.channels {
+            (channel.gestures.sustain, channel.gestures.sostenuto) = (0.0, None);
+        }
+        self.release(|_, _| true, now_s);
+    }
+
+    fn voices_of(&mut self, notes: Notes) -> impl Iterator<Item = &mut Voice> {
+        self.voices.sounding.iter_mut().filter(move |voice| notes.contains(voice.stroke.name))
+    }
+
+    fn control(&mut self, channel: u8, number: u8, value: f32, now_s: f64) {
+        let is_reached = |controls: &Controls, name: NoteName| controls.reaches(channel, name.channel);
+        match number {
+            SOSTENUTO => {
+                let down = self.keys_down.iter().filter(|(name, _)| is_reached(&self.controls, *name));
+                let down = down.fold(0, |keys, (name, _)| keys | 1 << name.key);
+                let held = &mut self.controls.channels[usize::from(channel)].gestures.sostenuto;
+                *held = (value >= 0.5).then(|| held.unwrap_or(down));
+            }
+            ALL_SOUND_OFF => self.choke(is_reached),
+            ALL_NOTES_OFF.. => self.release(is_reached, now_s),
+            _ => {}
+        }
+        self.controls.control(channel.into(), number, value);
+        self.update_dampers(now_s);
+    }
+
+    fn press(&mut self, name: NoteName, velocity: f32) {
+        self.keys_down.retain(|(other, _)| *other != name);
+        if self.keys_down.len() == MOST_KEYS_DOWN {
+            self.keys_down.remove(0);
+        }
+        self.keys_down.push((name, velocity));
+        self.play(name, velocity);
+    }
+
+    fn release(&mut self, is_meant: impl Fn(&Controls, NoteName) -> bool, now_s: f64) {
+        self.keys_down.retain(|(name, _)| !is_meant(&self.controls, *name));
+        let mut mono_parts = 0_u16;
+        for voice in self.voices.sounding.iter().filter(|voice| voice.is_key_down && !voice.is_fading()) {
+            let name = voice.stroke.name;
+            if is_meant(&self.controls, name) && self.mode(name.channel, voice.kind()) != Mode::Poly {
+                mono_parts |= 1 << self.controls.part(name.channel);
+            }
+        }
+        for part in (0..CHANNELS).filter(|part| mono_parts >> part & 1 == 1) {
+            let latest = self.keys_down.iter().rfind(|(name, _)| self.controls.part(name.channel) == part);
+            if let Some(&(name, velocity)) = latest {
+                self.play(name, velocity);
+            }
+        }
+        for voice in &mut self.voices.sounding {
+            voice.is_key_down &= !is_meant(&self.controls, voice.stroke.name);
+        }
+        self.update_dampers(now_s);
+    }
+
+    fn choke(&mut self, is_meant: impl Fn(&Controls, NoteName) -> bool) {
+        self.keys_down.retain(|(name, _)| !is_meant(&self.controls, *name));
+        let meant = self.voices.sounding.iter_mut().filter(|voice| is_meant(&self.controls, voice.stroke.name));
+        meant.for_each(|voice| voice.fade_out(CHOKE_S));
+    }
+
+    fn mode(&self, channel: u8, kind: Kind) -> Mode {
+        if kind == Kind::Percussion { Mode::Poly } else { self.controls.mode(channel) }
+    }
+
+    fn play(&mut self, name: NoteName, velocity: f32) {
+        let Some(mut stroke) = self.stroke(name, velocity) else { return };
+        let (part, mode) = (self.controls.part(name.channel), self.mode(name.channel, stroke.sound.kind));
+        let source = self.controls.channels[part].gestures.glide_source.take();
+        let glide_s = self.controls.glide_s(name.channel, source.is_some());
+        let last_pitch = self.last_pitches[part].replace(stroke.pitch);
+
+        let in_part = |voice: &Voice| self.controls.part(voice.stroke.name.channel) == part && !voice.is_fading();
+        let can_slur = |voice: &&Voice| {
+            let is_joined = mode == Mode::Legato || source == Some(voice.stroke.name.key);
+            let is_pitched = voice.kind() != Kind::Percussion && Arc::ptr_eq(&voice.stroke.sound, &stroke.sound);
+            is_joined && is_pitched && in_part(voice) && voice.is_key_down && voice.stroke.name != name
+        };
+        let slurred = self.voices.sounding.iter().rfind(can_slur).map(|voice| voice.stroke_number);
+        for voice in self.voices.sounding.iter_mut().filter(|voice| in_part(voice)) {
+            if Some(voice.stroke_number) == slurred {
+                voice.slur(&stroke, glide_s);
+            } else if mode != Mode::Poly {
+                voice.fade_out(HAND_OVER_S);
+            }
+        }
+        if slurred.is_some() {
+            return;
+        }
+
+        // In legato playing a detached note starts on its pitch.
+        let from = source.and_then(|key| self.pitch(name.channel, key)).or(last_pitch.filter(|_| mode != Mode::Legato));
+        if let (Some(from), true) = (from, stroke.sound.kind != Kind::Percussion) {
+            stroke.glide = Glide::new(from - stroke.pitch, glide_s);
+        }
+        self.make_way_for(&stroke);
+        self.voices.add(&stroke, self.controls.settings.get(Param::Unison) as usize);
+    }
+
+    fn pitch(&self, channel: u8, key: u8) -> Option<f32> {
+        Some(self.kit.tuning.pitch(key)? + self.controls.transposition(channel, key))
+    }
+
+    /// `None` for a key that the tuning leaves silent.
+    fn stroke(&mut self, name: NoteName, velocity: f32) -> Option<Stroke> {
+        let slot = self.controls.slot(name.channel);
+        let ready = self.kit.sound(slot).inspect(|&sound| self.stand_in = sound.clone());
+        let sound = self.stand_in.clone();
+        let pitch = match sound.kind {
+            Kind::Percussion => recorded_drum(name.key, &sound.drum_keys).into(),
+            _ => self.pitch(name.channel, name.key)?,
+        };
+        let exponent = 3_f32.powf(-self.controls.settings.get(Param::VelocityCurve));
+        Some(Stroke {
+            name,
+            sound,
+            stands_in_for: ready.is_none().then_some(slot),
+            pitch,
+            velocity: (127.0 * velocity.powf(exponent)).max(1.0),
+            soft_pedal: self.controls.soft_pedal(name.channel),
+            glide: Glide::default(),
+        })
+    }
+
+    /// Keeps repeated strokes of a key from piling up, and closes the hi-hat.
+    fn make_way_for(&mut self, stroke: &Stroke) {
+        let (new, kind, controls) = (stroke.name, stroke.sound.kind, &self.controls);
+        let in_part = |voice: &Voice| controls.part(voice.stroke.name.channel) == controls.part(new.channel);
+        // The same key held under another name, as in MPE, is a note of its own.
+        let is_earlier = |voice: &Voice| {
+            let is_another_note = voice.is_key_down && voice.stroke.name != new;
+            voice.stroke.name.key == new.key && in_part(voice) && !voice.is_fading() && !is_another_note
+        };
+        // A soft stroke does not silence a loud one that still rings, and a cymbal rings under any.
+        let rings_on = |voice: &&Voice| match kind {
+            Kind::Decaying => voice.stroke.velocity > stroke.velocity,
+            Kind::Sustained => !voice.is_held(),
+            Kind::Percussion => true,
+        };
+        let survivors = self.voices.sounding.iter().filter(|voice| is_earlier(voice) && voice.has_started());
+        let loudest = survivors.filter(rings_on).max_by(|a, b| a.note.level_db().total_cmp(&b.note.level_db()));
+        let survivor = loudest.map(|voice| voice.stroke_number);
+
+        let closes_hi_hat = kind == Kind::Percussion && chokes_hi_hat(new.key);
+        for voice in &mut self.voices.sounding {
+            let is_drum = voice.kind() == Kind::Percussion && in_part(voice);
+            if closes_hi_hat && is_drum && is_hi_hat(voice.stroke.name.key) {
+                voice.fade_out(HAND_OVER_S);
+            } else if is_earlier(voice) && Some(voice.stroke_number) != survivor {
+                voice.fade_out(RESTRIKE_S);
+            }
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! How keys, pedals, wheels and parameters become sounding notes.
+
+mod channel;
+mod controls;
+mod keyboard;
+mod motion;
+mod voice;
+mod voices;
+
+pub(crate) use controls::Controls;
+pub(crate) use keyboard::Keyboard;
+pub(crate) use voices::Voices;

@@ -1,0 +1,181 @@
+//! The pool of voices: who gets one, who gives one up, and their traffic with the worker.
+
+use std::f32::consts::TAU;
+
+use fastrand::Rng;
+use timbrel_dsp::synth::{Mixer, noise_band_hz, power_to_db};
+
+use super::controls::Controls;
+use super::voice::{Hop, Player, Stroke, Voice};
+use crate::sound::Note;
+use crate::worker::{Request, Worker};
+use crate::{Engine, Param, Spectrum};
+
+/// Voices beyond the polyphony, in which stolen notes fade out.
+const SPARE_VOICES: usize = 32;
+const STEAL_FADE_S: f32 = 0.04;
+/// A note whose key is down is stolen only if it is this much quieter than any that rings on.
+const KEY_DOWN_DB: f32 = 15.0;
+/// A note this young is not at its full level yet.
+const ATTACK_S: f32 = 0.08;
+/// The most that a unison player comes in late.
+const RAGGED_S: f32 = 0.025;
+
+pub(crate) struct Voices {
+    pub(super) sounding: Vec<Voice>,
+    #[expect(clippy::vec_box, reason = "a note is large, and moves between this list and its voice")]
+    free_notes: Vec<Box<Note>>,
+    random: Rng,
+    /// Never reset, so that a late reply cannot be taken for a new note's.
+    last_ticket: u64,
+    has_newcomers: bool,
+    hop: Hop,
+    tremolo_turns: f32,
+}
+
+impl Voices {
+    pub fn new(hop_s: f32) -> Self {
+        let capacity = Engine::POLYPHONY + SPARE_VOICES;
+        Self {
+            sounding: Vec::with_capacity(capacity),
+            free_notes: (0..capacity).map(|_| Box::default()).collect(),
+            random: Rng::with_seed(0),
+            last_ticket: 0,
+            has_newcomers: false,
+            hop: Hop { length_s: hop_s, ..Hop::default() },
+            tremolo_turns: 0.0,
+        }
+    }
+
+    pub fn reset(&mut self, seed: u64) {
+        self.free_notes.extend(self.sounding.drain(..).map(|voice| voice.note));
+        self.random.seed(seed);
+        (self.tremolo_turns, self.hop.tremolo_dip) = (0.0, 0.0);
+    }
+
+    pub fn count(&self) -> usize {
+        self.sounding.len()
+    }
+
+    pub fn are_all_fading(&self) -> bool {
+        self.sounding.iter().all(Voice::is_fading)
+    }
+
+    pub fn held_keys(&self) -> u128 {
+        self.sounding.iter().filter(|voice| voice.is_held()).fold(0, |keys, voice| keys | 1 << voice.stroke.name.key)
+    }
+
+    /// How far the sustain pedal lifts the dampers of any strings that have been played.
+    pub fn strings_lift(&self, controls: &Controls) -> Option<f32> {
+        let strings = self.sounding.iter().filter(|voice| voice.stroke.sound.has_strings);
+        let channels = strings.fold(0_u16, |channels, voice| channels | 1 << voice.stroke.name.channel);
+        let lifts = (0..16).filter(|channel| channels >> channel & 1 == 1);
+        lifts.map(|channel| 1.0 - controls.pedal_damping(channel)).reduce(f32::max)
+    }
+
+    /// Gives a stroke to each of its players. They start with the next sample, after its other events.
+    pub(super) fn add(&mut self, stroke: &Stroke, players: usize) {
+        let stroke_number = self.last_ticket + 1;
+        for index in 0..players {
+            let player = self.player(index, players);
+            let Some(note) = self.take_note() else { return };
+            self.last_ticket += 1;
+            self.sounding.push(Voice::new(note, stroke.clone(), player, stroke_number, self.last_ticket));
+        }
+        self.has_newcomers = true;
+    }
+
+    fn player(&mut self, index: usize, players: usize) -> Player {
+        let spread = |rank: usize| ((2 * rank + 1) as f32 - players as f32) / (players - 1).max(1) as f32;
+        // Seats are taken from the two ends by turns, so neighbours in pitch sit apart.
+        let seat = if index.is_multiple_of(2) { index / 2 } else { players - 1 - index / 2 };
+        let stray = if index == 0 { [0.0; 2] } else { [self.random.f32(), self.random.f32() - 0.5] };
+        Player {
+            detune: spread(index),
+            pan: spread(seat),
+            gain: (players as f32).sqrt().recip(),
+            vibrato_speed: 1.0 + 0.2 * stray[1],
+            hops_late: (stray[0] * RAGGED_S / self.hop.length_s).round() as u32,
+            seed: self.random.u64(..),
+        }
+    }
+
+    fn take_note(&mut self) -> Option<Box<Note>> {
+        let alive = || self.sounding.iter().enumerate().filter(|(_, voice)| !voice.is_fading());
+        if self.count() >= Engine::POLYPHONY && alive().count() >= Engine::POLYPHONY {
+            let stolen = least_missed(alive())?;
+            self.sounding[stolen].fade_out(STEAL_FADE_S);
+        }
+        // With no spare voice left a fade is cut short. The note's last frame still ramps down over one hop.
+        self.free_notes.pop().or_else(|| {
+            let fading = self.sounding.iter().enumerate().filter(|(_, voice)| voice.is_fading());
+            Some(self.sounding.remove(least_missed(fading)?).note)
+        })
+    }
+
+    pub fn start_newcomers(&mut self, controls: &Controls, mixer: &mut Mixer) {
+        if self.has_newcomers {
+            self.sounding.iter_mut().for_each(|voice| voice.start_if_due(controls, &self.hop, mixer));
+            self.has_newcomers = self.sounding.iter().any(|voice| !voice.has_started());
+        }
+    }
+
+    /// Adds every note's frame for the hop that ends at `end_s`, and frees the voices that are over.
+    pub fn advance(&mut self, controls: &Controls, end_s: f64, mixer: &mut Mixer) {
+        let tremolo_hz = controls.settings.get(Param::TremoloRate);
+        self.tremolo_turns = (self.tremolo_turns + tremolo_hz * self.hop.length_s).fract();
+        (self.hop.end_s, self.hop.tremolo_dip) = (end_s, 0.5 - 0.5 * (TAU * self.tremolo_turns).cos());
+        self.free_notes.extend(self.sounding.extract_if(.., |voice| voice.is_over()).map(|voice| voice.note));
+        self.sounding.iter_mut().for_each(|voice| voice.advance(controls, &self.hop, mixer));
+    }
+
+    /// Hands out the worker's answers and asks it about new notes. Returns how many notes need an answer now.
+    pub fn consult(&mut self, worker: &mut Worker) -> usize {
+        worker.collect(|ticket, frames| {
+            if let Some(voice) = self.sounding.iter_mut().find(|voice| voice.ticket == ticket) {
+                voice.note.receive(frames);
+            }
+        });
+        let mut waiting = 0;
+        for voice in self.sounding.iter_mut().filter(|voice| voice.has_started()) {
+            let (ticket, sound) = (voice.ticket, &voice.stroke.sound);
+            voice.question.take_if(|&mut strike| worker.ask(Request { ticket, sound: sound.clone(), strike }));
+            waiting += usize::from(voice.note.awaits_later_frames() && !voice.is_over());
+        }
+        waiting
+    }
+
+    pub fn spectrum(&self) -> Spectrum {
+        let mut spectrum = Spectrum::default();
+        let mut amplitudes = [0.0_f32; Spectrum::BINS];
+        let mut bands_db = [Spectrum::FLOOR_DB; timbrel_dsp::synth::NOISE_BANDS];
+        for note in self.sounding.iter().filter(|voice| voice.has_started()).map(|voice| &voice.note) {
+            for (frequency_hz, amplitude) in note.partials() {
+                if let Some(strongest) = amplitudes.get_mut(Spectrum::bin(frequency_hz)) {
+                    *strongest = strongest.max(amplitude);
+                }
+            }
+            bands_db.iter_mut().zip(note.noise_db()).for_each(|(band_db, db)| *band_db = band_db.max(db));
+        }
+        for (level_db, amplitude) in spectrum.partials_db.iter_mut().zip(amplitudes).filter(|(_, a)| *a > 0.0) {
+            *level_db = power_to_db(amplitude * amplitude).max(Spectrum::FLOOR_DB);
+        }
+        let edge = |band: usize| Spectrum::bin(noise_band_hz(band as f32 - 0.5).max(20.0)).min(Spectrum::BINS);
+        for (band, level_db) in bands_db.into_iter().enumerate() {
+            spectrum.noise_db[edge(band)..edge(band + 1)].fill(level_db);
+        }
+        spectrum
+    }
+}
+
+/// The place of the voice whose loss would be heard least; among equals, the oldest.
+fn least_missed<'a>(voices: impl Iterator<Item = (usize, &'a Voice)>) -> Option<usize> {
+    let importance_db = |voice: &Voice| match voice.has_started() {
+        false if voice.is_fading() => f32::NEG_INFINITY,
+        true if voice.age_s >= ATTACK_S || voice.is_fading() => {
+            voice.note.level_db() + if voice.is_key_down { KEY_DOWN_DB } else { 0.0 }
+        }
+        _ => voice.stroke.velocity,
+    };
+    voices.map(|(index, voice)| (index, importance_db(voice))).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
+}

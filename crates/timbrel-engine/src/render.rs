@@ -1,0 +1,110 @@
+//! Playing without a host: a whole song, or one note.
+
+use crate::error::Result;
+use crate::midi::GeneralMidi;
+use crate::{Engine, Event, Handle, Notes, Param, Settings, Slot, Song};
+
+/// After the longest tail, what still sounds is faded out in this time.
+const LAST_FADE_S: f64 = 0.25;
+/// The tail ends on a multiple of this many samples, so that its length does not depend on the block size.
+const TAIL_STEP: u64 = 1024;
+
+/// Plays a song on an engine, a block at a time, until the last tail has died away.
+pub struct SongRenderer<'a> {
+    engine: Engine,
+    rate_hz: f64,
+    messages: std::iter::Peekable<Box<dyn Iterator<Item = (f64, &'a [u8])> + 'a>>,
+    general_midi: GeneralMidi,
+    position: u64,
+    end: u64,
+}
+
+impl<'a> SongRenderer<'a> {
+    /// The most that is rendered after the song's end.
+    pub const LONGEST_TAIL_S: f64 = 30.0;
+
+    /// With `follows_programs`, each channel plays the factory instrument nearest to its General MIDI program.
+    /// Without, all play the one that the engine is set to.
+    pub fn new(mut engine: Engine, song: &'a Song, follows_programs: bool) -> Self {
+        engine.set_offline(true);
+        let rate_hz = engine.rate_hz();
+        let messages: Box<dyn Iterator<Item = _>> = Box::new(song.messages());
+        let (general_midi, end) = (GeneralMidi::new(follows_programs), (song.length_s() * rate_hz).round() as u64);
+        Self { engine, rate_hz, messages: messages.peekable(), general_midi, position: 0, end }
+    }
+
+    /// Writes the next samples and returns their number, which is less than was asked for only at the end.
+    pub fn render(&mut self, left: &mut [f32], right: &mut [f32]) -> usize {
+        let (length, mut done) = (left.len().min(right.len()), 0);
+        while done < length {
+            let Some(next_stop) = self.play_what_is_due() else { break };
+            let count = (next_stop - self.position).min((length - done) as u64) as usize;
+            self.engine.process(&mut left[done..][..count], &mut right[done..][..count]);
+            self.position += count as u64;
+            done += count;
+        }
+        done
+    }
+
+    /// Returns the position at which something may happen next, or `None` when all is over.
+    fn play_what_is_due(&mut self) -> Option<u64> {
+        let samples = |time_s: f64| (time_s * self.rate_hz).round() as u64;
+        while let Some((_, message)) = self.messages.next_if(|&(time_s, _)| samples(time_s) <= self.position) {
+            self.general_midi.translate(message, |event| self.engine.send(event));
+        }
+        let Some(tail) = self.position.checked_sub(self.end) else {
+            return Some(self.messages.peek().map_or(self.end, |&(time_s, _)| samples(time_s)));
+        };
+        if tail == 0 {
+            self.engine.let_go();
+        }
+        if tail.is_multiple_of(TAIL_STEP) {
+            if self.engine.is_silent() || tail >= samples(Self::LONGEST_TAIL_S) {
+                return None;
+            }
+            if tail + TAIL_STEP >= samples(Self::LONGEST_TAIL_S - LAST_FADE_S) {
+                self.engine.send(Event::Panic);
+            }
+        }
+        Some(self.end + (tail + 1).next_multiple_of(TAIL_STEP))
+    }
+}
+
+/// Plays single notes of one instrument with the default parameters, for measuring it.
+pub struct NoteRenderer {
+    engine: Engine,
+}
+
+impl NoteRenderer {
+    const LEAD_IN_S: f64 = 0.1;
+    const HELD_S: f64 = 4.0;
+    const RELEASED_S: f64 = 0.5;
+
+    /// Loads a `.timbrel` file.
+    pub fn new(instrument: &[u8], rate_hz: f32) -> Result<Self> {
+        let (handle, mut settings) = (Handle::new(), Settings::default());
+        handle.load_custom(instrument)?;
+        settings.set(Param::Instrument, Slot::CUSTOM.value());
+        let mut engine = handle.start(rate_hz, &settings, 0)?;
+        engine.set_offline(true);
+        Ok(Self { engine })
+    }
+
+    /// Left and right: a tenth of a second of silence, the note held for four seconds, and half a second more.
+    pub fn render(&mut self, key: u8, velocity: u8, articulation: [f32; 2]) -> [Vec<f32>; 2] {
+        self.engine.set(Param::Articulation1, articulation[0]);
+        self.engine.set(Param::Articulation2, articulation[1]);
+        self.engine.reset();
+        let (mut left, mut right) = (Vec::new(), Vec::new());
+        let note_on = Event::NoteOn { channel: 0, key, id: None, velocity: f32::from(velocity) / 127.0 };
+        let note_off = Event::NoteOff(Notes::ALL);
+        for (event, length_s) in [(note_off, Self::LEAD_IN_S), (note_on, Self::HELD_S), (note_off, Self::RELEASED_S)] {
+            let (start, length) = (left.len(), (length_s * self.engine.rate_hz()).round() as usize);
+            left.resize(start + length, 0.0);
+            right.resize(start + length, 0.0);
+            self.engine.send(event);
+            self.engine.process(&mut left[start..], &mut right[start..]);
+        }
+        [left, right]
+    }
+}
