@@ -1,5 +1,12 @@
 //! The `timbrel` command: one file per subcommand.
 
+mod info;
+mod instruments;
+mod render;
+mod source;
+mod wav;
+
+use std::io;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -13,18 +20,29 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Play a MIDI file into a WAV file
+    Render(render::Args),
+    /// List the built-in instruments
+    Instruments(instruments::Args),
+    /// Describe an instrument: its range, size, articulations and credits
+    Info(info::Args),
+}
 
 fn run(command: Command) -> anyhow::Result<()> {
-    match command {}
+    match command {
+        Command::Render(args) => render::run(args),
+        Command::Instruments(args) => instruments::run(args),
+        Command::Info(args) => info::run(args),
+    }
 }
 
 fn main() -> ExitCode {
-    match Cli::try_parse().map_or_else(|usage| usage.exit(), |cli| run(cli.command)) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
-        }
+    let Err(error) = run(Cli::parse().command) else { return ExitCode::SUCCESS };
+    // A reader such as `head` has had all that it wanted.
+    if error.downcast_ref::<io::Error>().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
+        return ExitCode::SUCCESS;
     }
+    eprintln!("error: {error:#}");
+    ExitCode::FAILURE
 }

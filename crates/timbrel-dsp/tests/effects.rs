@@ -14,7 +14,8 @@ fn level_db(samples: &[f32]) -> f32 {
 
 /// A tone that swells and fades within `length_s`, in three seconds of silence.
 fn tone(frequency_hz: f32, length_s: f32) -> Vec<f32> {
-    let sample = |t: f32| (TAU * frequency_hz * t).sin() * (0.5 * TAU * (t / length_s).min(1.0)).sin().max(0.0);
+    let sample =
+        |t: f32| (TAU * frequency_hz * t).sin() * (0.5 * TAU * (t / length_s).min(1.0)).sin().max(0.0);
     (0..at(3.0)).map(|n| sample(n as f32 / RATE_HZ)).collect()
 }
 

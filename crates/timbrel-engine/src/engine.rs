@@ -93,7 +93,9 @@ impl Engine {
             self.ready_instrument(self.keyboard.controls.slot(channel));
         }
         self.keyboard.handle(event, self.now_s());
-        if matches!(event, Event::Panic | Event::Control { number: 120, .. }) && self.keyboard.voices.are_all_fading() {
+        if matches!(event, Event::Panic | Event::Control { number: 120, .. })
+            && self.keyboard.voices.are_all_fading()
+        {
             self.output.hush();
         }
     }

@@ -104,13 +104,19 @@ impl Event {
         };
         let exists = |channel: &u8| usize::from(*channel) < CHANNELS;
         let is_valid = match &mut self {
-            Self::NoteOn { channel, key, velocity, .. } => exists(channel) && *key < 128 && clamp(velocity, 0.0, 1.0),
-            Self::Control { channel, number, value } => exists(channel) && *number < 128 && clamp(value, 0.0, 1.0),
+            Self::NoteOn { channel, key, velocity, .. } => {
+                exists(channel) && *key < 128 && clamp(velocity, 0.0, 1.0)
+            }
+            Self::Control { channel, number, value } => {
+                exists(channel) && *number < 128 && clamp(value, 0.0, 1.0)
+            }
             Self::Bend { channel, value } => exists(channel) && clamp(value, -1.0, 1.0),
             Self::Pressure { channel, value } => exists(channel) && clamp(value, 0.0, 1.0),
             Self::Instrument { channel, .. } => exists(channel),
             Self::Expression { value, .. } => !value.is_nan(),
-            Self::FineTuning { semitones } | Self::CoarseTuning { semitones } => clamp(semitones, -64.0, 64.0),
+            Self::FineTuning { semitones } | Self::CoarseTuning { semitones } => {
+                clamp(semitones, -64.0, 64.0)
+            }
             Self::MasterVolume(volume) => clamp(volume, 0.0, 1.0),
             Self::ScaleTuning { cents, .. } => cents.iter_mut().all(|cents| clamp(cents, -100.0, 100.0)),
             Self::NoteOff(_) | Self::Choke(_) | Self::Panic => true,

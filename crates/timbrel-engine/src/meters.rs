@@ -105,7 +105,9 @@ impl SharedMeters {
         if self.spectrum_was_read.swap(false, Relaxed) {
             let Spectrum { partials_db, noise_db } = draw();
             let meters = self.partials_db.iter().chain(&self.noise_db);
-            meters.zip(partials_db.iter().chain(&noise_db)).for_each(|(meter, db)| meter.store(db.to_bits(), Relaxed));
+            meters
+                .zip(partials_db.iter().chain(&noise_db))
+                .for_each(|(meter, db)| meter.store(db.to_bits(), Relaxed));
         }
     }
 
@@ -121,7 +123,8 @@ impl SharedMeters {
 
     pub fn read_spectrum(&self) -> Spectrum {
         self.spectrum_was_read.store(true, Relaxed);
-        let read = |bins: &[AtomicU32; Spectrum::BINS]| bins.each_ref().map(|bin| f32::from_bits(bin.load(Relaxed)));
+        let read =
+            |bins: &[AtomicU32; Spectrum::BINS]| bins.each_ref().map(|bin| f32::from_bits(bin.load(Relaxed)));
         Spectrum { partials_db: read(&self.partials_db), noise_db: read(&self.noise_db) }
     }
 }

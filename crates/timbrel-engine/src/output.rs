@@ -56,7 +56,9 @@ impl Output {
     /// Tells whether the limiter worked.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) -> bool {
         for channel in [&mut *left, &mut *right] {
-            channel.iter_mut().for_each(|sample| *sample = if sample.abs() < WILDEST_SAMPLE { *sample } else { 0.0 });
+            channel
+                .iter_mut()
+                .for_each(|sample| *sample = if sample.abs() < WILDEST_SAMPLE { *sample } else { 0.0 });
         }
         self.strings.process(left, right);
         self.room.process(left, right);
@@ -86,6 +88,8 @@ impl Output {
 fn string_pitches_hz(keyboard: &Keyboard) -> [f32; SympatheticStrings::COUNT] {
     std::array::from_fn(|index| {
         let key = LOWEST_STRING + index as u8;
-        pitch_to_hz(keyboard.kit.tuning.pitch(key).unwrap_or(key.into()) + keyboard.controls.master_semitones())
+        pitch_to_hz(
+            keyboard.kit.tuning.pitch(key).unwrap_or(key.into()) + keyboard.controls.master_semitones(),
+        )
     })
 }

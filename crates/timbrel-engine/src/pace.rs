@@ -20,7 +20,8 @@ pub(crate) struct Pace {
 impl Pace {
     /// Counts `audio_s` as rendered since the last call.
     pub fn count(&mut self, audio_s: f32, now: Instant) {
-        let clock_s = self.last.replace(now).map_or(0.0, |last| now.saturating_duration_since(last).as_secs_f32());
+        let clock_s =
+            self.last.replace(now).map_or(0.0, |last| now.saturating_duration_since(last).as_secs_f32());
         self.lead_s = (self.lead_s + audio_s - CLOCK_WEIGHT * clock_s).clamp(0.0, LONGEST_LEAD_S);
     }
 

@@ -29,7 +29,8 @@ impl<'a> SongRenderer<'a> {
         engine.set_offline(true);
         let rate_hz = engine.rate_hz();
         let messages: Box<dyn Iterator<Item = _>> = Box::new(song.messages());
-        let (general_midi, end) = (GeneralMidi::new(follows_programs), (song.length_s() * rate_hz).round() as u64);
+        let (general_midi, end) =
+            (GeneralMidi::new(follows_programs), (song.length_s() * rate_hz).round() as u64);
         Self { engine, rate_hz, messages: messages.peekable(), general_midi, position: 0, end }
     }
 
@@ -49,7 +50,8 @@ impl<'a> SongRenderer<'a> {
     /// Returns the position at which something may happen next, or `None` when all is over.
     fn play_what_is_due(&mut self) -> Option<u64> {
         let samples = |time_s: f64| (time_s * self.rate_hz).round() as u64;
-        while let Some((_, message)) = self.messages.next_if(|&(time_s, _)| samples(time_s) <= self.position) {
+        while let Some((_, message)) = self.messages.next_if(|&(time_s, _)| samples(time_s) <= self.position)
+        {
             self.general_midi.translate(message, |event| self.engine.send(event));
         }
         let Some(tail) = self.position.checked_sub(self.end) else {
@@ -98,7 +100,9 @@ impl NoteRenderer {
         let (mut left, mut right) = (Vec::new(), Vec::new());
         let note_on = Event::NoteOn { channel: 0, key, id: None, velocity: f32::from(velocity) / 127.0 };
         let note_off = Event::NoteOff(Notes::ALL);
-        for (event, length_s) in [(note_off, Self::LEAD_IN_S), (note_on, Self::HELD_S), (note_off, Self::RELEASED_S)] {
+        for (event, length_s) in
+            [(note_off, Self::LEAD_IN_S), (note_on, Self::HELD_S), (note_off, Self::RELEASED_S)]
+        {
             let (start, length) = (left.len(), (length_s * self.engine.rate_hz()).round() as usize);
             left.resize(start + length, 0.0);
             right.resize(start + length, 0.0);

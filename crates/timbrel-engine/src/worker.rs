@@ -35,7 +35,8 @@ impl Worker {
         let (requests, their_requests) = RingBuffer::new(IN_FLIGHT);
         let (their_replies, replies) = RingBuffer::new(IN_FLIGHT);
         let work = move || work(&library, their_requests, their_replies);
-        let thread = thread::Builder::new().name("timbrel-worker".to_owned()).spawn(work).map_err(Error::Worker)?;
+        let thread =
+            thread::Builder::new().name("timbrel-worker".to_owned()).spawn(work).map_err(Error::Worker)?;
         Ok(Self { requests: Some(requests), replies, in_flight: 0, has_news: false, thread: Some(thread) })
     }
 

@@ -38,7 +38,8 @@ impl GeneralMidi {
             [status @ 0xC0..=0xCF, program] => {
                 let part = &mut self.parts[usize::from(status & 15)];
                 part.program = program;
-                part.drums = DRUM_BANKS.contains(&part.bank) || part.drums_by_default && part.bank != MELODY_BANK;
+                part.drums =
+                    DRUM_BANKS.contains(&part.bank) || part.drums_by_default && part.bank != MELODY_BANK;
             }
             // The resets of General MIDI, GS and XG.
             [0xF0, 0x7E, _, 9, 1 | 3, ..]
@@ -47,7 +48,19 @@ impl GeneralMidi {
                 *self = Self::new(self.follows_programs);
                 send(Event::Panic);
             }
-            [0xF0, 0x41, _, 0x42, 0x12, 0x40, block @ 0x10..=0x1F, address, ref values @ .., _checksum, 0xF7] => {
+            [
+                0xF0,
+                0x41,
+                _,
+                0x42,
+                0x12,
+                0x40,
+                block @ 0x10..=0x1F,
+                address,
+                ref values @ ..,
+                _checksum,
+                0xF7,
+            ] => {
                 self.set_gs_part(block, address, values, send);
             }
             _ => {
@@ -71,7 +84,8 @@ impl GeneralMidi {
         match (address, values) {
             (0x15, &[kit]) => (part.drums, part.drums_by_default) = (kit > 0, kit > 0),
             (0x40..=0x4B, _) => {
-                for (cents, &value) in part.scale_cents[usize::from(address - 0x40)..].iter_mut().zip(values) {
+                for (cents, &value) in part.scale_cents[usize::from(address - 0x40)..].iter_mut().zip(values)
+                {
                     *cents = f32::from(value) - 64.0;
                 }
                 send(Event::ScaleTuning { channels: 1 << channel, cents: part.scale_cents });
@@ -83,7 +97,8 @@ impl GeneralMidi {
 
 impl Part {
     fn slot(&self) -> Slot {
-        Slot::named(if self.drums { "drums" } else { nearest_instrument(self.program) }).unwrap_or(Slot::PIANO)
+        Slot::named(if self.drums { "drums" } else { nearest_instrument(self.program) })
+            .unwrap_or(Slot::PIANO)
     }
 }
 

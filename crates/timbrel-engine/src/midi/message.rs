@@ -9,7 +9,9 @@ impl Event {
         let channel = status & 0x0F;
         Some(match (status & 0xF0, data) {
             (0x80, &[key, _, ..]) | (0x90, &[key, 0, ..]) => Self::NoteOff(Notes::on_key(channel, key)),
-            (0x90, &[key, velocity, ..]) => Self::NoteOn { channel, key, id: None, velocity: fraction(velocity) },
+            (0x90, &[key, velocity, ..]) => {
+                Self::NoteOn { channel, key, id: None, velocity: fraction(velocity) }
+            }
             (0xA0, &[key, value, ..]) => Self::Expression {
                 notes: Notes::on_key(channel, key),
                 kind: Expression::Pressure,

@@ -55,7 +55,8 @@ impl Song {
         let mut track = 1;
         while track <= u32::from(tracks) {
             let chunk = next_chunk(&mut rest);
-            let (name, body) = chunk.ok_or_else(|| fault(format!("track {track} of {tracks} is cut short")))?;
+            let (name, body) =
+                chunk.ok_or_else(|| fault(format!("track {track} of {tracks} is cut short")))?;
             if name != b"MTrk" {
                 continue;
             }
@@ -134,7 +135,9 @@ impl Division {
         match (high as i8, f64::from(ticks_per_frame)) {
             (0.., _) if word > 0 => Ok(Self::TicksPerBeat(f64::from(word))),
             (-29, ticks @ 1.0..) => Ok(Self::TicksPerSecond(ticks * 30_000.0 / 1001.0)),
-            (frames @ (-24 | -25 | -30), ticks @ 1.0..) => Ok(Self::TicksPerSecond(ticks * -f64::from(frames))),
+            (frames @ (-24 | -25 | -30), ticks @ 1.0..) => {
+                Ok(Self::TicksPerSecond(ticks * -f64::from(frames)))
+            }
             _ => Err(fault("the MIDI header has no valid time division")),
         }
     }

@@ -79,8 +79,15 @@ pub enum Group {
 
 impl Group {
     /// Every group, in the order in which they are shown.
-    pub const ALL: [Self; 7] =
-        [Self::Sound, Self::Playing, Self::Envelope, Self::Modulation, Self::Pitch, Self::Space, Self::Output];
+    pub const ALL: [Self; 7] = [
+        Self::Sound,
+        Self::Playing,
+        Self::Envelope,
+        Self::Modulation,
+        Self::Pitch,
+        Self::Space,
+        Self::Output,
+    ];
 
     /// The group's heading.
     pub fn name(self) -> &'static str {

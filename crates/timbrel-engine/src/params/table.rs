@@ -6,7 +6,19 @@ use crate::factory::SLOT_NAMES;
 /// A parameter from 0 to 100 %, at 0 by default.
 const fn def(param: Param, id: &'static str, name: &'static str, group: Group) -> ParamDef {
     let (unit, scale) = ("%", Scale::Linear);
-    ParamDef { param, id, name, group, unit, scale, tooltip: "", min: 0.0, max: 1.0, default: 0.0, choices: &[] }
+    ParamDef {
+        param,
+        id,
+        name,
+        group,
+        unit,
+        scale,
+        tooltip: "",
+        min: 0.0,
+        max: 1.0,
+        default: 0.0,
+        choices: &[],
+    }
 }
 
 impl ParamDef {

@@ -84,7 +84,8 @@ impl Controls {
             Some(Setup::BendRange(semitones)) => {
                 // The members of a zone share one range.
                 let master = self.masters[channel];
-                let shares = |other: usize| master != channel && other != master && self.masters[other] == master;
+                let shares =
+                    |other: usize| master != channel && other != master && self.masters[other] == master;
                 for other in (0..CHANNELS).filter(|&other| other == channel || shares(other)) {
                     self.channels[other].bend_range = Some(semitones);
                 }
@@ -127,7 +128,10 @@ impl Controls {
     /// A channel, and its master if it has one.
     fn layers(&self, channel: u8) -> impl Iterator<Item = &Channel> + Clone {
         let (own, master) = (usize::from(channel), self.part(channel));
-        [Some(own), (master != own).then_some(master)].into_iter().flatten().map(|index| &self.channels[index])
+        [Some(own), (master != own).then_some(master)]
+            .into_iter()
+            .flatten()
+            .map(|index| &self.channels[index])
     }
 
     fn gestures(&self, channel: u8) -> impl Iterator<Item = &Gestures> + Clone {
@@ -171,7 +175,9 @@ impl Controls {
 
     /// The damping of a note whose key is up. Bows and breath know no half pedal.
     pub(super) fn damping(&self, note: NoteName, has_dampers: bool) -> f32 {
-        let holds = |gestures: &Gestures| gestures.sostenuto_holds(note.key) || !has_dampers && gestures.sustain >= 0.5;
+        let holds = |gestures: &Gestures| {
+            gestures.sostenuto_holds(note.key) || !has_dampers && gestures.sustain >= 0.5
+        };
         match self.gestures(note.channel).any(holds) {
             true => 0.0,
             false if has_dampers => self.pedal_damping(note.channel),
@@ -201,7 +207,8 @@ impl Controls {
             breath: gestures.filter_map(|gestures| gestures.breath).product(),
             gain: self.master_volume.powi(2) * layers.clone().map(Channel::gain).product::<f32>(),
             pan: self.settings.get(Param::Pan) + layers.clone().map(|layer| layer.pan).sum::<f32>(),
-            brightness: self.settings.get(Param::Brightness) + layers.map(|layer| layer.brightness).sum::<f32>(),
+            brightness: self.settings.get(Param::Brightness)
+                + layers.map(|layer| layer.brightness).sum::<f32>(),
         }
     }
 

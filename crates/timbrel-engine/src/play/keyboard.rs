@@ -61,7 +61,8 @@ impl Keyboard {
         self.kit = kit;
         for index in 0..self.keys_down.len() {
             let (name, velocity) = self.keys_down[index];
-            let is_ready = |voice: &Voice| voice.stroke.stands_in_for.is_some_and(|s| self.kit.sound(s).is_some());
+            let is_ready =
+                |voice: &Voice| voice.stroke.stands_in_for.is_some_and(|s| self.kit.sound(s).is_some());
             let mut is_replaced = false;
             for voice in &mut self.voices.sounding {
                 if voice.stroke.name == name && voice.is_key_down && !voice.is_fading() && is_ready(voice) {
@@ -79,7 +80,9 @@ impl Keyboard {
     pub fn handle(&mut self, event: Event, now_s: f64) {
         let channels = &mut self.controls.channels;
         match event {
-            Event::NoteOn { channel, key, id, velocity } => self.press(NoteName { channel, key, id }, velocity),
+            Event::NoteOn { channel, key, id, velocity } => {
+                self.press(NoteName { channel, key, id }, velocity)
+            }
             Event::NoteOff(notes) => self.release(|_, name| notes.contains(name), now_s),
             Event::Choke(notes) => self.choke(|_, name| notes.contains(name)),
             Event::Expression { notes, kind, value } => {
@@ -168,7 +171,8 @@ impl Keyboard {
 
     fn choke(&mut self, is_meant: impl Fn(&Controls, NoteName) -> bool) {
         self.keys_down.retain(|(name, _)| !is_meant(&self.controls, *name));
-        let meant = self.voices.sounding.iter_mut().filter(|voice| is_meant(&self.controls, voice.stroke.name));
+        let meant =
+            self.voices.sounding.iter_mut().filter(|voice| is_meant(&self.controls, voice.stroke.name));
         meant.for_each(|voice| voice.fade_out(CHOKE_S));
     }
 
@@ -183,10 +187,12 @@ impl Keyboard {
         let glide_s = self.controls.glide_s(name.channel, source.is_some());
         let last_pitch = self.last_pitches[part].replace(stroke.pitch);
 
-        let in_part = |voice: &Voice| self.controls.part(voice.stroke.name.channel) == part && !voice.is_fading();
+        let in_part =
+            |voice: &Voice| self.controls.part(voice.stroke.name.channel) == part && !voice.is_fading();
         let can_slur = |voice: &&Voice| {
             let is_joined = mode == Mode::Legato || source == Some(voice.stroke.name.key);
-            let is_pitched = voice.kind() != Kind::Percussion && Arc::ptr_eq(&voice.stroke.sound, &stroke.sound);
+            let is_pitched =
+                voice.kind() != Kind::Percussion && Arc::ptr_eq(&voice.stroke.sound, &stroke.sound);
             is_joined && is_pitched && in_part(voice) && voice.is_key_down && voice.stroke.name != name
         };
         let slurred = self.voices.sounding.iter().rfind(can_slur).map(|voice| voice.stroke_number);
@@ -202,7 +208,9 @@ impl Keyboard {
         }
 
         // In legato playing a detached note starts on its pitch.
-        let from = source.and_then(|key| self.pitch(name.channel, key)).or(last_pitch.filter(|_| mode != Mode::Legato));
+        let from = source
+            .and_then(|key| self.pitch(name.channel, key))
+            .or(last_pitch.filter(|_| mode != Mode::Legato));
         if let (Some(from), true) = (from, stroke.sound.kind != Kind::Percussion) {
             stroke.glide = Glide::new(from - stroke.pitch, glide_s);
         }
@@ -251,7 +259,8 @@ impl Keyboard {
             Kind::Percussion => true,
         };
         let survivors = self.voices.sounding.iter().filter(|voice| is_earlier(voice) && voice.has_started());
-        let loudest = survivors.filter(rings_on).max_by(|a, b| a.note.level_db().total_cmp(&b.note.level_db()));
+        let loudest =
+            survivors.filter(rings_on).max_by(|a, b| a.note.level_db().total_cmp(&b.note.level_db()));
         let survivor = loudest.map(|voice| voice.stroke_number);
 
         let closes_hi_hat = kind == Kind::Percussion && chokes_hi_hat(new.key);

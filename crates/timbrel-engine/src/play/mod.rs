@@ -7,6 +7,4 @@ mod motion;
 mod voice;
 mod voices;
 
-pub(crate) use controls::Controls;
 pub(crate) use keyboard::Keyboard;
-pub(crate) use voices::Voices;

@@ -15,7 +15,11 @@ pub(super) struct Glide {
 
 impl Glide {
     pub fn new(semitones: f32, time_s: f32) -> Self {
-        if time_s > 0.0 { Self { semitones, semitones_per_s: semitones.abs() / time_s } } else { Self::default() }
+        if time_s > 0.0 {
+            Self { semitones, semitones_per_s: semitones.abs() / time_s }
+        } else {
+            Self::default()
+        }
     }
 
     pub fn step(&mut self, step_s: f32) {

@@ -93,8 +93,15 @@ pub(super) struct Voice {
 
 impl Voice {
     pub fn new(note: Box<Note>, stroke: Stroke, player: Player, stroke_number: u64, ticket: u64) -> Self {
-        let expressions =
-            Expressions { gain: 1.0, pan: 0.0, semitones: 0.0, vibrato: 0.0, dynamics: 1.0, brightness: 0.0, pressure: 0.0 };
+        let expressions = Expressions {
+            gain: 1.0,
+            pan: 0.0,
+            semitones: 0.0,
+            vibrato: 0.0,
+            dynamics: 1.0,
+            brightness: 0.0,
+            pressure: 0.0,
+        };
         Self {
             note,
             stroke,
@@ -135,7 +142,11 @@ impl Voice {
     pub fn is_over(&self) -> bool {
         // A held bow may be silent only for the moment, bent out of hearing.
         let may_return = self.kind() == Kind::Sustained && self.is_held();
-        if self.has_started { self.fade == 0.0 || self.note.is_silent() && !may_return } else { self.is_fading() }
+        if self.has_started {
+            self.fade == 0.0 || self.note.is_silent() && !may_return
+        } else {
+            self.is_fading()
+        }
     }
 
     pub fn fade_out(&mut self, time_s: f32) {
@@ -226,7 +237,8 @@ impl Voice {
             gain: playing.gain * own.gain * player.gain * dynamics_gain,
             damped_s: 0.0,
             natural: get(Param::Natural),
-            brightness: (playing.brightness + own.brightness - SOFT_BRIGHTNESS * stroke.soft_pedal).clamp(-1.0, 1.0),
+            brightness: (playing.brightness + own.brightness - SOFT_BRIGHTNESS * stroke.soft_pedal)
+                .clamp(-1.0, 1.0),
             noise: get(Param::Noise),
             width: get(Param::Width),
             pan: (playing.pan + own.pan + player.pan * get(Param::Width)).clamp(-1.0, 1.0),

@@ -62,7 +62,10 @@ impl Voices {
     }
 
     pub fn held_keys(&self) -> u128 {
-        self.sounding.iter().filter(|voice| voice.is_held()).fold(0, |keys, voice| keys | 1 << voice.stroke.name.key)
+        self.sounding
+            .iter()
+            .filter(|voice| voice.is_held())
+            .fold(0, |keys, voice| keys | 1 << voice.stroke.name.key)
     }
 
     /// How far the sustain pedal lifts the dampers of any strings that have been played.
@@ -139,7 +142,9 @@ impl Voices {
         let mut waiting = 0;
         for voice in self.sounding.iter_mut().filter(|voice| voice.has_started()) {
             let (ticket, sound) = (voice.ticket, &voice.stroke.sound);
-            voice.question.take_if(|&mut strike| worker.ask(Request { ticket, sound: sound.clone(), strike }));
+            voice
+                .question
+                .take_if(|&mut strike| worker.ask(Request { ticket, sound: sound.clone(), strike }));
             waiting += usize::from(voice.note.awaits_later_frames() && !voice.is_over());
         }
         waiting
@@ -157,10 +162,12 @@ impl Voices {
             }
             bands_db.iter_mut().zip(note.noise_db()).for_each(|(band_db, db)| *band_db = band_db.max(db));
         }
-        for (level_db, amplitude) in spectrum.partials_db.iter_mut().zip(amplitudes).filter(|(_, a)| *a > 0.0) {
+        for (level_db, amplitude) in spectrum.partials_db.iter_mut().zip(amplitudes).filter(|(_, a)| *a > 0.0)
+        {
             *level_db = power_to_db(amplitude * amplitude).max(Spectrum::FLOOR_DB);
         }
-        let edge = |band: usize| Spectrum::bin(noise_band_hz(band as f32 - 0.5).max(20.0)).min(Spectrum::BINS);
+        let edge =
+            |band: usize| Spectrum::bin(noise_band_hz(band as f32 - 0.5).max(20.0)).min(Spectrum::BINS);
         for (band, level_db) in bands_db.into_iter().enumerate() {
             spectrum.noise_db[edge(band)..edge(band + 1)].fill(level_db);
         }
@@ -177,5 +184,8 @@ fn least_missed<'a>(voices: impl Iterator<Item = (usize, &'a Voice)>) -> Option<
         }
         _ => voice.stroke.velocity,
     };
-    voices.map(|(index, voice)| (index, importance_db(voice))).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
+    voices
+        .map(|(index, voice)| (index, importance_db(voice)))
+        .min_by(|a, b| a.1.total_cmp(&b.1))
+        .map(|(index, _)| index)
 }

@@ -1,7 +1,8 @@
 //! Runs an instrument's ONNX network through ort.
 
-use std::sync::{Mutex, Once, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
+use ort::environment::Environment;
 use ort::session::Session;
 use ort::session::builder::GraphOptimizationLevel;
 use ort::sys::{OrtApi, OrtStatusPtr, OrtTypeInfo, OrtValue};
@@ -16,12 +17,8 @@ pub(crate) struct Network {
 
 impl Network {
     pub(crate) fn new(onnx: &[u8]) -> ort::Result<Self> {
-        static BACKEND: Once = Once::new();
-        BACKEND.call_once(|| {
-            ort::set_api(OrtApi { GetTypeInfo: no_type_info, ..ort_tract::api() });
-        });
         // Below this level tract does not optimise at all, and runs 45 times slower.
-        let session = Session::builder()?
+        let session = Session::builder(environment()?)?
             .with_optimization_level(GraphOptimizationLevel::Level3)?
             .commit_from_memory(onnx)?;
         Ok(Self { session: Mutex::new(session) })
@@ -40,6 +37,16 @@ impl Network {
     }
 }
 
+/// ort allows one to a process.
+fn environment() -> ort::Result<&'static Environment> {
+    static ENVIRONMENT: OnceLock<Result<Environment, String>> = OnceLock::new();
+    let environment = ENVIRONMENT.get_or_init(|| {
+        ort::set_api(OrtApi { GetTypeInfo: no_type_info, ..ort_tract::api() });
+        ort::init().build().map_err(|cause| cause.to_string())
+    });
+    environment.as_ref().map_err(ort::Error::new)
+}
+
 /// ort asks for the type of every value that it wraps. For a tensor it neither reads nor releases the answer, which
 /// leaks 56 bytes with each note. tract has only tensors, so a pointer that owns nothing is answer enough.
 unsafe extern "system" fn no_type_info(_: *const OrtValue, answer: *mut *mut OrtTypeInfo) -> OrtStatusPtr {
@@ -50,6 +57,7 @@ unsafe extern "system" fn no_type_info(_: *const OrtValue, answer: *mut *mut Ort
 
 /// Runs rows of inputs, end to end, through an instrument's network, for comparing runtimes.
 pub fn infer(instrument: &Instrument, rows: &[f32]) -> Result<Vec<f32>, Error> {
-    let outputs = Network::new(instrument.network()).and_then(|network| network.run(rows.as_chunks().0, <[f32]>::to_vec));
+    let outputs = Network::new(instrument.network())
+        .and_then(|network| network.run(rows.as_chunks().0, <[f32]>::to_vec));
     outputs.map_err(Error::network)
 }

@@ -28,7 +28,8 @@ impl Scale {
     fn semitones(&self, degree: i64) -> f64 {
         let count = self.degrees.len();
         let (repeats, step) = (degree.div_euclid(count as i64), degree.rem_euclid(count as i64) as usize);
-        repeats as f64 * self.degrees[count - 1] + step.checked_sub(1).map_or(0.0, |index| self.degrees[index])
+        repeats as f64 * self.degrees[count - 1]
+            + step.checked_sub(1).map_or(0.0, |index| self.degrees[index])
     }
 }
 
@@ -62,7 +63,8 @@ impl KeyboardMap {
         let mut lines = Lines::new(&text);
         let integer = |word: &str| word.parse::<i32>().ok().map(i64::from);
         let natural = |word: &str| integer(word).filter(|&n| n >= 0);
-        let pitch = |word: &str| decimal(word).filter(|&hz| hz > 0.0).map(|hz| 69.0 + 12.0 * (hz / 440.0).log2());
+        let pitch =
+            |word: &str| decimal(word).filter(|&hz| hz > 0.0).map(|hz| 69.0 + 12.0 * (hz / 440.0).log2());
         let mut map = Self {
             size: lines.value("the size of the map", natural)?,
             retuned_keys: lines.value("the first key", integer)?..=lines.value("the last key", integer)?,
@@ -72,7 +74,8 @@ impl KeyboardMap {
             octave_degree: lines.value("the degree of the octave", natural)?,
             degrees: Vec::new(),
         };
-        let degree = |word: &str| if word.eq_ignore_ascii_case("x") { Some(None) } else { integer(word).map(Some) };
+        let degree =
+            |word: &str| if word.eq_ignore_ascii_case("x") { Some(None) } else { integer(word).map(Some) };
         while (map.degrees.len() as i64) < map.size && !lines.is_empty() {
             map.degrees.push(lines.value("a scale degree or x", degree)?);
         }
@@ -87,7 +90,10 @@ impl KeyboardMap {
         if !self.retuned_keys.contains(&key) {
             return Some(key as f64);
         }
-        Some(self.reference_pitch + self.above_root(key, scale)? - self.above_root(self.reference_key, scale)?)
+        Some(
+            self.reference_pitch + self.above_root(key, scale)?
+                - self.above_root(self.reference_key, scale)?,
+        )
     }
 
     fn above_root(&self, key: i64, scale: &Scale) -> Option<f64> {
@@ -96,7 +102,8 @@ impl KeyboardMap {
             return Some(scale.semitones(steps));
         }
         let degree = (*self.degrees.get(steps.rem_euclid(self.size) as usize)?)?;
-        let octave_degree = if self.octave_degree == 0 { scale.degrees.len() as i64 } else { self.octave_degree };
+        let octave_degree =
+            if self.octave_degree == 0 { scale.degrees.len() as i64 } else { self.octave_degree };
         Some(steps.div_euclid(self.size) as f64 * scale.semitones(octave_degree) + scale.semitones(degree))
     }
 }
@@ -106,7 +113,8 @@ struct Lines<'a>(Vec<(usize, &'a str)>);
 
 impl<'a> Lines<'a> {
     fn new(text: &'a str) -> Self {
-        let lines = text.trim_end_matches(|c: char| c.is_whitespace() || c.is_control()).lines().map(str::trim);
+        let lines =
+            text.trim_end_matches(|c: char| c.is_whitespace() || c.is_control()).lines().map(str::trim);
         let mut lines: Vec<_> = (1..).zip(lines).filter(|(_, line)| !line.starts_with('!')).collect();
         lines.reverse();
         Self(lines)
@@ -138,7 +146,8 @@ impl<'a> Lines<'a> {
 
 /// The value that starts a line; what follows it is a remark. A ratio may have spaces around its stroke.
 fn first_word(line: &str) -> String {
-    let value = line.split(['!', ';']).next().unwrap_or_default().replace('\u{2212}', "-").replace('/', " / ");
+    let value =
+        line.split(['!', ';']).next().unwrap_or_default().replace('\u{2212}', "-").replace('/', " / ");
     match value.split_whitespace().take(3).collect::<Vec<_>>()[..] {
         [above, "/", below] => format!("{above}/{below}"),
         [above, "/"] => format!("{above}/"),
@@ -170,9 +179,11 @@ fn decode(file: &[u8]) -> String {
         String::from_utf16_lossy(&file.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>())
     };
     let text = match file {
-        [0xFF, 0xFE, ..] | [1.., 0, ..] => utf16(u16::from_le_bytes),
-        [0xFE, 0xFF, ..] | [0, 1.., ..] => utf16(u16::from_be_bytes),
-        _ => str::from_utf8(file).map_or_else(|_| file.iter().map(|&b| char::from(b)).collect(), str::to_owned),
+        [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => utf16(u16::from_le_bytes),
+        [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => utf16(u16::from_be_bytes),
+        _ => {
+            str::from_utf8(file).map_or_else(|_| file.iter().map(|&b| char::from(b)).collect(), str::to_owned)
+        }
     };
     text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n")
 }

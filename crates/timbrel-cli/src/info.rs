@@ -1,0 +1,85 @@
+//! `timbrel info`
+
+use std::io::{Write, stdout};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use serde_json::{Value, json};
+use timbrel_instrument::Instrument;
+
+use crate::source;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A built-in instrument or a .timbrel file
+    #[arg(value_name = "NAME|FILE")]
+    instrument: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let instrument = source::instrument(&args.instrument)?;
+    if args.json {
+        return Ok(writeln!(stdout(), "{:#}", describe(&instrument))?);
+    }
+    let about = instrument.about();
+    let recordings_mb = instrument.recordings_bytes() as f64 / 1e6;
+    let mut rows = vec![
+        ("name", about.name.clone()),
+        ("description", about.description.clone()),
+        ("family", about.family.clone()),
+        ("kind", kind(&instrument)),
+        ("range", range(&instrument)),
+        ("size", format!("{}, from {recordings_mb:.1} MB of recordings", size(&instrument))),
+    ];
+    for (id, articulation) in ["articulation1", "articulation2"].into_iter().zip(&about.articulations) {
+        let Some(articulation) = articulation else { continue };
+        let stops: Vec<_> =
+            articulation.stops.iter().map(|stop| format!("{} {}", stop.name, stop.value)).collect();
+        rows.push((id, format!("{}: {}", articulation.name, stops.join(", "))));
+    }
+    rows.push(("credits", about.credits.clone()));
+    for (label, text) in rows.iter().filter(|(_, text)| !text.is_empty()) {
+        writeln!(stdout(), "{label:<14} {}", printable(text))?;
+    }
+    Ok(())
+}
+
+pub fn describe(instrument: &Instrument) -> Value {
+    let about = instrument.about();
+    json!({
+        "name": about.name,
+        "description": about.description,
+        "family": about.family,
+        "kind": instrument.kind(),
+        "lowest_key": instrument.key_range().start(),
+        "highest_key": instrument.key_range().end(),
+        "bytes": instrument.bytes().len(),
+        "recordings_bytes": instrument.recordings_bytes(),
+        "articulations": about.articulations,
+        "credits": about.credits,
+    })
+}
+
+pub fn kind(instrument: &Instrument) -> String {
+    format!("{:?}", instrument.kind()).to_lowercase()
+}
+
+/// The recorded keys, with middle C as C4.
+pub fn range(instrument: &Instrument) -> String {
+    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+    let name = |key: u8| format!("{}{}", NAMES[usize::from(key % 12)], i32::from(key / 12) - 1);
+    let (lowest, highest) = instrument.key_range().into_inner();
+    format!("{}-{} ({lowest}-{highest})", name(lowest), name(highest))
+}
+
+pub fn size(instrument: &Instrument) -> String {
+    format!("{} KB", instrument.bytes().len().div_ceil(1024))
+}
+
+/// A file's own text may not move the terminal's cursor.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}

@@ -1,0 +1,40 @@
+//! `timbrel instruments`
+
+use std::io::{Write, stdout};
+
+use anyhow::Result;
+use serde_json::Value;
+use timbrel_engine::factory;
+use timbrel_instrument::Instrument;
+
+use crate::info;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let instruments =
+        factory::all().map(|built_in| Ok((built_in.name, Instrument::from_bytes(built_in.bytes)?)));
+    let instruments: Vec<_> = instruments.collect::<Result<_>>()?;
+    if args.json {
+        let describe = |(name, instrument): &(&str, Instrument)| {
+            let mut description = info::describe(instrument);
+            description["name"] = (*name).into();
+            description
+        };
+        return Ok(writeln!(stdout(), "{:#}", instruments.iter().map(describe).collect::<Value>())?);
+    }
+    let row = |[name, kind, range, size, credits]: [&str; 5]| {
+        writeln!(stdout(), "{name:<15} {kind:<11} {range:<17} {size:>6}  {credits}")
+    };
+    row(["NAME", "KIND", "RANGE", "SIZE", "CREDITS"])?;
+    for (name, instrument) in &instruments {
+        let credits = info::printable(&instrument.about().credits);
+        row([name, &info::kind(instrument), &info::range(instrument), &info::size(instrument), &credits])?;
+    }
+    Ok(())
+}

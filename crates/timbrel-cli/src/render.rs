@@ -1,0 +1,153 @@
+//! `timbrel render`
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use timbrel_engine::{Handle, Param, ParamDef, Settings, Slot, Song, SongRenderer, Tuning, factory};
+use timbrel_instrument::write_atomically;
+
+use crate::source;
+use crate::wav::{Format, LARGEST_DATA_BYTES, StereoWav};
+
+const LONGEST_SONG_S: f64 = 2.0 * 3600.0;
+
+#[derive(clap::Args)]
+#[command(after_long_help = parameter_help())]
+pub struct Args {
+    /// A standard MIDI file, at most two hours long
+    #[arg(value_name = "IN.mid")]
+    midi: PathBuf,
+    /// The WAV file to write
+    #[arg(short, long, value_name = "OUT.wav")]
+    output: PathBuf,
+    /// Play everything on this instrument [default: the nearest to each General MIDI program]
+    #[arg(short, long, value_name = "NAME|FILE")]
+    instrument: Option<PathBuf>,
+    /// The sample rate
+    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = clap::value_parser!(u32).range(8000..=384_000))]
+    rate: u32,
+    /// Samples per call to the engine; the audio is the same for any
+    #[arg(long, value_name = "N", default_value_t = 4096, value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
+    block: u32,
+    /// Chooses the random phases and the life of each note
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Set a parameter of the plugin; --help lists them
+    #[arg(long = "set", value_name = "ID=VALUE", value_parser = parse_assignment)]
+    assignments: Vec<(Param, f32)>,
+    /// The WAV file's samples
+    #[arg(long, value_enum, default_value = "24")]
+    format: Format,
+    /// A Scala scale to play in
+    #[arg(long, value_name = "FILE.scl")]
+    scl: Option<PathBuf>,
+    /// A Scala keyboard map
+    #[arg(long, value_name = "FILE.kbm")]
+    kbm: Option<PathBuf>,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let song = read_song(&args).with_context(|| args.midi.display().to_string())?;
+    let is_input = |output: PathBuf| args.midi.canonicalize().is_ok_and(|midi| midi == output);
+    ensure!(
+        !args.output.canonicalize().is_ok_and(is_input),
+        "{}: is the MIDI file itself",
+        args.output.display()
+    );
+
+    let (handle, mut settings) = (Handle::new(), Settings::default());
+    args.assignments.iter().for_each(|&(param, value)| settings.set(param, value));
+    if let Some(name) = &args.instrument {
+        handle.load_custom(&source::instrument_bytes(name)?).with_context(|| name.display().to_string())?;
+        settings.set(Param::Instrument, Slot::CUSTOM.value());
+    }
+    handle.set_tuning(read_tuning(args.scl.as_deref(), args.kbm.as_deref())?);
+    let is_chosen =
+        args.instrument.is_some() || args.assignments.iter().any(|(param, _)| *param == Param::Instrument);
+    let renderer =
+        SongRenderer::new(handle.start(args.rate as f32, &settings, args.seed)?, &song, !is_chosen);
+
+    write_atomically(&args.output, |file| stream(renderer, file, song.length_s(), &args))
+        .with_context(|| args.output.display().to_string())?;
+    if handle.meters().limited {
+        eprintln!("note: the limiter held some peaks down; --set gain=-6 leaves more room");
+    }
+    Ok(())
+}
+
+fn read_song(args: &Args) -> Result<Song> {
+    let song = Song::from_midi(&source::read_up_to(&args.midi, Song::LARGEST_FILE_BYTES)?)?;
+    let minutes = song.length_s() / 60.0;
+    ensure!(
+        song.length_s() <= LONGEST_SONG_S,
+        "lasts {minutes:.1} minutes; the limit is {}",
+        LONGEST_SONG_S / 60.0
+    );
+    let bytes_per_s = f64::from(args.rate) * 2.0 * f64::from(args.format.bytes_per_sample());
+    ensure!(
+        (song.length_s() + SongRenderer::LONGEST_TAIL_S + 1.0) * bytes_per_s <= LARGEST_DATA_BYTES,
+        "{minutes:.1} minutes would pass the 4 GB limit of a WAV file; choose a lower --rate or --format"
+    );
+    Ok(song)
+}
+
+fn read_tuning(scl: Option<&Path>, kbm: Option<&Path>) -> Result<Tuning> {
+    let with = |tuning: Tuning, path: &Path, is_scale: bool| {
+        let file = source::read_up_to(path, Tuning::LARGEST_FILE_BYTES)?;
+        let (scl, kbm) = if is_scale { (Some(&file[..]), None) } else { (tuning.scl(), Some(&file[..])) };
+        anyhow::Ok(Tuning::from_scala(scl, kbm)?)
+    };
+    let mut tuning = Tuning::default();
+    for (path, is_scale) in [(scl, true), (kbm, false)] {
+        if let Some(path) = path {
+            tuning = with(tuning, path, is_scale).with_context(|| path.display().to_string())?;
+        }
+    }
+    Ok(tuning)
+}
+
+fn stream(mut renderer: SongRenderer, file: &mut File, length_s: f64, args: &Args) -> Result<()> {
+    let style = ProgressStyle::with_template("rendering {wide_bar} {percent:>3}% {eta:>4}")?;
+    let progress = ProgressBar::new((length_s * f64::from(args.rate)) as u64);
+    let progress = progress.with_style(style).with_finish(ProgressFinish::AndClear);
+    let mut wav = StereoWav::new(file, args.rate, args.format)?;
+    let (mut left, mut right) = (vec![0.0; args.block as usize], vec![0.0; args.block as usize]);
+    while let count @ 1.. = renderer.render(&mut left, &mut right) {
+        wav.write(&left[..count], &right[..count])?;
+        progress.inc(count as u64);
+    }
+    Ok(wav.finish()?)
+}
+
+fn parse_assignment(text: &str) -> Result<(Param, f32), String> {
+    let (id, value) = text.split_once('=').ok_or("expected ID=VALUE, such as room=0.3")?;
+    let ids = || Param::ALL.map(|param| param.def().id).join(", ");
+    let param = Param::from_id(id.trim())
+        .ok_or_else(|| format!("there is no such parameter; the ids are {}", ids()))?;
+    let is_built_in = |value: &f32| factory::all().any(|built_in| built_in.slot.value() == *value);
+    let value = param.def().parse(value).filter(|value| param != Param::Instrument || is_built_in(value));
+    Ok((param, value.ok_or_else(|| format!("{id} takes {}", accepted(param.def())))?))
+}
+
+fn accepted(def: &ParamDef) -> String {
+    match def.unit {
+        _ if def.param == Param::Instrument => "the name of a built-in instrument".to_owned(),
+        _ if !def.choices.is_empty() => def.choices.join(", "),
+        "%" => format!("{} to {}", def.min, def.max),
+        unit if def.is_stepped() => {
+            format!("whole numbers, {} to {} {unit}", def.min, def.max).trim_end().to_owned()
+        }
+        unit => format!("{} to {} {unit}", def.min, def.max),
+    }
+}
+
+fn parameter_help() -> String {
+    let line = |param: Param| {
+        let def = param.def();
+        let default = if def.choices.is_empty() { def.default.to_string() } else { def.format(def.default) };
+        format!("  {:<15} {} [default: {default}]\n{:18}{}\n", def.id, accepted(def), "", def.tooltip)
+    };
+    format!("Parameters for --set:\n{}", Param::ALL.map(line).concat())
+}
