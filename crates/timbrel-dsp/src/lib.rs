@@ -5,4 +5,5 @@ pub mod cycles;
 pub mod effects;
 pub mod envelope;
 pub mod modes;
+pub mod partials;
 pub mod synth;

@@ -4,5 +4,7 @@ pub mod audio;
 mod error;
 pub mod library;
 pub mod score;
+mod trainer;
 
 pub use error::Error;
+pub use trainer::{Progress, TrainOptions, Trained, train};

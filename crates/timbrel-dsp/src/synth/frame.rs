@@ -1,5 +1,7 @@
 //! The levels of a note at one moment, and the moments and bands that they are given for.
 
+use serde::{Deserialize, Serialize};
+
 use super::math::db_to_power;
 
 /// The most partials in a note. Above the last one, noise stands in.
@@ -35,7 +37,8 @@ pub fn noise_band_hz(band: f32) -> f32 {
 }
 
 /// Mean-square power of each partial and noise band, in dB relative to 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Vec<f32>", into = "Vec<f32>")]
 pub struct Frame {
     pub partials_db: [f32; PARTIALS],
     pub noise_db: [f32; NOISE_BANDS],
@@ -91,6 +94,20 @@ impl Frame {
             powers[band] += db_to_power(self.noise_db[band]) * loudness_weight(noise_hz[band]);
         }
         powers.iter().sum()
+    }
+}
+
+impl From<Frame> for Vec<f32> {
+    fn from(frame: Frame) -> Self {
+        frame.levels_db().collect()
+    }
+}
+
+impl From<Vec<f32>> for Frame {
+    fn from(levels_db: Vec<f32>) -> Self {
+        let mut frame = Self::SILENT;
+        frame.levels_db_mut().zip(levels_db).for_each(|(level_db, given_db)| *level_db = given_db);
+        frame
     }
 }
 

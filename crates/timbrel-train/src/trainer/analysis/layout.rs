@@ -1,0 +1,180 @@
+//! What the whole library says about the kind of instrument, and where each key's partials lie.
+
+use timbrel_dsp::partials::Stretch;
+use timbrel_dsp::synth::{PARTIALS, pitch_to_hz};
+use timbrel_instrument::{Kind, Partials};
+
+use super::slots::Slots;
+use super::survey::Survey;
+use crate::library::Recording;
+use crate::trainer::numbers::{Line, hz_to_pitch, largest, median, rounded, weighted_mean};
+
+/// A library whose notes fall by more than this from start to middle is struck or plucked.
+const DECAYING_FALL_DB: f32 = 3.5;
+/// A note further than this from the library's tuning belongs to another key.
+const WRONG_KEY_SEMITONES: f32 = 0.72;
+/// Below this a string is as good as harmonic.
+const LEAST_STIFFNESS: f32 = 2e-6;
+/// A-4 and its neighbours are what the rest is tuned to.
+const TUNING_KEY: f32 = 66.0;
+
+pub(in crate::trainer) struct Layout {
+    pub kind: Kind,
+    series: Series,
+    /// Each recording's key and peak level.
+    peaks_db: Vec<(u8, f32)>,
+}
+
+enum Series {
+    /// Each recording's key, its distance from it in cents, and its stiffness.
+    Harmonic(Vec<(f32, f32, f32)>),
+    Modal(Slots),
+}
+
+impl Layout {
+    /// Also gives the key that each recording really sounds.
+    pub(super) fn of(surveyed: &[(&Recording, Survey)], percussion: bool) -> (Self, Vec<u8>) {
+        let surveys = || surveyed.iter().map(|(_, survey)| survey);
+        let kind = match percussion {
+            true => Kind::Percussion,
+            false if median(surveys().map(|survey| survey.fall_db)) > DECAYING_FALL_DB => Kind::Decaying,
+            false => Kind::Sustained,
+        };
+        let harmonic =
+            kind == Kind::Sustained || (kind == Kind::Decaying && median(surveys().map(harmonicity)) > 0.45);
+        let offset = |(recording, survey): &(&Recording, Survey)| {
+            hz_to_pitch(survey.stretch.fundamental_hz) - recording.key
+        };
+        let tuning = median(surveyed.iter().map(offset));
+        let key = |note: &(&Recording, Survey)| {
+            let error = offset(note) - tuning;
+            let correction = if harmonic && error.abs() > WRONG_KEY_SEMITONES { error } else { 0.0 };
+            (note.0.key + correction).round().clamp(0.0, 127.0) as u8
+        };
+        let keys: Vec<u8> = surveyed.iter().map(key).collect();
+        let notes = || keys.iter().copied().zip(surveys());
+        let series = if harmonic {
+            let point = |(key, survey): (u8, &Survey)| {
+                let Stretch { fundamental_hz, stiffness } = survey.stretch;
+                (f32::from(key), 100.0 * (hz_to_pitch(fundamental_hz) - f32::from(key)), stiffness)
+            };
+            Series::Harmonic(notes().map(point).collect())
+        } else {
+            Series::Modal(Slots::new(notes(), kind == Kind::Percussion))
+        };
+        if crate::trainer::knob("DEBUG", 0.0) > 0.0 {
+            eprintln!(
+                "{kind:?} fall {} harmonicity {}",
+                median(surveys().map(|s| s.fall_db)),
+                median(surveys().map(harmonicity))
+            );
+        }
+        if crate::trainer::knob("DEBUG", 0.0) > 1.0 {
+            for (key, s) in notes() {
+                eprintln!(
+                    "{key} {:.0}c B {:.1e} fall {:.1} h {:.2} rings {:.2} holds {:.2}",
+                    100.0 * (hz_to_pitch(s.stretch.fundamental_hz) - f32::from(key)),
+                    s.stretch.stiffness,
+                    s.fall_db,
+                    harmonicity(s),
+                    s.rings_s,
+                    s.holds_s
+                );
+            }
+        }
+        let peaks_db = notes().map(|(key, survey)| (key, survey.peak_db)).collect();
+        (Self { kind, series, peaks_db }, keys)
+    }
+
+    pub fn is_harmonic(&self) -> bool {
+        matches!(self.series, Series::Harmonic(_))
+    }
+
+    /// Where a recording's partials are; 0 for one that it does not have.
+    pub(super) fn partials_to_measure_hz(&self, key: u8, survey: &Survey) -> Vec<f32> {
+        match &self.series {
+            Series::Modal(slots) => slots.recorded_hz(key),
+            Series::Harmonic(_) if self.kind == Kind::Sustained => {
+                (1..=PARTIALS).map(|number| number as f32 * survey.stretch.fundamental_hz).collect()
+            }
+            Series::Harmonic(_) => (1..=PARTIALS).map(|number| survey.stretch.partial_hz(number)).collect(),
+        }
+    }
+
+    pub fn partials(&self, key: u8) -> Partials {
+        match &self.series {
+            Series::Modal(slots) => Partials::Cents(slots.cents(key)),
+            Series::Harmonic(_) if self.kind == Kind::Sustained => Partials::Stiffness(0.0),
+            Series::Harmonic(points) => Partials::Stiffness(stiffness_at(points, key.into())),
+        }
+    }
+
+    /// Sustained and modal instruments are put in tune. Stiff strings keep the stretch of their tuning, which
+    /// makes their octaves agree, but not its offset or its faults.
+    pub fn tuning_cents(&self, key: u8) -> f32 {
+        let Series::Harmonic(points) = &self.series else { return 0.0 };
+        if self.kind == Kind::Sustained || median(points.iter().map(|point| point.2)) < 1e-4 {
+            return 0.0;
+        }
+        let cubed = |key: f32| ((key - TUNING_KEY) / 40.0).powi(3);
+        let line = Line::through(points.iter().map(|&(key, cents, _)| (cubed(key), cents, 1.0)), 0.5);
+        (line.slope.max(0.0) * cubed(key.into())).clamp(-30.0, 30.0).round()
+    }
+
+    /// How long a released note takes to fall by 60 dB. Recordings do not show it, so it follows from the kind.
+    pub fn release_s(&self, key: u8) -> Option<f32> {
+        let time_s = match (self.kind, &self.series) {
+            (Kind::Percussion, _) => return None,
+            (Kind::Sustained, _) => 0.3,
+            (Kind::Decaying, Series::Modal(_)) => 0.9,
+            // Short, stiff strings this high have no dampers.
+            (Kind::Decaying, Series::Harmonic(points)) if key > 88 && stiffness_at(points, 88.0) > 1e-3 => {
+                2.2
+            }
+            // A damper takes longer to stop a heavy string.
+            (Kind::Decaying, _) => (0.3 * (pitch_to_hz(key.into()) / 262.0).powf(-0.25)).clamp(0.2, 0.55),
+        };
+        Some(rounded(time_s))
+    }
+
+    /// The keys of a pitched instrument are evened out, but drums keep some of their recorded balance.
+    pub fn balance_db(&self, key: u8) -> f32 {
+        let peak_db = |key: u8| largest(self.peaks_db.iter().filter(|note| note.0 == key).map(|note| note.1));
+        if self.kind != Kind::Percussion {
+            return 0.0;
+        }
+        (0.5 * (peak_db(key) - largest(self.peaks_db.iter().map(|note| note.1)))).max(-12.0)
+    }
+}
+
+/// Near 1 when the strong peaks lie on the series and fill it; bars and bells fail one or the other.
+fn harmonicity(survey: &Survey) -> f32 {
+    let stretch = survey.stretch;
+    let number_of = |frequency_hz: f32| {
+        (1..=PARTIALS).find(|&n| {
+            (stretch.partial_hz(n) - frequency_hz).abs()
+                < (0.012 * frequency_hz).min(0.2 * stretch.fundamental_hz)
+        })
+    };
+    let numbers: Vec<_> =
+        survey.peaks.iter().map(|peak| (number_of(peak.frequency_hz), peak.level_db)).collect();
+    let on_series =
+        weighted_mean(numbers.iter().map(|(number, db)| (f32::from(number.is_some()), (db + 45.0).max(0.0))));
+    let is_present = |number: &usize| numbers.iter().any(|&(found, db)| found == Some(*number) && db > -50.0);
+    on_series * (1..=3).filter(is_present).count() as f32 / 3.0
+}
+
+/// The typical stiffness of the nearest recordings, carried to `key` along their trend.
+fn stiffness_at(points: &[(f32, f32, f32)], key: f32) -> f32 {
+    let mut near: Vec<(f32, f32)> =
+        points.iter().map(|point| (point.0, point.2.max(LEAST_STIFFNESS / 2.0).ln())).collect();
+    near.sort_by(|a, b| (a.0 - key).abs().total_cmp(&(b.0 - key).abs()));
+    let reach = (near[0].0 - key).abs() + 3.0;
+    near.truncate(near.iter().filter(|point| (point.0 - key).abs() <= reach).count().max(3));
+    let typical = median(near.iter().map(|point| point.1));
+    let weighted = near.iter().map(|&(other, log)| {
+        (other, log.clamp(typical - 0.5, typical + 0.5), 1.0 / (0.1 + (other - key).powi(2)))
+    });
+    let stiffness = Line::through(weighted, 1.0).at(key).exp().min(0.05);
+    if stiffness < LEAST_STIFFNESS { 0.0 } else { rounded(stiffness) }
+}

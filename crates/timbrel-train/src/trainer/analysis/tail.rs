@@ -1,0 +1,79 @@
+//! Carries a note on past the end of its recording, and leaves the recording's hiss and rumble behind.
+
+use timbrel_dsp::synth::{
+    FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, PARTIALS, db_to_power, noise_band_hz, power_to_db,
+};
+
+use crate::trainer::knob;
+use crate::trainer::numbers::Line;
+
+const SLOWEST_DB_PER_S: f32 = 1.5;
+const SLOWEST_NOISE_DB_PER_S: f32 = 6.0;
+/// A noise band is the instrument's own only while it is this far above where it ends up.
+const ABOVE_HISS_DB: f32 = 4.0;
+/// Everything is believed until this frame (50 ms).
+const ATTACK_FRAMES: usize = 8;
+/// Steady noise that is this low, and well under the fundamental, comes from the room.
+const RUMBLE_HZ: f32 = 100.0;
+
+/// A sustained note settles on the mean of the second half of its recording.
+pub(super) fn hold(frames: &mut Vec<Frame>, fundamental_hz: f32) {
+    let known = frames.len();
+    let late = &frames[known.saturating_sub(4).max(known / 2)..];
+    let mut steady = Frame::flat(0.0);
+    late.iter().for_each(|frame| steady.add_scaled(frame, 1.0 / late.len() as f32));
+    frames.truncate(timbrel_instrument::Kind::Sustained.last_frame());
+    frames.resize(FRAMES, steady);
+    for band in
+        (0..NOISE_BANDS).take_while(|&band| noise_band_hz(band as f32) < RUMBLE_HZ.min(fundamental_hz / 2.0))
+    {
+        frames.iter_mut().for_each(|frame| frame.noise_db[band] -= knob("RUMBLE", 9.0));
+    }
+}
+
+/// Each partial and band of a struck note goes on falling as it did while it stood clear of the noise.
+pub(super) fn die_away(frames: &mut Vec<Frame>, noise_under_db: &[[f32; PARTIALS]]) {
+    let known = frames.len();
+    let totals_db: Vec<f32> =
+        frames.iter().map(|frame| power_to_db(frame.levels_db().map(db_to_power).sum())).collect();
+    let note_db_per_s = (-late_trend(&totals_db).slope).max(SLOWEST_DB_PER_S);
+    frames.resize(FRAMES, Frame::flat(f32::MAX));
+    for partial in 0..PARTIALS {
+        let is_clear = |frame: &usize| frames[*frame].partials_db[partial] > noise_under_db[*frame][partial];
+        let clear = (0..known).rfind(is_clear).map_or(0, |last| last + 1);
+        let slowest =
+            if clear == known { 0.7 * note_db_per_s } else { note_db_per_s.max(SLOWEST_NOISE_DB_PER_S) };
+        extend(frames, |frame| &mut frame.partials_db[partial], clear.max(ATTACK_FRAMES).min(known), slowest);
+    }
+    for band in 0..NOISE_BANDS {
+        let level_db = |frame: usize| frames[frame].noise_db[band];
+        let hiss_db = (known / 2..known).map(level_db).fold(f32::MAX, f32::min);
+        let clear = (0..known)
+            .rfind(|&frame| level_db(frame) > hiss_db + knob("HISS", ABOVE_HISS_DB))
+            .map_or(0, |last| last + 1);
+        // One loud moment late in the recording must not keep all the hiss before it.
+        let first_hiss =
+            (ATTACK_FRAMES..known).find(|&frame| level_db(frame) < hiss_db + ABOVE_HISS_DB / 2.0);
+        let clear = clear.min(first_hiss.unwrap_or(known)).max(ATTACK_FRAMES).min(known);
+        extend(frames, |frame| &mut frame.noise_db[band], clear, note_db_per_s.max(SLOWEST_NOISE_DB_PER_S));
+    }
+}
+
+/// Lets one level fall along its trend after its first `clear` frames, never above what was measured.
+fn extend(frames: &mut [Frame], level: impl Fn(&mut Frame) -> &mut f32, clear: usize, slowest_db_per_s: f32) {
+    let levels_db: Vec<f32> = frames[..clear].iter_mut().map(|frame| *level(frame)).collect();
+    let trend = late_trend(&levels_db);
+    let end_s = FRAME_TIMES_S[clear - 1];
+    // Between the two, as the last frame may have caught the bottom of a beat.
+    let end_db = (trend.at(end_s) + levels_db[clear - 1]) / 2.0;
+    for (frame, time_s) in frames.iter_mut().zip(FRAME_TIMES_S).skip(clear) {
+        let level_db = level(frame);
+        *level_db = level_db.min(end_db + trend.slope.min(-slowest_db_per_s) * (time_s - end_s));
+    }
+}
+
+/// The line through the last two thirds of the time that `levels_db` cover.
+fn late_trend(levels_db: &[f32]) -> Line {
+    let late = levels_db.iter().zip(FRAME_TIMES_S).skip(levels_db.len().saturating_sub(5));
+    Line::through(late.map(|(&level_db, time_s)| (time_s, level_db, 1.0)), 0.0)
+}

@@ -1,0 +1,74 @@
+//! How the partials of one key are heard: through the body, and several to a critical band.
+
+use timbrel_dsp::synth::{
+    Body, FRAME_TIMES_S, Frame, NOISE_BANDS, PARTIALS, SILENT_DB, Series, db_to_power, noise_band_hz,
+    power_to_db,
+};
+use timbrel_instrument::Kind;
+
+use crate::trainer::numbers::weighted_mean;
+
+#[derive(Clone)]
+pub(in crate::trainer) struct Bands {
+    pub series: Series,
+    pub pitch: f32,
+    partials_hz: [f32; PARTIALS],
+    /// The body's gain for each partial; far below hearing for one that is above it.
+    pub gains_db: [f32; PARTIALS],
+    /// The band of each partial.
+    pub members: [usize; PARTIALS],
+}
+
+impl Bands {
+    /// Two to each noise band.
+    pub const COUNT: usize = 2 * NOISE_BANDS;
+
+    pub fn new(series: Series, pitch: f32, body: &Body) -> Self {
+        let partials_hz = series.frequencies_hz(pitch);
+        let mut gains_db = series.gains_db(pitch, body);
+        gains_db
+            .iter_mut()
+            .zip(partials_hz)
+            .filter(|(_, hz)| *hz > 20_000.0)
+            .for_each(|(db, _)| *db = SILENT_DB);
+        let edges_hz: Vec<f32> =
+            (1..Self::COUNT).map(|band| noise_band_hz(band as f32 / 2.0 - 0.5)).collect();
+        let members = partials_hz.map(|partial_hz| edges_hz.partition_point(|&edge_hz| edge_hz < partial_hz));
+        Self { series, pitch, partials_hz, gains_db, members }
+    }
+
+    /// A frame with the body's gains in it.
+    pub fn heard(&self, frame: &Frame) -> Frame {
+        let mut heard = *frame;
+        heard.partials_db.iter_mut().zip(self.gains_db).for_each(|(level_db, gain_db)| *level_db += gain_db);
+        heard
+    }
+
+    /// The power of the partials in each band, with the body's gains.
+    pub fn partial_powers(&self, frame: &Frame) -> [f32; Self::COUNT] {
+        let mut powers = [0.0; Self::COUNT];
+        for partial in 0..PARTIALS {
+            powers[self.members[partial]] += db_to_power(frame.partials_db[partial] + self.gains_db[partial]);
+        }
+        powers
+    }
+
+    /// The power of partials and noise in each band.
+    pub fn powers(&self, frame: &Frame) -> [f32; Self::COUNT] {
+        let partials = self.partial_powers(frame);
+        std::array::from_fn(|band| partials[band] + db_to_power(frame.noise_db[band / 2]) / 2.0)
+    }
+
+    /// The loudness of the kind's reference frame over that of the note: of its held part, or of its start.
+    pub fn reference_db(&self, frames: &[Frame], kind: Kind) -> f32 {
+        let noise_hz = std::array::from_fn(|band| noise_band_hz(band as f32));
+        let power = |frame: usize| self.heard(&frames[frame]).loudness_power(&self.partials_hz, &noise_hz);
+        let telling = match kind {
+            Kind::Sustained => 15..23,
+            Kind::Decaying => 1..15,
+            Kind::Percussion => 1..11,
+        };
+        let spread = telling.map(|frame| (power(frame), FRAME_TIMES_S[frame + 1] - FRAME_TIMES_S[frame - 1]));
+        power_to_db(power(kind.reference_frame())) - power_to_db(weighted_mean(spread))
+    }
+}

@@ -1,0 +1,97 @@
+//! From a library to an instrument. `docs/sound-model.md` explains the stages.
+
+mod analysis;
+mod fit;
+mod network;
+mod numbers;
+mod store;
+
+use std::path::PathBuf;
+
+use timbrel_instrument::{About, Instrument};
+
+use crate::Error;
+use crate::library::{Library, SetAside};
+use store::Store;
+
+/// How to train.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct TrainOptions {
+    /// The same library and seed give the same instrument.
+    pub seed: u64,
+    /// An empty name is replaced by the library's.
+    pub about: About,
+    /// Where analysis and checkpoints are kept, so that an interrupted run can resume. The caller removes it.
+    pub work_dir: Option<PathBuf>,
+}
+
+/// How far training has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done, in words for the user.
+    pub stage: &'static str,
+    /// From 0 to 1, over the whole run.
+    pub fraction: f32,
+}
+
+/// The result of training.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Trained {
+    pub instrument: Instrument,
+    /// The recordings that the library offered but that could not be used.
+    pub set_aside: Vec<SetAside>,
+}
+
+/// Learns an instrument, on all cores. Training is cancelled when `progress` returns false.
+pub fn train(
+    library: &Library,
+    options: &TrainOptions,
+    progress: &(dyn Fn(Progress) -> bool + Sync),
+) -> Result<Trained, Error> {
+    let job = Job { seed: options.seed, store: Store::new(options.work_dir.as_deref())?, progress };
+    let (analysis, set_aside) = analysis::analyse(library, &job)?;
+    let (model, layers) = fit::fit(&analysis, &job)?;
+    let mut about = options.about.clone();
+    if about.name.is_empty() {
+        about.name.clone_from(&library.name);
+    }
+    let instrument = Instrument::new(about, model, &layers, library.bytes).map_err(|cause| {
+        Error::invalid(&library.source, format!("no playable instrument came of it ({cause})"))
+    })?;
+    Ok(Trained { instrument, set_aside })
+}
+
+/// What every stage shares.
+struct Job<'a> {
+    seed: u64,
+    store: Store<'a>,
+    progress: &'a (dyn Fn(Progress) -> bool + Sync),
+}
+
+#[derive(Clone, Copy)]
+enum Stage {
+    Survey,
+    Measure,
+    Arrange,
+    Learn,
+}
+
+impl Job<'_> {
+    fn report(&self, stage: Stage, done: usize, total: usize) -> Result<(), Error> {
+        let (stage, from, to) = match stage {
+            Stage::Survey => ("Finding pitches", 0.0, 0.1),
+            Stage::Measure => ("Measuring partials", 0.1, 0.2),
+            Stage::Arrange => ("Filling in the keyboard", 0.2, 0.25),
+            Stage::Learn => ("Training the network", 0.25, 1.0),
+        };
+        let fraction = from + (to - from) * done as f32 / total.max(1) as f32;
+        if (self.progress)(Progress { stage, fraction }) { Ok(()) } else { Err(Error::Cancelled) }
+    }
+}
+
+pub(crate) fn knob(name: &str, default: f32) -> f32 {
+    std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(default)
+}

@@ -1,0 +1,93 @@
+//! Small statistics. Each gives 0 for no values.
+
+pub(super) fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
+    weighted_mean(values.into_iter().map(|value| (value, 1.0)))
+}
+
+/// Of values with their weights.
+pub(super) fn weighted_mean(values: impl IntoIterator<Item = (f32, f32)>) -> f32 {
+    let (sum, total) = values
+        .into_iter()
+        .fold((0.0, 0.0), |(sum, total), (value, weight)| (sum + weight * value, total + weight));
+    if total > 0.0 { sum / total } else { 0.0 }
+}
+
+pub(super) fn rms(values: impl IntoIterator<Item = f32>) -> f32 {
+    mean(values.into_iter().map(|value| value * value)).sqrt()
+}
+
+pub(super) fn median(values: impl IntoIterator<Item = f32>) -> f32 {
+    let mut values: Vec<f32> = values.into_iter().collect();
+    values.sort_by(f32::total_cmp);
+    if values.is_empty() { 0.0 } else { (values[values.len() / 2] + values[(values.len() - 1) / 2]) / 2.0 }
+}
+
+/// The largest value; the lowest number for none.
+pub(super) fn largest(values: impl IntoIterator<Item = f32>) -> f32 {
+    values.into_iter().fold(f32::MIN, f32::max)
+}
+
+/// The least-squares line through weighted points.
+pub(super) struct Line {
+    centre: (f32, f32),
+    pub slope: f32,
+}
+
+impl Line {
+    /// Points are `(x, y, weight)`. `stiffness` pulls the slope towards 0.
+    pub fn through(points: impl Iterator<Item = (f32, f32, f32)> + Clone, stiffness: f32) -> Self {
+        let x0 = weighted_mean(points.clone().map(|(x, _, weight)| (x, weight)));
+        let y0 = weighted_mean(points.clone().map(|(_, y, weight)| (y, weight)));
+        let spread: f32 = points.clone().map(|(x, _, weight)| weight * (x - x0).powi(2)).sum();
+        let rise: f32 = points.map(|(x, y, weight)| weight * (x - x0) * (y - y0)).sum();
+        Self { centre: (x0, y0), slope: rise / (spread + stiffness).max(1e-9) }
+    }
+
+    pub fn at(&self, x: f32) -> f32 {
+        self.centre.1 + self.slope * (x - self.centre.0)
+    }
+}
+
+/// Reads between `values` at a fractional index, holding the ends.
+pub(super) fn between(values: &[f32], position: f32) -> f32 {
+    let position = position.clamp(0.0, (values.len() - 1) as f32);
+    let below = values[position as usize];
+    below + position.fract() * (values.get(position as usize + 1).unwrap_or(&below) - below)
+}
+
+/// At most `most` rising values, at least `least_gap` apart, that stand for all of `values`.
+pub(super) fn representatives(
+    values: impl IntoIterator<Item = f32>,
+    most: usize,
+    least_gap: f32,
+) -> Vec<f32> {
+    let mut values: Vec<f32> = values.into_iter().collect();
+    values.sort_by(f32::total_cmp);
+    let mut groups: Vec<(f32, f32)> =
+        values.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as f32)).collect();
+    let gap = |groups: &[(f32, f32)], index: usize| groups[index].0 - groups[index - 1].0;
+    while let Some(index) = (1..groups.len()).min_by(|&a, &b| gap(&groups, a).total_cmp(&gap(&groups, b))) {
+        if groups.len() <= most && gap(&groups, index) >= least_gap {
+            break;
+        }
+        let (below, above) = (groups[index - 1], groups.remove(index));
+        groups[index - 1] = (weighted_mean([below, above]), below.1 + above.1);
+    }
+    groups.into_iter().map(|(value, _)| value).collect()
+}
+
+/// The index of the value nearest to `wanted`.
+pub(super) fn nearest(values: &[f32], wanted: f32) -> usize {
+    (0..values.len())
+        .min_by(|&a, &b| (values[a] - wanted).abs().total_cmp(&(values[b] - wanted).abs()))
+        .unwrap_or(0)
+}
+
+/// To about three digits, which is all that matters and keeps the file small.
+pub(super) fn rounded(value: f32) -> f32 {
+    format!("{value:.2e}").parse().unwrap_or(value)
+}
+
+pub(super) fn hz_to_pitch(frequency_hz: f32) -> f32 {
+    69.0 + 12.0 * (frequency_hz / 440.0).log2()
+}
