@@ -3,6 +3,7 @@
 pub mod audio;
 mod error;
 pub mod library;
+pub mod report;
 pub mod score;
 mod trainer;
 

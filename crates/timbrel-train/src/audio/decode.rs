@@ -1,7 +1,8 @@
 //! Decoding audio files, whole or in part.
 
 use std::fs::File;
-use std::ops::{Range, RangeInclusive};
+use std::io::Seek;
+use std::ops::Range;
 use std::path::Path;
 
 use symphonia::core::codecs::audio::AudioDecoder;
@@ -12,22 +13,17 @@ use symphonia::core::io::MediaSourceStream;
 use symphonia::core::units::Timestamp;
 
 use super::Audio;
+use super::limits::{check_length, check_rate, check_samples};
+use super::wav::Wav;
 use crate::Error;
-
-/// The longest recording that is read.
-pub const LONGEST_S: usize = 30 * 60;
-/// The most samples, over all channels, that are read from one file.
-pub const MOST_SAMPLES: usize = 200_000_000;
-/// The sample rates that are read.
-pub const RATES_HZ: RangeInclusive<u32> = 1_000..=768_000;
 
 /// MP3 and Vorbis need some packets to settle after a seek.
 const RUN_UP_FRAMES: usize = 16_384;
-/// Float files may exceed full scale, but not so far that their power overflows.
-const LARGEST_SAMPLE: f32 = 1e10;
 
 /// Reads a WAV, AIFF, FLAC, MP3 or Ogg Vorbis file, recognised by its content.
-/// A file that was cut short gives the sound that it still has.
+///
+/// A file that was cut short gives the sound that it still has. One of over 30 minutes or 200 million samples, or
+/// with a rate outside 1 to 768 kHz, is refused.
 pub fn read(path: &Path) -> Result<Audio, Error> {
     read_stretch(path, 0..usize::MAX)
 }
@@ -42,9 +38,13 @@ pub(crate) fn read_stretch(path: &Path, frames: Range<usize>) -> Result<Audio, E
         return Err(Error::invalid(path, "the file is empty"));
     }
     let file = File::open(path).map_err(Error::io(path))?;
-    // The decoders assert some things that a damaged header can make untrue.
-    let decoded = std::panic::catch_unwind(|| Stream::open(file)?.decode(frames));
-    decoded.unwrap_or_else(|_| Err("damaged audio file".into())).map_err(|cause| Error::invalid(path, cause))
+    let audio = match Wav::recognise(&file, metadata.len()) {
+        Some(wav) => wav.read(&file, frames),
+        // The decoders assert some things that a damaged header can make untrue.
+        None => std::panic::catch_unwind(|| Stream::open(file, metadata.len())?.decode(frames))
+            .unwrap_or_else(|_| Err("damaged audio file".into())),
+    };
+    audio.and_then(check_samples).map_err(|cause| Error::invalid(path, cause))
 }
 
 struct Stream {
@@ -55,8 +55,8 @@ struct Stream {
 }
 
 impl Stream {
-    fn open(file: File) -> Result<Self, String> {
-        let bytes = file.metadata().map_or(0, |metadata| metadata.len());
+    fn open(mut file: File, bytes: u64) -> Result<Self, String> {
+        file.rewind().map_err(|cause| cause.to_string())?;
         let source = MediaSourceStream::new(Box::new(file), Default::default());
         let format = symphonia::default::get_probe()
             .probe(&Hint::new(), source, Default::default(), Default::default())
@@ -65,9 +65,7 @@ impl Stream {
         let codec =
             track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or("no audio in the file")?;
         let rate_hz = codec.sample_rate.unwrap_or(0);
-        if !RATES_HZ.contains(&rate_hz) {
-            return Err(format!("its sample rate, {rate_hz} Hz, is outside 1 to 768 kHz"));
-        }
+        check_rate(rate_hz)?;
         // A header may claim far more than a truncated or streamed file holds: then decoding finds the length.
         if let Some(frames) = track.num_frames.filter(|&frames| frames / 16 < bytes) {
             check_length(frames as usize, codec.channels.as_ref().map_or(1, |set| set.count()), rate_hz)?;
@@ -112,9 +110,7 @@ impl Stream {
             )?;
             position += block.first().map_or(0, Vec::len);
         }
-        if audio.frames() == 0 {
-            return Err("it holds no sound".into());
-        }
+
         Ok(audio)
     }
 }
@@ -128,21 +124,9 @@ fn append(audio: &mut Audio, block: &[Vec<f32>], frames: Range<usize>) -> Result
     }
     for (channel, samples) in audio.channels.iter_mut().zip(block) {
         let end = frames.end.min(samples.len());
-        let samples = &samples[frames.start.min(end)..end];
-        if !samples.iter().all(|sample| sample.abs() < LARGEST_SAMPLE) {
-            return Err("it holds samples that are infinite or not numbers".into());
-        }
-        channel.extend_from_slice(samples);
+        channel.extend_from_slice(&samples[frames.start.min(end)..end]);
     }
     check_length(audio.frames(), audio.channels.len(), audio.rate_hz)
-}
-
-fn check_length(frames: usize, channels: usize, rate_hz: u32) -> Result<(), String> {
-    if frames > LONGEST_S * rate_hz as usize || frames.saturating_mul(channels) > MOST_SAMPLES {
-        let (minutes, millions) = (LONGEST_S / 60, MOST_SAMPLES / 1_000_000);
-        return Err(format!("too long: the limits are {minutes} minutes and {millions} million samples"));
-    }
-    Ok(())
 }
 
 fn explain(error: DecodeError) -> String {

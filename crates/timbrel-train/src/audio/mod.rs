@@ -1,10 +1,14 @@
 //! Sound in memory, and reading it from WAV, AIFF, FLAC, MP3 and Ogg Vorbis files.
 
+mod chunks;
 mod decode;
+mod limits;
 mod resample;
+mod wav;
 
+pub(crate) use chunks::root_key;
+pub use decode::read;
 pub(crate) use decode::read_stretch;
-pub use decode::{LONGEST_S, MOST_SAMPLES, RATES_HZ, read};
 pub(crate) use resample::Kernel;
 
 /// Below this correlation with the loudest channel, a channel counts as wired the other way round.

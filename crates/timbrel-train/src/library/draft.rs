@@ -8,13 +8,20 @@ use super::{Recording, SetAside};
 #[derive(Default)]
 pub(super) struct Draft {
     pub candidates: Vec<Candidate>,
-    pub set_aside: Vec<SetAside>,
+    /// Files that should have been notes, but are missing, damaged or of no use.
+    pub faults: Vec<SetAside>,
+    /// Sound files that are not wanted, such as release samples.
+    pub passed_over: Vec<SetAside>,
     pub remarks: Vec<String>,
 }
 
 impl Draft {
     pub fn set_aside(&mut self, path: &Path, reason: impl Into<String>) {
-        self.set_aside.push(SetAside { path: path.to_owned(), reason: reason.into() });
+        self.faults.push(SetAside { path: path.to_owned(), reason: reason.into() });
+    }
+
+    pub fn pass_over(&mut self, path: &Path, reason: impl Into<String>) {
+        self.passed_over.push(SetAside { path: path.to_owned(), reason: reason.into() });
     }
 }
 

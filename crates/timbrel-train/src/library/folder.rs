@@ -116,7 +116,7 @@ fn drop_lossy_copies(recordings: &mut Vec<PathBuf>, draft: &mut Draft) {
         let identity = file.with_extension("").to_string_lossy().to_lowercase().replace(&extension(file), "");
         let is_first = seen.insert(identity) || loss(file).is_none();
         if !is_first {
-            draft.set_aside(file, "a copy of another recording, in a lossier format");
+            draft.pass_over(file, "a copy of another recording, in a lossier format");
         }
         is_first
     });

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::draft::Draft;
 use super::hearing::{Heard, Pitch, TOLERANCE};
-use super::{drums, keys, root_key};
+use super::{drums, keys};
+use crate::audio::root_key;
 
 /// The share of the notes that must sound as a clue says before it is believed.
 const AGREEMENT_NEEDED: f32 = 0.6;
@@ -75,7 +76,7 @@ impl Clue {
             _ if candidate.key.is_some() || note.among_other_keys => None,
             Self::NoteName(index) => name.notes.get(index).copied(),
             Self::LastNoteName => name.notes.last().copied(),
-            Self::RootKeyChunk => root_key::read(&candidate.note.path),
+            Self::RootKeyChunk => root_key(&candidate.note.path),
             Self::GluedNoteName => name.glued_note,
             Self::Number(index) => name.numbers.get(index).copied(),
             Self::LastNumber => name.numbers.last().copied(),

@@ -13,7 +13,6 @@ mod name;
 mod note_list;
 mod paths;
 mod recording;
-mod root_key;
 mod sfz;
 mod text;
 mod variants;
@@ -32,7 +31,7 @@ pub use recording::Recording;
 pub use text::read_text;
 
 /// The most recordings in one library.
-pub const MOST_FILES: usize = 10_000;
+const MOST_FILES: usize = 10_000;
 
 /// Choices that are otherwise made from the source itself.
 #[derive(Clone, Debug, Default)]
@@ -75,7 +74,8 @@ impl Library {
         let mut heard = listen(&mut draft);
         let percussion = keying::assign(&mut heard, options.percussion, &mut draft);
         velocity::assign(&mut heard, percussion, &mut draft);
-        let Draft { set_aside, remarks, .. } = draft;
+        let Draft { faults, passed_over, remarks, .. } = draft;
+        let (fault_count, set_aside) = (faults.len(), [faults, passed_over].concat());
         if heard.is_empty() {
             return Err(Error::NothingUsable { path: source.to_owned(), set_aside });
         }
@@ -98,7 +98,7 @@ impl Library {
 pub(crate) fn labelled_notes(source: &Path) -> Result<Vec<Recording>, Error> {
     if is_list(source) {
         let draft = note_list::read(source)?;
-        if let Some(SetAside { path, reason }) = draft.set_aside.first() {
+        if let Some(SetAside { path, reason }) = draft.faults.first() {
             return Err(Error::invalid(source, format!("{}: {reason}", path.display())));
         }
         let labelled =
@@ -155,7 +155,7 @@ fn listen(draft: &mut Draft) -> Vec<Heard> {
             Err(reason) => draft.set_aside(path, reason),
             // A list or an SFZ may repeat a sound on purpose.
             Ok(notes) if candidate.may_hold_several && !seen.insert(notes[0].candidate.note.fingerprint) => {
-                draft.set_aside(path, "the same sound as another file");
+                draft.pass_over(path, "the same sound as another file");
             }
             Ok(notes) => {
                 if notes.len() > 1 {

@@ -68,7 +68,7 @@ pub(super) fn choose(members: Vec<Member>, options: &ImportOptions, draft: &mut 
             chosen.absorb(variant);
         } else {
             for candidate in variant.candidates {
-                draft.set_aside(&candidate.note.path, format!("another articulation or microphone: {label}"));
+                draft.pass_over(&candidate.note.path, format!("another articulation or microphone: {label}"));
             }
         }
     }
@@ -116,7 +116,7 @@ fn without_noises(members: Vec<Member>, draft: &mut Draft) -> Vec<Member> {
         return noises;
     }
     for member in noises {
-        draft.set_aside(&member.candidate.note.path, "by its name a release or noise sample, not a note");
+        draft.pass_over(&member.candidate.note.path, "by its name a release or noise sample, not a note");
     }
     notes
 }

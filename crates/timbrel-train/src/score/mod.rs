@@ -4,6 +4,7 @@ pub(crate) mod measures;
 mod sampler;
 pub(crate) mod spectrogram;
 
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -45,6 +46,23 @@ impl Scores {
             life: (!lives.is_empty()).then(|| (lives[(lives.len() - 1) / 2] + lives[lives.len() / 2]) / 2.0),
             noise_db: mean(scores.iter().map(|note| note.noise_db)),
         })
+    }
+
+    /// The four measures in order, with their units.
+    pub(crate) fn texts(&self) -> [String; 4] {
+        [
+            format!("{:.2} dB", self.spectrum_db),
+            format!("{:.2} dB", self.attack_db),
+            self.life.map_or("-".into(), |life| format!("{life:.2}")),
+            format!("{:+.2} dB", self.noise_db),
+        ]
+    }
+}
+
+impl fmt::Display for Scores {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let [spectrum, attack, life, noise] = self.texts();
+        write!(out, "spectrum {spectrum}, attack {attack}, life {life}, noise {noise}")
     }
 }
 

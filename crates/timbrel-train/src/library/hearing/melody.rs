@@ -30,8 +30,8 @@ impl Melody {
         Self(padded.windows(2 * SPAN).step_by(hop).map(periodic_key).collect())
     }
 
-    /// The centre of a vibrato so wide that it smears the partials in a long spectrum.
-    pub fn vibrato_centre(&self) -> Option<f32> {
+    /// The centre key and the width in semitones of a vibrato, which smears the partials in a long spectrum.
+    pub fn vibrato(&self) -> Option<(f32, f32)> {
         let mut keys: Vec<f32> = self.0.iter().flatten().copied().collect();
         if keys.len() < (self.0.len() * 3 / 4).max(15) {
             return None;
@@ -39,7 +39,7 @@ impl Melody {
         keys.sort_by(f32::total_cmp);
         let middle = &keys[keys.len() / 8..keys.len() * 7 / 8];
         let spread = middle[middle.len() - 1] - middle[0];
-        (0.3..3.5).contains(&spread).then(|| middle.iter().sum::<f32>() / middle.len() as f32)
+        (0.3..3.5).contains(&spread).then(|| (middle.iter().sum::<f32>() / middle.len() as f32, spread))
     }
 
     /// The frames of each note, if this is a phrase of several.

@@ -45,9 +45,8 @@ pub(super) fn listen(candidate: &Candidate) -> Result<Vec<Heard>, String> {
     let levels = Levels::of(&mono, audio.rate_hz);
     let events = levels.events();
     if candidate.may_hold_several {
-        let parts = events.iter().flat_map(|event| parts(&mono, audio.rate_hz, &levels, event));
-        let notes =
-            real_notes(parts.map(|(frames, legato)| hear(candidate, &audio, frames, legato)).collect());
+        let notes = events.iter().flat_map(|event| notes_in(event, candidate, &audio, &mono, &levels));
+        let notes = real_notes(notes.collect());
         if notes.len() > 1 || (notes.len() == 1 && events.len() > 1) {
             return Ok(notes);
         }
@@ -56,16 +55,29 @@ pub(super) fn listen(candidate: &Candidate) -> Result<Vec<Heard>, String> {
     Ok(vec![hear(candidate, &audio, lead_in.unwrap_or(0) * levels.hop..audio.frames(), false)])
 }
 
-/// The samples of each note in one event, and whether it is cut from a legato phrase.
-fn parts(mono: &[f32], rate_hz: u32, levels: &Levels, event: &Range<usize>) -> Vec<(Range<usize>, bool)> {
+/// The notes of a legato phrase, or else the event as one note.
+fn notes_in(
+    event: &Range<usize>,
+    candidate: &Candidate,
+    audio: &Audio,
+    mono: &[f32],
+    levels: &Levels,
+) -> Vec<Heard> {
     let samples = |frames: Range<usize>| frames.start * levels.hop..(frames.end * levels.hop).min(mono.len());
     let body = levels.body(event.clone());
-    let Some(notes) = Melody::of(&mono[samples(body.clone())], rate_hz).notes() else {
-        return vec![(samples(event.clone()), false)];
-    };
     let inner =
         |note: Range<usize>| body.start + note.start + SLIDE_FRAMES..body.start + note.end - SLIDE_FRAMES;
-    notes.into_iter().map(|note| (samples(inner(note)), true)).collect()
+    let pieces = Melody::of(&mono[samples(body.clone())], audio.rate_hz).notes().unwrap_or_default();
+    let notes: Vec<Heard> =
+        pieces.into_iter().map(|note| hear(candidate, audio, samples(inner(note)), true)).collect();
+    if is_phrase(&notes) { notes } else { vec![hear(candidate, audio, samples(event.clone()), false)] }
+}
+
+/// Whether these are notes of their own, and not one note that wavers, or that sags as it dies like a drum.
+fn is_phrase(notes: &[Heard]) -> bool {
+    let keys = || notes.iter().filter_map(|note| note.pitch.key);
+    let span = keys().fold(f32::MIN, f32::max) - keys().fold(f32::MAX, f32::min);
+    span > 1.6 && !notes.windows(2).all(|pair| pair[1].level_db < pair[0].level_db - 3.0)
 }
 
 fn hear(candidate: &Candidate, audio: &Audio, frames: Range<usize>, legato: bool) -> Heard {
@@ -73,16 +85,7 @@ fn hear(candidate: &Candidate, audio: &Audio, frames: Range<usize>, legato: bool
     let mono = part.mono();
     let levels = Levels::of(&mono, part.rate_hz);
     let sound = &mono[levels.onset() * levels.hop..];
-    let mut pitch = Pitch::of(sound, part.rate_hz);
-    let first_second = &sound[..sound.len().min(part.rate_hz as usize)];
-    if let Some(key) = Melody::of(first_second, part.rate_hz).vibrato_centre() {
-        // A series in another octave is better evidence than a period, which is easily doubled or halved.
-        let other_octave = pitch.clear && pitch.key.is_some_and(|heard| (heard - key).abs() > 6.0);
-        if !other_octave {
-            pitch.clear |= legato;
-            pitch.key = Some(key);
-        }
-    }
+    let pitch = pitch_of(sound, part.rate_hz);
     let mut candidate = candidate.clone();
     let offset = candidate.note.frames.start;
     candidate.note.frames = offset + frames.start..offset + frames.end;
@@ -91,13 +94,34 @@ fn hear(candidate: &Candidate, audio: &Audio, frames: Range<usize>, legato: bool
     Heard { candidate, pitch, level_db: levels.peak_db(), among_other_keys: false }
 }
 
+fn pitch_of(sound: &[f32], rate_hz: u32) -> Pitch {
+    let mut pitch = Pitch::of(sound, rate_hz);
+    if !pitch.steady
+        && let Some((centre, width)) =
+            Melody::of(&sound[..sound.len().min(rate_hz as usize)], rate_hz).vibrato()
+    {
+        // Unless it is badly smeared, a series in another octave outweighs a period, which is easily doubled.
+        let other_octave = pitch.clear && pitch.key.is_some_and(|heard| (heard - centre).abs() > 6.0);
+        if !other_octave || width > 1.0 {
+            pitch.clear &= pitch.is_near(centre);
+            pitch.key = Some(centre);
+        }
+    }
+    pitch
+}
+
 /// Drops the knocks and breaths between pitched notes.
 fn real_notes(mut notes: Vec<Heard>) -> Vec<Heard> {
     let loudest = notes.iter().max_by(|a, b| a.level_db.total_cmp(&b.level_db));
     if let Some((pitch, loudest_db)) = loudest.map(|note| (note.pitch.clone(), note.level_db)) {
         let is_stray = |note: &Heard| match note.pitch.key {
             None => pitch.key.is_some(),
-            Some(_) => pitch.clear && !note.pitch.clear && note.level_db < loudest_db - 15.0,
+            Some(_) => {
+                pitch.clear
+                    && !note.pitch.clear
+                    && !note.candidate.note.legato
+                    && note.level_db < loudest_db - 15.0
+            }
         };
         notes.retain(|note| !is_stray(note));
         let other_keys = notes.iter().filter_map(|note| note.pitch.key).any(|key| !pitch.is_near(key));

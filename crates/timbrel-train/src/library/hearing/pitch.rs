@@ -22,6 +22,8 @@ pub(in crate::library) struct Pitch {
     pub clear: bool,
     /// Where the spectrum is highest, for want of anything better.
     pub strongest_key: f32,
+    /// Whether the strongest partials are narrow lines, which wide vibrato does not leave.
+    pub steady: bool,
     partial_keys: Vec<f32>,
 }
 
@@ -44,6 +46,7 @@ impl Pitch {
         Self {
             key: hz.map(key_of),
             clear: harmonic_hz.is_some(),
+            steady: partials.iter().take(4).filter(|partial| partial.prominence > 40.0).count() >= 3,
             strongest_key: key_of(strongest_bin as f32 * bin_hz),
             partial_keys: partials.iter().map(|partial| key_of(partial.hz)).collect(),
         }
@@ -171,8 +174,9 @@ fn strike_note_hz(partials: &[Partial]) -> Option<f32> {
 
 /// Other struck things are heard at their lowest strong mode.
 fn lowest_mode_hz(partials: &[Partial]) -> Option<f32> {
-    let strongest = partials.first()?.strength;
-    let strong = partials.iter().filter(|partial| partial.strength > strongest / 3.0);
+    let above_rumble = partials.iter().filter(|partial| partial.hz > 38.0);
+    let strongest = above_rumble.clone().next()?.strength;
+    let strong = above_rumble.filter(|partial| partial.strength > strongest / 3.0);
     let hz = strong.map(|partial| partial.hz).min_by(f32::total_cmp)?;
     // A hard mallet can leave a tuned bar's fundamental far weaker than its overtones, near 4 and 10 times as high.
     let is_bar_fundamental = |partial: &&Partial| {

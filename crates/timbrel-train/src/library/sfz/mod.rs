@@ -18,7 +18,7 @@ use regions::Region;
 pub(super) fn read(path: &Path, options: &ImportOptions) -> Result<Draft, Error> {
     let mut draft = Draft::default();
     let regions = regions::regions(&expand::expand(path, &mut draft)?);
-    if regions.is_empty() && draft.set_aside.is_empty() {
+    if regions.is_empty() && draft.faults.is_empty() {
         return Err(Error::invalid(path, "it has no <region> with a sample"));
     }
     let (root, mut finder) = (folder_of(path), Finder::default());
@@ -26,7 +26,7 @@ pub(super) fn read(path: &Path, options: &ImportOptions) -> Result<Draft, Error>
     for uses in uses_by_sample(&regions) {
         let file = finder.find(root, &uses[0].sample);
         match uses[0].not_a_note {
-            Some(reason) => draft.set_aside(&file, reason),
+            Some(reason) => draft.pass_over(&file, reason),
             None => samples.push((candidate(Candidate::new(file, root), uses[0]), uses)),
         }
     }

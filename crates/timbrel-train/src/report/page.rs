@@ -1,0 +1,136 @@
+//! The report as one self-contained HTML page.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use rayon::prelude::*;
+
+use super::Report;
+use super::picture::{Pair, height_of};
+use crate::Error;
+use crate::audio::Audio;
+use crate::library::Recording;
+use crate::score::Scores;
+
+/// Notes pictured, spread over the keys and velocities. The worst note joins them.
+const PICTURES: usize = 16;
+const TICKS: [(f32, &str); 5] = [(250.0, "250 Hz"), (1e3, "1 kHz"), (2e3, "2"), (5e3, "5"), (1e4, "10")];
+
+impl Report<'_> {
+    /// A page with the whole report, and spectrograms of real notes beside those from `render`.
+    pub fn html(&self, render: impl Fn(f32, f32, [f32; 2]) -> Audio + Sync) -> Result<String, Error> {
+        let figure = |&index: &usize| self.figure(&self.used[index], &render);
+        let figures = self.pictured().par_iter().map(figure).collect::<Result<String, Error>>()?;
+        let remarks: String =
+            self.library.remarks.iter().map(|text| format!("<li>{}</li>\n", escaped(text))).collect();
+        Ok(format!(
+            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width\">\n\
+             <title>{name}: training report</title>\n<style>\n{style}</style>\n\
+             <h1>{name}</h1>\n<p class=\"quiet\">{summary}</p>\n<ul>\n{remarks}</ul>\n\
+             <h2>Score on the training notes</h2>\n{score}\
+             <h2>Real and rebuilt</h2>\n\
+             <p class=\"quiet\">Time runs to the right and frequency upwards. The colours span 80 dB.</p>\n{figures}\
+             <h2>Used: {used_count}</h2>\n{used}<h2>Set aside: {aside_count}</h2>\n{set_aside}</html>\n",
+            name = escaped(&self.instrument.about().name),
+            style = include_str!("page.css"),
+            summary = self.summary(),
+            score = self.scores().map(score_table).unwrap_or_default(),
+            used_count = self.used.len(),
+            used = self.used_table(),
+            aside_count = self.set_aside.len(),
+            set_aside = table(
+                ["File", "Why"],
+                self.set_aside.iter().map(|file| [self.shown(&file.path), file.reason.clone()])
+            ),
+        ))
+    }
+
+    fn pictured(&self) -> Vec<usize> {
+        let count = self.used.len();
+        let error_db = |index: &usize| self.used[*index].1.spectrum_db;
+        let worst = (0..count).max_by(|a, b| error_db(a).total_cmp(&error_db(b)));
+        let spread =
+            (0..PICTURES.min(count)).map(|step| step * (count - 1) / (PICTURES.min(count) - 1).max(1));
+        let mut indices: Vec<usize> = spread.chain(worst).collect();
+        indices.sort_unstable();
+        indices.dedup();
+        indices
+    }
+
+    fn figure(
+        &self,
+        (note, scores): &(Recording, Scores),
+        render: impl Fn(f32, f32, [f32; 2]) -> Audio,
+    ) -> Result<String, Error> {
+        let pair = Pair::new(&note.load()?, &render(note.key, note.velocity, note.articulation))
+            .map_err(|cause| Error::invalid(&note.path, format!("no picture could be made: {cause}")))?;
+        let tick = |(hz, label): (f32, &str)| {
+            format!("<span class=\"tick\" style=\"bottom:{:.1}%\">{label}</span>", 100.0 * height_of(hz))
+        };
+        let ticks = TICKS.map(tick).concat();
+        let picture = |(title, png): (&str, &Vec<u8>)| {
+            format!(
+                "<div class=\"picture\"><img alt=\"Spectrogram of the {title} note\" src=\"data:image/png;base64,{}\">\
+                 {ticks}<span class=\"title\">{title}</span><span style=\"bottom:0\">{:.1} s</span></div>",
+                STANDARD.encode(png),
+                pair.duration_s
+            )
+        };
+        Ok(format!(
+            "<figure><figcaption>{}, velocity {:.0} <span class=\"quiet\">{}: {scores}</span></figcaption>{}</figure>\n",
+            self.key_label(note),
+            note.velocity,
+            escaped(&self.shown(&note.path)),
+            ["real", "rebuilt"].into_iter().zip(&pair.pngs).map(picture).collect::<String>()
+        ))
+    }
+
+    fn used_table(&self) -> String {
+        let row = |(note, scores): &(Recording, Scores)| {
+            let [spectrum, attack, life, noise] = scores.texts();
+            [
+                self.shown(&note.path),
+                self.key_label(note),
+                format!("{:.0}", note.velocity),
+                spectrum,
+                attack,
+                life,
+                noise,
+            ]
+        };
+        table(["File", "Key", "Velocity", "Spectrum", "Attack", "Life", "Noise"], self.used.iter().map(row))
+    }
+}
+
+fn score_table(scores: Scores) -> String {
+    let measures = [
+        ("Spectrum", "The mean error of the spectrogram. Lower is better."),
+        ("Attack", "The same over the first 100 ms."),
+        ("Life", "How much the sound fluctuates, over the recording's. 1 is right; near 0 is an organ."),
+        ("Noise", "The level between the partials, minus the recording's. 0 is right."),
+    ];
+    let rows = measures.into_iter().zip(scores.texts());
+    table(
+        ["Measure", "Score", "Meaning"],
+        rows.map(|((name, meaning), score)| [name.into(), score, meaning.into()]),
+    )
+}
+
+/// Nothing, if there are no rows.
+fn table<const N: usize>(headings: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
+    let row = |cells: [String; N]| {
+        format!("<tr>{}</tr>\n", cells.map(|cell| format!("<td>{}</td>", escaped(&cell))).concat())
+    };
+    let body: String = rows.map(row).collect();
+    if body.is_empty() {
+        return body;
+    }
+    format!(
+        "<table>\n<tr>{}</tr>\n{body}</table>\n",
+        headings.map(|heading| format!("<th>{heading}</th>")).concat()
+    )
+}
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
