@@ -70,6 +70,13 @@ impl Handle {
         self.library.restore(saved)
     }
 
+    /// Keeps the worker from doing anything while `during` runs, for tests.
+    #[doc(hidden)]
+    pub fn with_stalled_worker<T>(&self, during: impl FnOnce() -> T) -> T {
+        let _shelf = self.library.shelf();
+        during()
+    }
+
     /// Reads the meters, and starts the peaks afresh.
     pub fn meters(&self) -> Meters {
         self.meters.read()

@@ -84,21 +84,16 @@ impl Drop for Worker {
 }
 
 fn work(library: &Library, mut requests: Consumer<Request>, mut replies: Producer<Reply>) {
-    loop {
+    while !requests.is_abandoned() {
+        let request = requests.pop();
         library.shelf().sweep();
-        while !requests.is_abandoned() {
-            if let Ok(Request { ticket, sound, strike }) = requests.pop() {
-                let mut frames = LaterFrames::default();
-                sound.later_frames(&strike, &mut frames);
-                // There is always room, as the audio thread counts what it has asked for.
-                let _ = replies.push((ticket, frames));
-            } else if !library.prepare_wanted() {
-                break;
-            }
+        if let Ok(Request { ticket, sound, strike }) = request {
+            let mut frames = LaterFrames::default();
+            sound.later_frames(&strike, &mut frames);
+            // There is always room, as the audio thread counts what it has asked for.
+            let _ = replies.push((ticket, frames));
+        } else if !library.prepare_wanted() {
+            thread::park();
         }
-        if requests.is_abandoned() {
-            return;
-        }
-        thread::park();
     }
 }
