@@ -2,7 +2,9 @@
 
 use timbrel_engine::{Event, Expression, Notes, Param};
 
-use crate::measure::{assert_clean, assert_near, brightness_db, click_db, crossings, difference_db, level_db, span};
+use crate::measure::{
+    assert_clean, assert_near, brightness_db, click_db, crossings, difference_db, level_db, span,
+};
 use crate::take::{PURE, Take};
 
 #[test]
@@ -65,15 +67,20 @@ fn the_envelope_shapes_a_note_relative_to_the_recording() {
 
 #[test]
 fn tremolo_dips_the_level() {
-    let tone = Take::new("flute", &format!("{PURE} tremolo=0.5 tremolo_rate=2")).on(81, 100).wait(4.0).listen(0.5);
+    let tone =
+        Take::new("flute", &format!("{PURE} tremolo=0.5 tremolo_rate=2")).on(81, 100).wait(4.0).listen(0.5);
     assert_near(span(tone.chunks(480).map(level_db)), 6.0, 0.5);
 }
 
 #[test]
 fn brightness_noise_and_the_cap_on_partials_change_the_spectrum() {
     let play = |text| Take::new("cello", text).on(48, 100).wait(0.2).listen(0.3);
-    let [dark, capped, plain, bright] = ["brightness=-0.5", "partials=3 noise=0", "", "brightness=0.5"].map(play);
-    assert!(brightness_db(&dark) + 1.0 < brightness_db(&plain) && brightness_db(&plain) + 1.0 < brightness_db(&bright));
+    let [dark, capped, plain, bright] =
+        ["brightness=-0.5", "partials=3 noise=0", "", "brightness=0.5"].map(play);
+    assert!(
+        brightness_db(&dark) + 1.0 < brightness_db(&plain)
+            && brightness_db(&plain) + 1.0 < brightness_db(&bright)
+    );
     assert!(brightness_db(&capped) + 1.0 < brightness_db(&plain));
     let noise_db = |text| difference_db(&play("noise=0"), &play(text));
     assert_near(noise_db("noise=2") - noise_db("noise=1"), 6.0, 0.3);
@@ -119,7 +126,8 @@ fn a_unison_has_its_players_and_keeps_its_level() {
 
 #[test]
 fn the_room_adds_a_tail() {
-    let tail_db = |text| level_db(&Take::new("flute", text).on(72, 100).wait(0.4).off(72).wait(0.8).listen(0.1));
+    let tail_db =
+        |text| level_db(&Take::new("flute", text).on(72, 100).wait(0.4).off(72).wait(0.8).listen(0.1));
     assert!(tail_db("room=0.5") > tail_db("").max(-80.0) + 10.0);
 }
 

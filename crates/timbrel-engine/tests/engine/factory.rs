@@ -11,7 +11,8 @@ use crate::take::Take;
 /// Runs a check on each instrument, and reports all that fail it.
 fn for_each_instrument(check: impl Fn(&str, &Instrument) + std::panic::RefUnwindSafe) {
     let fails = |built_in: &factory::Factory| {
-        std::panic::catch_unwind(|| check(built_in.name, &Instrument::from_bytes(built_in.bytes).unwrap())).is_err()
+        std::panic::catch_unwind(|| check(built_in.name, &Instrument::from_bytes(built_in.bytes).unwrap()))
+            .is_err()
     };
     assert!(factory::all().count() > 0);
     let failed: Vec<_> = factory::all().filter(fails).map(|built_in| built_in.name).collect();
@@ -31,12 +32,16 @@ fn middle_key(instrument: &Instrument) -> u8 {
 
 /// How far the strongest of the first four harmonics is from its place. A bell has no fundamental.
 fn cents_off(samples: &[f32], key: u8) -> f32 {
-    let level = |harmonic: f32, cents: f32| level_at_db(samples, harmonic * pitch_to_hz(f32::from(key) + cents / 100.0));
+    let level = |harmonic: f32, cents: f32| {
+        level_at_db(samples, harmonic * pitch_to_hz(f32::from(key) + cents / 100.0))
+    };
     let best = |candidates: Vec<(f32, f32)>| {
-        let levels = candidates.into_iter().map(|(harmonic, cents)| (level(harmonic, cents), harmonic, cents));
+        let levels =
+            candidates.into_iter().map(|(harmonic, cents)| (level(harmonic, cents), harmonic, cents));
         levels.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
     };
-    let coarse = (1..=4_u8).flat_map(|harmonic| (-10..=10_i8).map(move |step| (harmonic.into(), 8.0 * f32::from(step))));
+    let coarse = (1..=4_u8)
+        .flat_map(|harmonic| (-10..=10_i8).map(move |step| (harmonic.into(), 8.0 * f32::from(step))));
     let (_, harmonic, cents) = best(coarse.collect());
     best((-7..=7_i8).map(|step| (harmonic, cents + f32::from(step))).collect()).2
 }
@@ -72,7 +77,9 @@ fn every_instrument_is_in_tune() {
 fn every_instrument_is_silent_after_release() {
     for_each_instrument(|name, instrument| {
         let mut take = Take::new(name, "");
-        for key in [0, *instrument.key_range().start(), middle_key(instrument), *instrument.key_range().end(), 127] {
+        for key in
+            [0, *instrument.key_range().start(), middle_key(instrument), *instrument.key_range().end(), 127]
+        {
             take.on(key, 127).wait(0.1).off(key);
         }
         let mut seconds = 0..if instrument.kind() == Kind::Sustained { 4 } else { 40 };
@@ -96,13 +103,18 @@ fn a_held_note_lasts_or_dies_away_as_its_kind_does() {
 fn loudness_is_even_across_keys_and_rises_with_velocity_and_brightness() {
     for_each_instrument(|name, instrument| {
         let mut take = Take::new(name, "natural=0");
-        let notes = [1, 30, 60, 90, 127].map(|velocity| note(&mut take, middle_key(instrument), velocity, 0.5));
+        let notes =
+            [1, 30, 60, 90, 127].map(|velocity| note(&mut take, middle_key(instrument), velocity, 0.5));
         let levels_db = notes.each_ref().map(|note| level_db(note));
         assert!(levels_db.is_sorted() && span(levels_db) > 30.0, "{name}: {levels_db:?}");
         if instrument.kind() != Kind::Percussion {
             assert!(brightness_db(&notes[4]) > brightness_db(&notes[1]), "{name} is no brighter when loud");
-            let levels_db: Vec<_> = instrument.key_range().map(|key| level_db(&note(&mut take, key, 90, 0.3))).collect();
-            assert!(levels_db.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 6.0), "{name}: {levels_db:?}");
+            let levels_db: Vec<_> =
+                instrument.key_range().map(|key| level_db(&note(&mut take, key, 90, 0.3))).collect();
+            assert!(
+                levels_db.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 6.0),
+                "{name}: {levels_db:?}"
+            );
         }
     });
 }

@@ -67,7 +67,10 @@ fn an_unflagged_bounce_waits_for_a_slow_worker() {
     take.wait(3.0);
     let (handle, (stalled, is_stalled)) = (take.handle.clone(), std::sync::mpsc::channel());
     thread::scope(|scope| {
-        scope.spawn(|| handle.with_stalled_worker(|| stalled.send(()).map(|()| thread::sleep(Duration::from_millis(300)))));
+        scope.spawn(|| {
+            handle
+                .with_stalled_worker(|| stalled.send(()).map(|()| thread::sleep(Duration::from_millis(300))))
+        });
         is_stalled.recv().unwrap();
         take.on(48, 100).wait(1.0);
     });
@@ -96,7 +99,9 @@ fn a_stalled_worker_does_not_hold_up_live_playing() {
 
 #[test]
 fn sixteen_instances_each_equal_their_solo_render() {
-    let play = |index: usize| phrase(Take::new(["piano", "cello"][index % 2], "").set(&format!("transpose={index}")));
+    let play = |index: usize| {
+        phrase(Take::new(["piano", "cello"][index % 2], "").set(&format!("transpose={index}")))
+    };
     let together: Vec<_> = thread::scope(|scope| {
         let threads: Vec<_> = (0..16).map(|index| scope.spawn(move || play(index))).collect();
         threads.into_iter().map(|thread| thread.join().unwrap()).collect()
@@ -120,7 +125,10 @@ fn pitch_level_and_decay_are_the_same_at_every_sample_rate() {
     };
     let usual = measure(48_000.0);
     for rate_hz in [22_050.0, 44_100.0, 96_000.0, 192_000.0] {
-        measure(rate_hz).into_iter().zip(usual).for_each(|(measured, usual)| assert_near(measured, usual, 0.3));
+        measure(rate_hz)
+            .into_iter()
+            .zip(usual)
+            .for_each(|(measured, usual)| assert_near(measured, usual, 0.3));
     }
 }
 
@@ -171,14 +179,18 @@ fn random_events_and_parameters_stay_finite_and_end_in_silence() {
             let wild = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, 1e30, -7.0, 0.0, 1e-40];
             let value = wild.get(random.usize(..30)).copied().unwrap_or(random.f32());
             let kind = random.choice([Volume, Pan, Tuning, Vibrato, Dynamics, Brightness, Pressure]).unwrap();
-            let (channel, key, param) = (random.u8(..3), random.u8(..130), random.choice(&Param::ALL[1..]).unwrap());
+            let (channel, key, param) =
+                (random.u8(..3), random.u8(..130), random.choice(&Param::ALL[1..]).unwrap());
             match random.u8(..8) {
                 0 => _ = take.send(Event::NoteOn { channel, key, id: None, velocity: value }),
                 1 => _ = take.send(Event::NoteOff(Notes { channel: Some(channel), ..Notes::ALL })),
                 2 => _ = take.send(Event::Expression { notes: Notes::ALL, kind, value }),
                 3 => _ = take.send(Event::Control { channel, number: key, value }).bend(channel, value),
                 4 => _ = registered(&mut take, random.u8(..7), random.u8(..128)),
-                5 => take.engine.set(*param, if (0.0..1.0).contains(&value) { param.def().denormalize(value) } else { value }),
+                5 => take.engine.set(
+                    *param,
+                    if (0.0..1.0).contains(&value) { param.def().denormalize(value) } else { value },
+                ),
                 _ => _ = take.wait(random.f32() * 0.01),
             }
         }

@@ -45,7 +45,8 @@ pub fn pitch_curve(samples: &[f32]) -> Vec<f32> {
 }
 
 pub fn span(values: impl IntoIterator<Item = f32>) -> f32 {
-    let (low, high) = values.into_iter().fold((f32::MAX, f32::MIN), |(low, high), x| (low.min(x), high.max(x)));
+    let (low, high) =
+        values.into_iter().fold((f32::MAX, f32::MIN), |(low, high), x| (low.min(x), high.max(x)));
     high - low
 }
 
@@ -93,7 +94,8 @@ pub fn assert_near(measured: f32, expected: f32, tolerance: f32) {
 
 #[test]
 fn the_measures_read_a_known_tone() {
-    let mut tone: Vec<f32> = (0..9600).map(|n| 0.5 * (TAU * 440.0 * f64::from(n) / 48e3).sin() as f32).collect();
+    let mut tone: Vec<f32> =
+        (0..9600).map(|n| 0.5 * (TAU * 440.0 * f64::from(n) / 48e3).sin() as f32).collect();
     assert_near(pitch(&tone), 69.0, 0.001);
     assert_near(level_at_db(&tone, 440.0), level_db(&tone), 0.05);
     assert!(click_db(&tone) < -70.0);

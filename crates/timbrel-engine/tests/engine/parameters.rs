@@ -35,9 +35,15 @@ fn shown_text_reads_back_and_places_map_both_ways() {
 fn values_are_read_in_their_units() {
     let (width, glide) = (Param::Width.def(), Param::Glide.def());
     let texts = ["0.5", "50%", "0,5", "50", "nan", "0.5 dB", ""];
-    assert_eq!(texts.map(|text| width.parse(text)), [Some(0.5), Some(0.5), Some(0.5), None, None, None, None]);
+    assert_eq!(
+        texts.map(|text| width.parse(text)),
+        [Some(0.5), Some(0.5), Some(0.5), None, None, None, None]
+    );
     assert_eq!(["50", "200"].map(|text| width.parse_typed(text)), [Some(0.5), Some(1.0)]);
-    assert_eq!(["250", "250 ms", "0.25 s", "2 s"].map(|text| glide.parse(text)), [250.0, 250.0, 250.0, 2000.0].map(Some));
+    assert_eq!(
+        ["250", "250 ms", "0.25 s", "2 s"].map(|text| glide.parse(text)),
+        [250.0, 250.0, 250.0, 2000.0].map(Some)
+    );
     assert_eq!(Param::Instrument.def().parse("Electric piano"), Some(2.0));
     assert_eq!(Param::Unison.def().parse("2.5"), None);
 }

@@ -111,7 +111,11 @@ fn pedals_and_notes_on_different_channels_end_once_released() {
         let mut take = Take::new("violin", mpe);
         take.cc(64, 127).midi(&[0xB2, 64, 127]).midi(&[0x91, 60, 90]).midi(&[0x92, 64, 90]).wait(0.1);
         take.midi(&[0x81, 60, 0]).midi(&[0x82, 64, 0]).midi(&[0xB2, 64, 0]).wait(0.02);
-        assert_eq!(take.handle.meters().keys != 0, mpe == "mpe=lower", "only a master's pedal reaches others");
+        assert_eq!(
+            take.handle.meters().keys != 0,
+            mpe == "mpe=lower",
+            "only a master's pedal reaches others"
+        );
         take.cc(64, 0).assert_silent_after(3.0);
     }
 }

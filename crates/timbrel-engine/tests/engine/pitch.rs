@@ -92,7 +92,11 @@ fn the_mod_wheel_swings_pitch_and_level_at_the_set_rate_and_depth() {
     let vibrato = flute("vibrato_rate=4 vibrato_depth=80").cc(1, 127).on(81, 100).wait(1.0).listen(1.0);
     let curve = pitch_curve(&vibrato);
     assert_near(span(curve.clone()), 1.6, 0.1);
-    assert_near(curve.windows(2).filter(|pair| (pair[0] < 81.0) != (pair[1] < 81.0)).count() as f32, 8.0, 1.0);
+    assert_near(
+        curve.windows(2).filter(|pair| (pair[0] < 81.0) != (pair[1] < 81.0)).count() as f32,
+        8.0,
+        1.0,
+    );
     assert!(span(vibrato.chunks(960).map(level_db)) > 1.0);
 }
 
@@ -108,7 +112,8 @@ fn mpe_bends_each_note_and_the_master_bends_all() {
 
 #[test]
 fn note_expression_tunes_one_note() {
-    let tune = |id, value| Event::Expression { notes: Notes { id, ..Notes::ALL }, kind: Expression::Tuning, value };
+    let tune =
+        |id, value| Event::Expression { notes: Notes { id, ..Notes::ALL }, kind: Expression::Tuning, value };
     let mut take = flute("");
     take.send(Event::NoteOn { channel: 0, key: 69, id: Some(7), velocity: 0.8 });
     assert_pitch(take.send(tune(Some(7), 2.5)).send(tune(Some(8), -5.0)), 71.5);
@@ -116,7 +121,8 @@ fn note_expression_tunes_one_note() {
 
 #[test]
 fn changing_mode_during_a_bend_leaves_the_next_note_in_tune() {
-    for (before, after) in [("mpe=lower", "mpe=off"), ("mpe=off", "mpe=lower"), ("mode=legato", "mode=poly")] {
+    for (before, after) in [("mpe=lower", "mpe=off"), ("mpe=off", "mpe=lower"), ("mode=legato", "mode=poly")]
+    {
         let mut take = flute(&format!("{before} release=0.1"));
         take.midi(&[0x91, 69, 100]).bend(1, 0.1).bend(0, 0.5).wait(0.1).set(after).midi(&[0x81, 69, 0]);
         assert_pitch(take.wait(0.3).midi(&[0x91, 72, 100]), 72.0);

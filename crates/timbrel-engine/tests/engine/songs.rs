@@ -70,12 +70,16 @@ fn unknown_chunks_and_a_riff_wrapper_are_passed_over() {
     let plain = file(0, [0, 96], &[NOTE]);
     assert_eq!(times_s(&[&plain[..14], &chunk(b"Junk", b"abc"), &plain[14..], b"end"].concat()), [0.0, 0.5]);
     let length = (plain.len() as u32).to_le_bytes();
-    assert_eq!(times_s(&[&b"RIFF\0\0\0\0RMIDDISP\x01\0\0\0x\0data"[..], &length, &plain].concat()), [0.0, 0.5]);
+    assert_eq!(
+        times_s(&[&b"RIFF\0\0\0\0RMIDDISP\x01\0\0\0x\0data"[..], &length, &plain].concat()),
+        [0.0, 0.5]
+    );
 }
 
 #[test]
 fn damaged_files_are_refused_and_never_panic() {
-    let whole = file(1, [0, 96], &[NOTE, &[0, 0xFF, 0x51, 3, 1, 2, 3, 0, 0xF0, 2, 0x7E, 0xF7, 5, 0xE0, 1, 2]]);
+    let whole =
+        file(1, [0, 96], &[NOTE, &[0, 0xFF, 0x51, 3, 1, 2, 3, 0, 0xF0, 2, 0x7E, 0xF7, 5, 0xE0, 1, 2]]);
     for length in 0..whole.len() {
         assert!(Song::from_midi(&whole[..length]).is_err(), "cut at {length}");
     }

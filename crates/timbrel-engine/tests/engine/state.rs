@@ -72,7 +72,10 @@ fn the_instrument_parameter_takes_effect_at_its_sample_in_a_bounce() {
 
     let mut unflagged = Take::new("piano", "");
     unflagged.engine.set_offline(false);
-    assert!(unflagged.set("instrument=cello").on(69, 100).listen(0.1) == Take::new("cello", "").on(69, 100).listen(0.1));
+    assert!(
+        unflagged.set("instrument=cello").on(69, 100).listen(0.1)
+            == Take::new("cello", "").on(69, 100).listen(0.1)
+    );
 }
 
 #[test]
@@ -80,7 +83,8 @@ fn a_note_held_while_its_instrument_loads_sounds_at_once_and_then_changes_over()
     let mut take = Take::new("piano", "");
     take.engine.set_offline(false);
     take.wait(0.01);
-    let stand_in = take.handle.clone().with_stalled_worker(|| take.set("instrument=violin").on(69, 100).listen(0.1));
+    let stand_in =
+        take.handle.clone().with_stalled_worker(|| take.set("instrument=violin").on(69, 100).listen(0.1));
     assert!(level_db(&stand_in) > -45.0);
     take.engine.set_offline(true);
     let expected_db = level_db(&Take::new("violin", "").on(69, 100).wait(5.0).listen(1.0));

@@ -83,7 +83,8 @@ impl Take {
         let end = start + (seconds * self.rate_hz).round() as usize;
         self.left.resize(end, f32::NAN);
         self.right.resize(end, f32::NAN);
-        let blocks = self.left[start..].chunks_mut(self.block).zip(self.right[start..].chunks_mut(self.block));
+        let blocks =
+            self.left[start..].chunks_mut(self.block).zip(self.right[start..].chunks_mut(self.block));
         blocks.for_each(|(left, right)| self.engine.process(left, right));
         self.left[start..].to_vec()
     }

@@ -5,8 +5,10 @@ use timbrel_engine::Tuning;
 use crate::measure::assert_near;
 use crate::take::Take;
 
-const JUST: &str = "! just.scl\n!\nJust pentatonic, à la carte\n 5\n!\n 9/8\n 386.314 third\n 3 / 2 ! fifth\n 5/3\n 2\n";
-const WHITE_KEYS: &str = "! white.kbm\n12\n0\n127\n60\n69\n432.0\n5\n! mapping\n0\nx\n1\nx\n2\nx\nx\n3\nx\n4\n";
+const JUST: &str =
+    "! just.scl\n!\nJust pentatonic, à la carte\n 5\n!\n 9/8\n 386.314 third\n 3 / 2 ! fifth\n 5/3\n 2\n";
+const WHITE_KEYS: &str =
+    "! white.kbm\n12\n0\n127\n60\n69\n432.0\n5\n! mapping\n0\nx\n1\nx\n2\nx\nx\n3\nx\n4\n";
 
 fn scale(text: impl AsRef<[u8]>) -> Result<Tuning, String> {
     Tuning::from_scala(Some(text.as_ref()), None).map_err(|error| error.to_string())
@@ -80,7 +82,22 @@ fn a_faulty_scale_is_refused_with_its_line_and_cause() {
 
 #[test]
 fn mangled_files_give_an_error_or_playable_pitches() {
-    let words = ["", "0", "-1", "x", "1e308", "nan", "inf.", "/", "1/", "2147483647", "-2147483648", "1.e999", "\u{0}", "é"];
+    let words = [
+        "",
+        "0",
+        "-1",
+        "x",
+        "1e308",
+        "nan",
+        "inf.",
+        "/",
+        "1/",
+        "2147483647",
+        "-2147483648",
+        "1.e999",
+        "\u{0}",
+        "é",
+    ];
     let (mut random, mut accepted) = (fastrand::Rng::with_seed(3), 0);
     for _ in 0..5000 {
         let [scl, kbm] = [JUST, WHITE_KEYS].map(|text| {

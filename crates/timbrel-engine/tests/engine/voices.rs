@@ -79,7 +79,9 @@ fn a_flood_of_notes_overruns_nothing() {
 
 #[test]
 fn a_closed_hi_hat_chokes_the_open_one_and_nothing_else() {
-    let ringing_db = |first, second| level_db(&Take::new("drums", "").on(first, 120).wait(0.1).on(second, 1).wait(0.1).listen(0.1));
+    let ringing_db = |first, second| {
+        level_db(&Take::new("drums", "").on(first, 120).wait(0.1).on(second, 1).wait(0.1).listen(0.1))
+    };
     for closing in [42, 44] {
         assert!(ringing_db(46, closing) < ringing_db(46, 36) - 20.0);
         assert_near(ringing_db(49, closing), ringing_db(49, 36), 1.0);

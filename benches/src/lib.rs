@@ -1,1 +1,0 @@
-//! Benchmarks of the kernels and of whole pieces.

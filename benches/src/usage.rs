@@ -1,0 +1,54 @@
+//! CPU time and memory, which unlike the wall clock do not count other programs.
+
+use std::io;
+use std::process::{Command, Stdio};
+
+use anyhow::{Result, ensure};
+
+#[derive(Clone, Copy)]
+pub struct Usage {
+    pub cpu_s: f64,
+    pub peak_mb: f64,
+}
+
+impl From<libc::rusage> for Usage {
+    fn from(usage: libc::rusage) -> Self {
+        let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 * 1e-6;
+        let bytes_per_unit = if cfg!(target_os = "macos") { 1.0 } else { 1024.0 };
+        let peak_mb = usage.ru_maxrss as f64 * bytes_per_unit / 1e6;
+        Self { cpu_s: seconds(usage.ru_utime) + seconds(usage.ru_stime), peak_mb }
+    }
+}
+
+/// Runs a command to its end, and counts all of its threads.
+pub fn of_command(command: &mut Command) -> Result<Usage> {
+    let id = command.stdin(Stdio::null()).stdout(Stdio::null()).spawn()?.id();
+    let (mut status, mut usage) = (0, std::mem::MaybeUninit::zeroed());
+    // SAFETY: both pointers are to local variables, and all zeros is a valid `rusage`.
+    let (waited, usage) =
+        unsafe { (libc::wait4(id as i32, &mut status, 0, usage.as_mut_ptr()), usage.assume_init()) };
+    ensure!(waited > 0, io::Error::last_os_error());
+    ensure!(status == 0, "{command:?} failed");
+    Ok(usage.into())
+}
+
+pub fn thread_cpu_s() -> f64 {
+    clock_s(libc::CLOCK_THREAD_CPUTIME_ID)
+}
+
+pub fn process_cpu_s() -> f64 {
+    clock_s(libc::CLOCK_PROCESS_CPUTIME_ID)
+}
+
+fn clock_s(clock: libc::clockid_t) -> f64 {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the pointer is to a local variable.
+    unsafe { libc::clock_gettime(clock, &mut time) };
+    time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
+}
+
+/// The memory that this process has in use now.
+pub fn resident_mb() -> Result<f64> {
+    let output = Command::new("ps").args(["-o", "rss=", "-p", &std::process::id().to_string()]).output()?;
+    Ok(String::from_utf8(output.stdout)?.trim().parse::<f64>()? * 1024.0 / 1e6)
+}

@@ -1,0 +1,114 @@
+//! `timbrel render`, `instruments` and `info`, as a user runs them.
+
+use std::fs;
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// Middle C for half a second.
+const SONG: &[u8] = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x0c\0\x90\x3c\x64\x60\x80\x3c\0\0\xff\x2f\0";
+/// One note-on, after 268 million ticks.
+const ENDLESS_SONG: &[u8] = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x07\xff\xff\xff\x7f\x90\x3c\x64";
+
+struct Folder(TempDir);
+
+impl Folder {
+    fn with(files: &[(&str, &[u8])]) -> Self {
+        let folder = TempDir::new().unwrap();
+        for (name, bytes) in [("song.mid", SONG)].iter().chain(files) {
+            fs::write(folder.path().join(name), bytes).unwrap();
+        }
+        Self(folder)
+    }
+
+    /// What it printed, or its error.
+    fn timbrel(&self, words: &str) -> Result<String, String> {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_timbrel"));
+        let output = command.args(words.split_whitespace()).current_dir(self.0.path()).output().unwrap();
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
+        if output.status.success() { Ok(stdout) } else { Err(stderr) }
+    }
+
+    fn render(&self, flags: &str) -> (hound::WavSpec, Vec<f32>) {
+        self.timbrel(&format!("render song.mid -o out.wav {flags}")).unwrap();
+        let mut wav = hound::WavReader::open(self.0.path().join("out.wav")).unwrap();
+        let samples = match wav.spec().bits_per_sample {
+            32 => wav.samples::<f32>().map(Result::unwrap).collect(),
+            bits => {
+                wav.samples::<i32>().map(|step| step.unwrap() as f32 / (1 << (bits - 1)) as f32).collect()
+            }
+        };
+        (wav.spec(), samples)
+    }
+}
+
+fn violin() -> &'static [u8] {
+    timbrel_engine::factory::find("violin").unwrap().bytes
+}
+
+#[test]
+fn the_three_formats_hold_the_same_sound() {
+    let folder = Folder::with(&[]);
+    let (_, exact) = folder.render("--format float");
+    assert!(exact.iter().any(|&sample| sample > 0.02));
+    for (flags, bits, tolerance) in [("", 24, 2e-7), ("--format 16 --block 37", 16, 7e-5)] {
+        let (spec, samples) = folder.render(flags);
+        assert_eq!((spec.channels, spec.sample_rate, spec.bits_per_sample), (2, 48_000, bits));
+        assert_eq!(samples.len(), exact.len());
+        assert!(samples.iter().zip(&exact).all(|(sample, exact)| (sample - exact).abs() < tolerance));
+    }
+    assert_eq!(folder.render("--rate 22050").0.sample_rate, 22_050);
+}
+
+#[test]
+fn flags_choose_the_instrument_the_seed_and_the_tuning() {
+    let folder = Folder::with(&[("my.timbrel", violin()), ("a.kbm", b"0\n0\n127\n60\n60\n440\n0\n")]);
+    let audio = |flags| folder.render(flags).1;
+    let violin = audio("--instrument violin");
+    assert!(violin == audio("--instrument my.timbrel") && violin == audio("--set instrument=violin"));
+    assert!(violin != audio("") && violin != audio("--instrument violin --seed 1"));
+    assert!(audio("--kbm a.kbm") == audio("--set transpose=9"));
+}
+
+#[test]
+fn errors_name_the_file_and_the_cause_and_leave_the_output_alone() {
+    let folder = Folder::with(&[
+        ("out.wav", b"precious"),
+        ("cut.mid", &SONG[..26]),
+        ("endless.mid", ENDLESS_SONG),
+        ("cut.timbrel", &violin()[..5000]),
+        ("bad.scl", b"bad\n2\n3/2\noctave\n"),
+    ]);
+    for (words, expected) in [
+        ("cut.mid", "cut.mid: track 1 of 1 is cut short"),
+        ("bad.scl", "bad.scl: not a MIDI file"),
+        ("missing.mid", "missing.mid: "),
+        ("endless.mid", "the limit is 120"),
+        ("song.mid --instrument cut.timbrel", "cut.timbrel: damaged"),
+        ("song.mid --instrument kazoo", "kazoo: no such file, and not a built-in instrument (piano, "),
+        ("song.mid --scl bad.scl", "bad.scl: line 4"),
+        ("song.mid --set room=2", "room takes 0 to 1"),
+        ("song.mid --set instrument=custom", "built-in"),
+        ("song.mid --set reverb=1", "no such parameter"),
+    ] {
+        let error = folder.timbrel(&format!("render {words} -o out.wav")).unwrap_err();
+        assert!(error.contains(expected), "{error}");
+    }
+    assert!(folder.timbrel("render song.mid -o song.mid").unwrap_err().contains("itself"));
+    assert!(folder.timbrel("render song.mid -o nowhere/out.wav").unwrap_err().contains("nowhere"));
+    assert_eq!(fs::read(folder.0.path().join("out.wav")).unwrap(), b"precious");
+    assert_eq!(fs::read_dir(folder.0.path()).unwrap().count(), 6);
+}
+
+#[test]
+fn instruments_and_info_give_range_size_and_credits() {
+    let folder = Folder::with(&[("my.timbrel", violin())]);
+    let json = |words| serde_json::from_str::<Value>(&folder.timbrel(words).unwrap()).unwrap();
+    let piano = &json("instruments --json")[0];
+    assert!(piano["name"] == "piano" && piano["lowest_key"].as_u64() < piano["highest_key"].as_u64());
+    assert_eq!(json("info my.timbrel --json")["bytes"], violin().len());
+    let credits = piano["credits"].as_str().unwrap();
+    assert!(!credits.is_empty() && folder.timbrel("instruments").unwrap().contains(credits));
+    assert!(folder.timbrel("info voice").unwrap().contains("articulation2"));
+}
