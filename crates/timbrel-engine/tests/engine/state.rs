@@ -58,10 +58,11 @@ fn instruments_that_automation_played_are_saved_too() {
 
 #[test]
 fn a_state_of_version_1_opens() {
+    // It holds a trumpet in the place of the piano, and steps of 240 cents from 220 Hz on middle C.
     let mut take = Take::new("piano", PURE);
     take.handle.restore(include_bytes!("../fixtures/version-1.state")).unwrap();
     assert_eq!(take.handle.tuning().name(), "Five equal steps");
-    assert_near(pitch(&take.on(70, 100).wait(0.2).listen(0.2)), 71.4, 0.1);
+    assert_near(pitch(&take.on(64, 100).wait(0.2).listen(0.2)), 66.6, 0.1);
 }
 
 #[test]

@@ -28,7 +28,7 @@ pub struct Take {
     pub left: Vec<f32>,
     pub right: Vec<f32>,
     pub block: usize,
-    rate_hz: f32,
+    pub rate_hz: f32,
 }
 
 impl Take {
