@@ -3,7 +3,9 @@
 mod info;
 mod instruments;
 mod render;
+mod score;
 mod source;
+mod train;
 mod wav;
 
 use std::io;
@@ -23,6 +25,10 @@ struct Cli {
 enum Command {
     /// Play a MIDI file into a WAV file
     Render(render::Args),
+    /// Learn an instrument from recordings
+    Train(train::Args),
+    /// Measure how near an instrument is to real notes, beside a sampler
+    Score(score::Args),
     /// List the built-in instruments
     Instruments(instruments::Args),
     /// Describe an instrument: its range, size, articulations and credits
@@ -32,6 +38,8 @@ enum Command {
 fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::Render(args) => render::run(args),
+        Command::Train(args) => train::run(args),
+        Command::Score(args) => score::run(args),
         Command::Instruments(args) => instruments::run(args),
         Command::Info(args) => info::run(args),
     }

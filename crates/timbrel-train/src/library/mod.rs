@@ -65,6 +65,8 @@ pub struct Library {
     pub bytes: u64,
     /// Whether the keys are General MIDI drums and not pitches.
     pub percussion: bool,
+    /// The faults come first in `set_aside`.
+    fault_count: usize,
 }
 
 impl Library {
@@ -90,7 +92,13 @@ impl Library {
             remarks,
             bytes,
             percussion,
+            fault_count,
         })
+    }
+
+    /// Those of `set_aside` that deserve a warning: missing or damaged, and not merely unwanted.
+    pub fn faults(&self) -> impl Iterator<Item = &SetAside> {
+        self.set_aside.iter().take(self.fault_count)
     }
 }
 
