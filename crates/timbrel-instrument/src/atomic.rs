@@ -9,6 +9,11 @@ pub fn write_atomically<T, E: From<io::Error>>(
     path: &Path,
     write: impl FnOnce(&mut File) -> Result<T, E>,
 ) -> Result<T, E> {
+    // Renaming would replace a link or a device instead of writing to it.
+    let path = &path.canonicalize().unwrap_or_else(|_| path.into());
+    if path.metadata().is_ok_and(|existing| !existing.is_file()) {
+        return Err(io::Error::other("it exists and is not an ordinary file").into());
+    }
     let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     // Tried first because its error does not name the temporary file, which means nothing to the user.
     folder.metadata()?;

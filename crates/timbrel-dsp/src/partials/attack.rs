@@ -1,8 +1,8 @@
 //! Restores the attack, which a window long enough to part the partials smears.
 
-use super::tracks::{band_at, band_width_hz};
+use super::tracks::band_width_hz;
 use super::window::{LOBE_BINS, Window, lobe_share};
-use crate::synth::{FRAME_TIMES_S, Frame, NOISE_BANDS, db_to_power, power_to_db};
+use crate::synth::{FRAME_TIMES_S, Frame, NOISE_BANDS, db_to_power, noise_band_at, power_to_db};
 
 const SHORTEST_WINDOW_S: f32 = 0.009;
 const ROUNDS: usize = 4;
@@ -48,8 +48,10 @@ fn shapes(partials_hz: &[f32], bin_hz: f32, bin_count: usize) -> Vec<Vec<(usize,
     for frequency_hz in
         (1..).map(|step| step as f32 * step_hz).take_while(|hz| hz / bin_hz < bin_count as f32 - 1.0)
     {
-        let (band, bin) =
-            (band_at(frequency_hz).min(NOISE_BANDS as f32 - 1.001), (frequency_hz / bin_hz).round() as usize);
+        let (band, bin) = (
+            noise_band_at(frequency_hz).clamp(0.0, NOISE_BANDS as f32 - 1.001),
+            (frequency_hz / bin_hz).round() as usize,
+        );
         for (band, share) in [(band as usize, 1.0 - band.fract()), (band as usize + 1, band.fract())] {
             noise[band].push((bin, share * step_hz / band_width_hz(band as f32)));
         }

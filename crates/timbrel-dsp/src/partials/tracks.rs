@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::window::{LOBE_BINS, Window};
-use crate::synth::{Frame, NOISE_BANDS, SILENT_DB, noise_band_hz, power_to_db};
+use crate::synth::{Frame, NOISE_BANDS, SILENT_DB, noise_band_at, noise_band_hz, power_to_db};
 
 /// How far the mean dB of a noise bin lies under its mean power, for one channel and for two.
 const LOG_BIAS_DB: [f32; 2] = [2.5, 1.5];
@@ -70,7 +70,7 @@ pub fn track_levels(channels: &[Vec<f32>], rate_hz: f32, partials_hz: &[f32], wi
         frame
     };
     let noise_under = |(lobe, &partial_hz): (&Range<usize>, &f32)| {
-        let band = band_at(partial_hz);
+        let band = noise_band_at(partial_hz).max(0.0);
         (!lobe.is_empty()).then(|| (band, power_to_db(lobe.len() as f32 * bin_hz / band_width_hz(band))))
     };
     Tracks {
@@ -83,13 +83,6 @@ pub fn track_levels(channels: &[Vec<f32>], rate_hz: f32, partials_hz: &[f32], wi
 
 pub(super) fn band_width_hz(band: f32) -> f32 {
     noise_band_hz(band + 0.5) - noise_band_hz(band - 0.5)
-}
-
-/// The fractional noise band at a frequency.
-pub(super) fn band_at(frequency_hz: f32) -> f32 {
-    let below =
-        (1..NOISE_BANDS).take_while(|&band| noise_band_hz(band as f32) <= frequency_hz).count() as f32;
-    below + ((frequency_hz - noise_band_hz(below)) / band_width_hz(below + 0.5)).max(0.0)
 }
 
 /// The bins of each partial: wider for high ones, which stray further, but never shared with a neighbour.

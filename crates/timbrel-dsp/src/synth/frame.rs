@@ -31,9 +31,20 @@ pub fn frame_at(time_s: f32) -> (usize, f32) {
     (index, ((time_s - from_s) / (to_s - from_s)).max(0.0))
 }
 
-/// The centre of a noise band, from 50 Hz to 18 kHz. Fractional and outlying bands continue the scale.
+/// The mel scale is linear well below this frequency and logarithmic above.
+const MEL_KNEE_HZ: f32 = 700.0;
+const LOWEST_BAND_HZ: f32 = 50.0;
+/// The logarithm of each band's step on that scale, which puts the last one at 18 kHz.
+const BAND_STEP: f32 = 0.103_748_56;
+
+/// The centre of a noise band. Fractional and outlying bands continue the scale.
 pub fn noise_band_hz(band: f32) -> f32 {
-    750.0 * (18_700.0_f32 / 750.0).powf(band / (NOISE_BANDS - 1) as f32) - 700.0
+    (LOWEST_BAND_HZ + MEL_KNEE_HZ) * (BAND_STEP * band).exp() - MEL_KNEE_HZ
+}
+
+/// The fractional noise band at a frequency.
+pub fn noise_band_at(frequency_hz: f32) -> f32 {
+    ((frequency_hz + MEL_KNEE_HZ) / (LOWEST_BAND_HZ + MEL_KNEE_HZ)).ln() / BAND_STEP
 }
 
 /// Mean-square power of each partial and noise band, in dB relative to 1.

@@ -138,10 +138,12 @@ impl Performance {
             };
             let (depth_db, rate_hz) = (at(life.shimmer_db), at(life.shimmer_hz));
             if life.beats {
-                // A weak second partial of relative amplitude r moves the level by 6.14 r dB.
-                performance.depths[index] = (depth_db / 6.14 * (0.7 + 0.6 * random.f32())).min(0.9);
+                // Faster beats are shallower, so that every draw is about as lively. A weak second partial of
+                // relative amplitude r moves the level by 6.14 r dB.
+                let haste = 0.65 + 0.7 * random.f32();
+                performance.depths[index] = (depth_db / 6.14 / haste).min(0.9);
                 let sign = if random.bool() { 1.0 } else { -1.0 };
-                performance.speeds[index] = sign * rate_hz * (0.5 + random.f32()) * step_s;
+                performance.speeds[index] = sign * rate_hz * haste * step_s;
                 performance.positions[index] = random.f32() - 0.5;
             } else {
                 performance.depths[index] = depth_db;

@@ -11,7 +11,9 @@ mod spectrum;
 mod tone;
 
 pub use body::Body;
-pub use frame::{FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, PARTIALS, SILENT_DB, frame_at, noise_band_hz};
+pub use frame::{
+    FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, PARTIALS, SILENT_DB, frame_at, noise_band_at, noise_band_hz,
+};
 pub use life::Life;
 pub use math::{db_to_power, pitch_to_hz, power_to_db};
 pub use mixer::Mixer;

@@ -114,6 +114,8 @@ impl Note {
         };
         let key = &model.zones[zone].keys[strike.key];
         let series = key.partials.series();
+        // With one seed, different keys would otherwise beat in step.
+        let seed = seed ^ u64::from(shape.pitch.round() as u8).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         self.kind = model.kind;
         self.drum_key = (model.kind == Kind::Percussion).then_some(key.number.into());
         self.voicing = Voicing::new(timbre, &series, controls(shape, self.drum_key));

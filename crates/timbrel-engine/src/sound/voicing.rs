@@ -1,6 +1,6 @@
 //! What pitch, velocity, articulation and brightness make of the learned notes: timbre and loudness.
 
-use timbrel_dsp::synth::{Body, Frame, Life, PARTIALS, Series, pitch_to_hz, power_to_db};
+use timbrel_dsp::synth::{Body, Frame, Life, PARTIALS, Series, db_to_power, pitch_to_hz, power_to_db};
 
 use super::grid;
 use super::timbre::Timbre;
@@ -43,7 +43,7 @@ impl Voicing {
     pub(super) fn new(timbre: &Timbre, series: &Series, controls: Controls) -> Self {
         let model = timbre.model();
         let mut voicing = Self::silent(controls);
-        let (mut reference_db, mut tilt) = (0.0, BRIGHTNESS_TILT * controls.brightness);
+        let (mut reference_db, mut learned_key, mut tilt) = (0.0, 0.0, BRIGHTNESS_TILT * controls.brightness);
         for (zone_index, zone_weight) in grid::zones(model, controls.articulation) {
             let zone = &model.zones[zone_index];
             add_scaled(&mut voicing.body.gains_db, &timbre.bodies[zone_index].gains_db, zone_weight);
@@ -51,6 +51,7 @@ impl Voicing {
             for (key_index, key_weight) in grid::keys(zone, model.kind, controls.key) {
                 let key = &zone.keys[key_index];
                 voicing.pitch += zone_weight * key_weight * key.tuning_cents / 100.0;
+                learned_key += zone_weight * key_weight * f32::from(key.number);
                 let mut recorded_velocity = 0.0;
                 for (layer_index, layer_weight) in grid::layers(key, controls.velocity) {
                     let (layer, weight) = (&key.layers[layer_index], zone_weight * key_weight * layer_weight);
@@ -65,6 +66,9 @@ impl Voicing {
             }
         }
         voicing.colour(timbre, series, tilt);
+        if (learned_key - controls.key).abs() > 0.01 {
+            voicing.keep_noise_balance(timbre, series, learned_key);
+        }
         let reference = voicing.frame(timbre, model.kind.reference_frame());
         let make_up_db = (reference_db - voicing.loudness_db(timbre, &reference)).min(MOST_MAKE_UP_DB);
         voicing.offset.add_scaled(&Frame::flat(make_up_db + loudness_db(&controls)), 1.0);
@@ -86,12 +90,24 @@ impl Voicing {
     fn colour(&mut self, timbre: &Timbre, series: &Series, tilt: f32) {
         self.partials_hz = series.frequencies_hz(self.pitch);
         self.offset.partials_db = series.gains_db(self.pitch, &self.body);
-        add_scaled(&mut self.offset.partials_db, series.octaves(), tilt);
+        add_scaled(&mut self.offset.partials_db, &series.octaves().map(|octaves| octaves.max(0.0)), tilt);
         if tilt != 0.0 {
             let fundamental_hz = pitch_to_hz(self.pitch);
             let octaves = timbre.noise_hz.map(|band_hz| (band_hz / fundamental_hz).log2().max(0.0));
             add_scaled(&mut self.offset.noise_db, &octaves, tilt);
         }
+    }
+
+    /// Beyond the learned keys the body may let much more or less of the partials through. They are put back
+    /// to their learned power, or evening out the loudness would bring up the noise.
+    fn keep_noise_balance(&mut self, timbre: &Timbre, series: &Series, learned_key: f32) {
+        let here_db = self.frame(timbre, timbre.model().kind.reference_frame()).partials_db;
+        let mut learned_db = here_db;
+        add_scaled(&mut learned_db, &series.gains_db(self.pitch, &self.body), -1.0);
+        add_scaled(&mut learned_db, &series.gains_db(learned_key, &self.body), 1.0);
+        let [here, learned] =
+            [here_db, learned_db].map(|levels_db| levels_db.map(db_to_power).iter().sum::<f32>());
+        add_scaled(&mut self.offset.partials_db, &[1.0; PARTIALS], power_to_db(learned) - power_to_db(here));
     }
 
     /// One of the first frames, as it is to sound.

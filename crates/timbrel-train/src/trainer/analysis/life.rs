@@ -5,6 +5,7 @@ use std::f32::consts::TAU;
 use timbrel_dsp::partials::Tracks;
 use timbrel_dsp::synth::{FRAME_TIMES_S, Frame, Life, PARTIALS, frame_at};
 
+use crate::trainer::knob;
 use crate::trainer::numbers::{between, largest, mean, median, rms, weighted_mean};
 
 /// Movement before this belongs to the attack.
@@ -39,11 +40,15 @@ pub(super) fn measure_pitch(life: &mut Life, boundaries: &[f64], rate_hz: f32) {
     life.vibrato_rise_s = SETTLED_S + grown as f32 * VIBRATO_STRETCH_S / 2.0 * 1.5;
     let slow = smoothed(body, 9);
     let slow_centre = mean(slow.iter().copied());
-    life.drift_cents = 1.25 * mean(slow.iter().map(|cents| (cents - slow_centre).abs()));
+    // Each of the other measures lets a part of the vibrato through, which is taken off again.
+    let less_vibrato =
+        |cents: f32, leak: f32| (cents.powi(2) - (leak * life.vibrato_cents).powi(2)).max(0.0).sqrt();
+    life.drift_cents = less_vibrato(1.25 * mean(slow.iter().map(|cents| (cents - slow_centre).abs())), 0.3);
     // A median, as a slipped cycle would swamp a mean.
-    life.jitter_cents =
-        1.5 * median(body.iter().zip(smoothed(body, 2)).map(|(cents, smooth)| (cents - smooth).abs()));
-    life.scoop_cents = (2.0 * median(attack.iter().skip(2).copied())).clamp(-80.0, 80.0);
+    let fast = median(body.iter().zip(smoothed(body, 2)).map(|(cents, smooth)| (cents - smooth).abs()));
+    life.jitter_cents = less_vibrato(1.5 * fast, 0.17);
+    let start_cents = median(attack.iter().skip(2).copied());
+    life.scoop_cents = (2.0 * less_vibrato(start_cents, 1.0)).min(80.0).copysign(start_cents);
 }
 
 /// From the partials' tracks: how deep, how fast and how alike their levels move.
@@ -104,9 +109,9 @@ pub(super) fn measure_levels(life: &mut Life, tracks: &Tracks, frames: &[Frame],
     }
 }
 
-/// The rate of a sinusoid that changes as fast for its size. Changes over 30 ms leave most noise out.
+/// The rate of a sinusoid that changes as fast for its size. Changes over 90 ms leave most noise out.
 fn typical_rate_hz(values: &[f32], step_s: f32) -> f32 {
-    let lag = (0.03 / step_s).ceil() as usize;
+    let lag = (knob("LAG", 0.09) / step_s).ceil() as usize;
     let change = rms(values.iter().zip(values.iter().skip(lag)).map(|(from, to)| to - from));
     change / rms(values.iter().copied()).max(1e-6) / (TAU * lag as f32 * step_s)
 }

@@ -6,6 +6,7 @@ use timbrel_dsp::partials::Peak;
 use timbrel_dsp::synth::pitch_to_hz;
 
 use super::survey::{MODE_SPACING_HZ, Survey};
+use super::tail::RUMBLE_HZ;
 use crate::trainer::numbers::{hz_to_pitch, mean};
 
 const MOST_SLOTS: usize = 64;
@@ -35,7 +36,10 @@ impl Slots {
         notes.for_each(|(key, survey)| peaks.entry(key).or_default().extend(&survey.peaks));
         let (mut slots, mut detunings) = (Vec::new(), BTreeMap::new());
         for (key, peaks) in peaks {
-            let mut modes = distinct_modes(key, peaks);
+            let mut modes = distinct_modes(
+                key,
+                peaks.into_iter().filter(|peak| unrelated || !is_room(peak, key)).collect(),
+            );
             let detuning = if unrelated { 0.0 } else { detuning_cents(&modes) };
             modes.iter_mut().for_each(|mode| mode.cents -= detuning);
             detunings.insert(key, detuning);
@@ -75,6 +79,12 @@ impl Slots {
         }
         frequencies_hz
     }
+}
+
+/// What lies under a bar's pitch is the room, unless it stands far out, as a bell's hum does.
+fn is_room(peak: &Peak, key: u8) -> bool {
+    let ratio = peak.frequency_hz / pitch_to_hz(key.into());
+    (ratio < 0.85 && peak.prominence_db < 30.0) || (ratio < 0.5 && peak.frequency_hz < RUMBLE_HZ)
 }
 
 fn own_mode(slot: &[Mode], key: u8) -> Option<&Mode> {

@@ -16,6 +16,7 @@ const SHORTEST_S: f32 = 0.03;
 const HIGHEST_RATE_HZ: u32 = 48_000;
 /// The note starts where it first reaches this share of its peak.
 const ONSET_SHARE: f32 = 0.04;
+const SHARP_ATTACK_S: f32 = 0.01;
 const LEVEL_STEP_S: f32 = 0.01;
 /// Modes closer than this count as one that beats.
 pub(super) const MODE_SPACING_HZ: f32 = 36.0;
@@ -39,15 +40,11 @@ impl Survey {
     pub fn of(recording: &Recording) -> Result<Self, Error> {
         let mut audio = load(recording)?;
         let rate_hz = audio.rate_hz as f32;
-        let mono = audio.mono();
+        let mono = without_rumble(audio.mono(), rate_hz, recording.key);
         let envelope = envelope::envelope(&mono);
         let peak = largest(envelope.iter().copied());
-        let rise = envelope.iter().position(|&level| level > ONSET_SHARE * peak).filter(|_| peak > 1e-5);
-        let rise = rise.ok_or_else(|| Error::invalid(&recording.path, "it is silent"))?;
-        // The envelope rises on a straight line to the first peak, ahead of the sound itself.
-        let first_sound =
-            rise + mono[rise..].iter().position(|sample| sample.abs() > ONSET_SHARE * peak).unwrap_or(0);
-        let onset = first_sound.saturating_sub((0.001 * rate_hz) as usize);
+        let onset = onset(&mono, &envelope, peak, rate_hz)
+            .ok_or_else(|| Error::invalid(&recording.path, "it is silent"))?;
         let step = (LEVEL_STEP_S * rate_hz) as usize;
         let levels_db: Vec<f32> = envelope[onset..]
             .chunks(step)
@@ -90,6 +87,34 @@ impl Survey {
         }
         Ok(audio)
     }
+}
+
+/// Two gentle high-pass filters well under the note, so that the room does not set its onset or its end.
+fn without_rumble(mut samples: Vec<f32>, rate_hz: f32, key: f32) -> Vec<f32> {
+    let coefficient = std::f32::consts::TAU * (0.3 * pitch_to_hz(key)).min(200.0) / rate_hz;
+    for _ in 0..2 {
+        let mut low = 0.0;
+        for sample in &mut samples {
+            // The small term keeps silence from turning denormal.
+            low += coefficient * (*sample - low) + 1e-20;
+            *sample -= low;
+        }
+    }
+    samples
+}
+
+/// A millisecond before the first sound, leaving out any handling noise ahead of a sharp attack.
+fn onset(samples: &[f32], envelope: &[f32], peak: f32, rate_hz: f32) -> Option<usize> {
+    let rise = envelope.iter().position(|&level| level > ONSET_SHARE * peak).filter(|_| peak > 1e-5)?;
+    // The envelope rises on a straight line to the first peak, ahead of the sound itself.
+    let first_above = |share: f32| {
+        samples[rise..].iter().position(|sample| sample.abs() > share * peak).map(|at| rise + at)
+    };
+    let (first_sound, strike, loud) = (first_above(ONSET_SHARE)?, first_above(0.25)?, first_above(0.6)?);
+    let sharp = (SHARP_ATTACK_S * rate_hz) as usize;
+    let start =
+        if loud - strike < sharp { first_sound.max(strike.saturating_sub(sharp)) } else { first_sound };
+    Some(start.saturating_sub((0.001 * rate_hz) as usize))
 }
 
 fn load(recording: &Recording) -> Result<Audio, Error> {

@@ -14,7 +14,7 @@ const ABOVE_HISS_DB: f32 = 4.0;
 /// Everything is believed until this frame (50 ms).
 const ATTACK_FRAMES: usize = 8;
 /// Steady noise that is this low, and well under the fundamental, comes from the room.
-const RUMBLE_HZ: f32 = 100.0;
+pub(super) const RUMBLE_HZ: f32 = 100.0;
 
 /// A sustained note settles on the mean of the second half of its recording.
 pub(super) fn hold(frames: &mut Vec<Frame>, fundamental_hz: f32) {
@@ -46,6 +46,12 @@ pub(super) fn die_away(frames: &mut Vec<Frame>, noise_under_db: &[[f32; PARTIALS
         extend(frames, |frame| &mut frame.partials_db[partial], clear.max(ATTACK_FRAMES).min(known), slowest);
     }
     for band in 0..NOISE_BANDS {
+        // Noise that swells after the strike is the room's.
+        let mut lowest_db = f32::MAX;
+        for frame in frames[..known].iter_mut().skip(ATTACK_FRAMES) {
+            frame.noise_db[band] = frame.noise_db[band].min(lowest_db + knob("SWELL", ABOVE_HISS_DB));
+            lowest_db = lowest_db.min(frame.noise_db[band]);
+        }
         let level_db = |frame: usize| frames[frame].noise_db[band];
         let hiss_db = (known / 2..known).map(level_db).fold(f32::MAX, f32::min);
         let clear = (0..known)

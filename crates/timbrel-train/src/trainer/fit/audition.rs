@@ -11,12 +11,11 @@ use super::bands::Bands;
 use crate::audio::Audio;
 use crate::score::{self, Reference, Scores};
 use crate::trainer::knob;
+use crate::trainer::numbers::{mean, median, weighted_mean};
 
 const ROUNDS: usize = 3;
 const PLAYED_S: f32 = 2.7;
-/// Movement that is drawn at random lands as often against the recording's as with it, so a little less of it
-/// is closer.
-const WANTED_LIFE: f32 = 0.9;
+const WANTED_LIFE: f32 = 1.0;
 
 /// A note as it would be played, and what it should sound like.
 pub(super) struct Trial<'a> {
@@ -26,47 +25,63 @@ pub(super) struct Trial<'a> {
     pub bands: Bands,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Trim {
     shimmer: f32,
+    /// Each trial's pitch, and the logarithm of the further factor that its shimmer alone would need.
+    shimmer_misses: Vec<(f32, f32)>,
     pub noise_db: f32,
 }
 
 impl Trim {
-    pub const NONE: Self = Self { shimmer: 1.0, noise_db: 0.0 };
-
     pub fn find(trials: &[Trial], body: &Body, kind: Kind, seed: u64) -> Self {
-        let mut trim = Self::NONE;
-        for _ in 0..ROUNDS {
+        let mut trim = Self { shimmer: 1.0, shimmer_misses: Vec::new(), noise_db: 0.0 };
+        // The frames and the noise bring some movement of their own, so it takes more than proportion.
+        let miss = |life: f32| 1.5 * (knob("LIFE", WANTED_LIFE) / life).ln().clamp(-1.0, 1.0);
+        for round in 0..ROUNDS {
             let score = |(index, trial): (usize, &Trial)| {
-                trial.reference.compare(&play(trial, trim, body, kind, seed.wrapping_add(index as u64)))
+                trial.reference.compare(&play(
+                    trial,
+                    &trim,
+                    body,
+                    kind,
+                    seed.wrapping_add((index * ROUNDS + round) as u64),
+                ))
             };
-            let Some(scores) = Scores::summary(trials.par_iter().enumerate().map(score).collect::<Vec<_>>())
-            else {
-                break;
+            let scores: Vec<Scores> = trials.par_iter().enumerate().map(score).collect();
+            let life_of = |(trial, scores): (&Trial, &Scores)| {
+                Some((trial.bands.pitch, miss(scores.life.filter(|life| life.is_normal())?)))
             };
-            if knob("DEBUG", 0.0) > 0.0 {
-                eprintln!("{trim:.2?} {scores:.2?}");
+            let misses: Vec<(f32, f32)> = trials.iter().zip(&scores).filter_map(life_of).collect();
+            let typical = median(misses.iter().map(|miss| miss.1));
+            if knob("DEBUG", 0.0) > 0.0 && round + 1 == ROUNDS {
+                eprintln!("{:.2} {:.2} {:.2?}", trim.shimmer, trim.noise_db, Scores::summary(scores.clone()));
             }
-            let life = scores.life.filter(|life| life.is_normal()).unwrap_or(WANTED_LIFE);
-            // The frames and the noise bring some movement of their own, so it takes more than proportion.
-            trim.shimmer = (trim.shimmer * (WANTED_LIFE / life).powf(1.6)).clamp(0.25, 3.0);
-            if scores.noise_db.is_finite() {
-                trim.noise_db = (trim.noise_db - knob("NTRIM", 0.7) * scores.noise_db).clamp(-5.0, 2.0);
+            trim.shimmer = (trim.shimmer * typical.exp()).clamp(0.3, 3.0);
+            let noise_db = mean(scores.iter().map(|scores| scores.noise_db).filter(|db| db.is_finite()));
+            trim.noise_db = (trim.noise_db - noise_db).clamp(-3.0, 3.0);
+            if round + 1 == ROUNDS {
+                trim.shimmer_misses =
+                    misses.into_iter().map(|(pitch, miss)| (pitch, miss - typical)).collect();
             }
         }
         trim
     }
 
-    pub fn life(&self, mut life: Life) -> Life {
-        life.shimmer_db = life.shimmer_db.map(|depth_db| (depth_db * self.shimmer).min(6.0));
+    pub fn life(&self, mut life: Life, pitch: f32) -> Life {
+        let near =
+            self.shimmer_misses.iter().map(|&(other, miss)| (miss, (-(other - pitch).abs() / 5.0).exp()));
+        // The vote for no change keeps a lone trial from deciding.
+        let factor = self.shimmer * weighted_mean(near.chain([(0.0, 1.0)])).exp();
+        life.shimmer_db = life.shimmer_db.map(|depth_db| (depth_db * factor).min(6.0));
         life
     }
 }
 
-fn play(trial: &Trial, trim: Trim, body: &Body, kind: Kind, seed: u64) -> Audio {
+fn play(trial: &Trial, trim: &Trim, body: &Body, kind: Kind, seed: u64) -> Audio {
     let mut mixer = Mixer::new(score::RATE_HZ as f32);
-    let mut tone = Tone::new(trial.bands.series.clone(), &trim.life(trial.life), mixer.hop_s(), seed);
+    let mut tone =
+        Tone::new(trial.bands.series.clone(), &trim.life(trial.life, trial.bands.pitch), mixer.hop_s(), seed);
     let pitch = trial.bands.pitch;
     let mut add_frame = |time_s: f32, spectrum: &mut Spectrum| {
         let (frame, share) = frame_at(time_s.min(FRAME_TIMES_S[kind.last_frame()]));

@@ -9,7 +9,7 @@ use crate::trainer::knob;
 use crate::trainer::numbers::{Line, hz_to_pitch, largest, mean, weighted_mean};
 
 /// Penalties on the curve's steps, from the most detailed curve to the smoothest.
-const SMOOTHNESSES: [f32; 4] = [0.5, 2.0, 8.0, 40.0];
+const SMOOTHNESSES: [f32; 5] = [0.5, 2.0, 8.0, 40.0, 200.0];
 const FOLDS: usize = 3;
 /// With fewer keys there is nothing to tell a resonance from a habit of some partial, or to validate on.
 const FEWEST_KEYS: usize = 6;

@@ -3,6 +3,7 @@
 mod audition;
 mod bands;
 mod body;
+mod brightness;
 mod inferred;
 mod neighbours;
 mod zone;

@@ -2,7 +2,9 @@
 
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
-use timbrel_dsp::synth::{FRAME_TIMES_S, Frame, power_to_db};
+use timbrel_dsp::synth::{
+    FRAME_TIMES_S, Frame, NOISE_BANDS, db_to_power, noise_band_at, noise_band_hz, power_to_db,
+};
 
 use super::bands::Bands;
 use crate::trainer::knob;
@@ -28,12 +30,17 @@ pub(super) struct Blend {
     by_frequency: f32,
     /// How far apart in velocity two layers still resemble each other.
     velocity_reach: f32,
+    /// How far the noise moves with the key instead of staying put.
+    noise_follows: f32,
+    /// How far a partial leans from its neighbours' mean level to their mean amplitude.
+    leaning: f32,
 }
 
 impl Blend {
     /// The blend that best predicts each recorded key from the others.
     pub fn choose(notes: &[Recorded], bands_of: &(impl Fn(u8) -> Bands + Sync), harmonic: bool) -> Self {
-        let fallback = Self { quirk: 0.3, by_frequency: 0.0, velocity_reach: 60.0 };
+        let fallback =
+            Self { quirk: 0.3, by_frequency: 0.0, velocity_reach: 60.0, noise_follows: 0.0, leaning: 0.0 };
         let (lowest, highest) = (notes[0].key, notes[notes.len() - 1].key);
         let inner: Vec<&Recorded> =
             notes.iter().filter(|note| lowest < note.key && note.key < highest).collect();
@@ -65,9 +72,12 @@ impl Blend {
         };
         let mut best = fallback;
         if harmonic {
-            best = best_of([0.0, 0.25, 0.5, 0.75].map(|by_frequency| Self { by_frequency, ..best }).into());
+            best =
+                best_of([0.0, 0.25, 0.5, 0.75, 1.0].map(|by_frequency| Self { by_frequency, ..best }).into());
         }
-        best = best_of([0.03, 0.1, 0.3, 1.0].map(|quirk| Self { quirk, ..best }).into());
+        best = best_of([0.0, 0.5, 1.0].map(|noise_follows| Self { noise_follows, ..best }).into());
+        best = best_of([0.0, 0.3, 0.6].map(|leaning| Self { leaning, ..best }).into());
+        best = best_of([0.0, 0.04, 0.12, 0.35, 1.0].map(|quirk| Self { quirk, ..best }).into());
         best_of([30.0, 60.0, 120.0].map(|velocity_reach| Self { velocity_reach, ..best }).into())
     }
 
@@ -107,20 +117,26 @@ impl Blend {
 
     /// One frame of the predicted note.
     pub fn mix(&self, neighbours: &[(&Recorded, f32)], key: u8, bands: &Bands, frame: usize) -> Frame {
-        let (mut mixed, mut bands_db) = (Frame::flat(0.0), [0.0; Bands::COUNT]);
+        let (mut mixed, mut amplitudes, mut bands_db) =
+            (Frame::flat(0.0), Frame::flat(0.0), [0.0; Bands::COUNT]);
         for &(note, weight) in neighbours {
-            let by_number = &note.frames[frame];
             let ratio = ((f32::from(key) - f32::from(note.key)) / 12.0).exp2();
+            let by_number = Frame {
+                noise_db: moved_noise(&note.frames[frame], ratio.powf(self.noise_follows)),
+                ..note.frames[frame]
+            };
             let partials_db = std::array::from_fn(|partial| {
                 between(&by_number.partials_db, (partial + 1) as f32 * ratio - 1.0)
             });
             for (moved, share) in [
                 (by_number, 1.0 - self.by_frequency),
-                (&Frame { partials_db, ..*by_number }, self.by_frequency),
+                (Frame { partials_db, ..by_number }, self.by_frequency),
             ] {
                 if share > 0.0 {
-                    mixed.add_scaled(moved, weight * share);
-                    let powers = bands.partial_powers(moved);
+                    mixed.add_scaled(&moved, weight * share);
+                    amplitudes
+                        .combine(&moved, |sum, level_db| sum + weight * share * db_to_power(level_db / 2.0));
+                    let powers = bands.partial_powers(&moved);
                     bands_db
                         .iter_mut()
                         .zip(powers)
@@ -128,6 +144,9 @@ impl Blend {
                 }
             }
         }
+        mixed.combine(&amplitudes, |level_db, amplitude| {
+            level_db + self.leaning * (2.0 * power_to_db(amplitude) - level_db)
+        });
         // A mean in dB flattens the peaks that carry a band's power, so the power is put back.
         let powers = bands.partial_powers(&mixed);
         for (level_db, band) in mixed.partials_db.iter_mut().zip(bands.members) {
@@ -135,6 +154,11 @@ impl Blend {
         }
         mixed
     }
+}
+
+/// The noise bands of `frame` with every frequency multiplied by `ratio`.
+fn moved_noise(frame: &Frame, ratio: f32) -> [f32; NOISE_BANDS] {
+    std::array::from_fn(|band| between(&frame.noise_db, noise_band_at(noise_band_hz(band as f32) / ratio)))
 }
 
 /// The mean difference in dB over the audible bands of the trial frames, at equal power.

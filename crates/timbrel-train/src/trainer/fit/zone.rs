@@ -8,15 +8,15 @@ use timbrel_instrument::{Key, Kind, Layer, Zone};
 
 use super::audition::{Trial, Trim};
 use super::bands::Bands;
-use super::body;
 use super::neighbours::{Blend, Recorded};
+use super::{body, brightness};
 use crate::score::Reference;
 use crate::trainer::analysis::{Layout, Take};
 use crate::trainer::network::{LearnedNote, Lesson};
 use crate::trainer::numbers::{hz_to_pitch, mean, nearest, representatives, rounded};
 
 const MOST_LAYERS: usize = 6;
-const MOST_AUDITIONS: usize = 16;
+const MOST_AUDITIONS: usize = 32;
 
 /// A zone before the network has learned it.
 pub(super) struct Draft {
@@ -37,7 +37,7 @@ impl Draft {
         let [own_trim, inferred_trim] = source.trims(seed);
         let key = |number: u8| {
             let is_recorded = source.notes.iter().any(|note| note.key == number);
-            let trim = if is_recorded { own_trim } else { inferred_trim };
+            let trim = if is_recorded { &own_trim } else { &inferred_trim };
             let bands = source.bands(number);
             let lesson = |velocity: u8| {
                 let own = source.notes.iter().find(|note| (note.key, note.velocity) == (number, velocity));
@@ -49,8 +49,9 @@ impl Draft {
                     .for_each(|level_db| *level_db += trim.noise_db);
                 Lesson { key: number, velocity, frames, bands: bands.clone(), recorded: own.is_some() }
             };
-            let lessons = source.velocities(number).into_iter().map(lesson).collect();
-            DraftKey { number, life: trim.life(source.life(number, None)), lessons }
+            let mut lessons: Vec<Lesson> = source.velocities(number).into_iter().map(lesson).collect();
+            brightness::make_it_rise(&mut lessons, layout.kind);
+            DraftKey { number, life: trim.life(source.life(number, None), number.into()), lessons }
         };
         let keys = source.keys().into_par_iter().map(key).collect();
         Self { body, keys }
@@ -193,7 +194,7 @@ impl<'a> Source<'a> {
         };
         let own = find(false);
         let recorded_keys = self.notes.chunk_by(|a, b| a.key == b.key).count();
-        [own, if recorded_keys < 4 || self.is_kit() { own } else { find(true) }]
+        [own.clone(), if recorded_keys < 4 || self.is_kit() { own } else { find(true) }]
     }
 }
 
