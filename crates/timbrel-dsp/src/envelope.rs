@@ -3,8 +3,10 @@
 //! The method is Algorithm 1 of Carlos Tarjano's 2022 thesis. It has no parameter, and takes linear time.
 
 /// Cycles of one note hold peaks of several heights. A circle this much wider than their mean curvature
-/// bridges the low ones and still follows a tremolo.
+/// bridges all but the highest of each cycle.
 const RADIUS_OVER_CURVATURE: f64 = 128.0;
+/// How far the final circle dips between two cycles, as a share of the mean peak. Less would bridge a tremolo.
+const DIP: f64 = 1.0 / 32.0;
 /// Digital silence has no peaks, so it gets a point this often for the circle to rest on.
 const SILENCE_STEP_SAMPLES: usize = 64;
 
@@ -58,7 +60,7 @@ fn outline(samples: &[f32], height: impl Fn(f32) -> f32) -> Vec<f32> {
     let end = samples.iter().rposition(|&sample| sample != 0.0).map_or(0, |last| last + 1);
     let sounding = &samples[start..end];
     let peaks = pulse_peaks(sounding, height);
-    let touched = if peaks.len() > 2 { roll_circle(peaks, sounding) } else { peaks };
+    let touched = if peaks.len() > 2 { touched_peaks(peaks, sounding) } else { peaks };
     join(&touched, &mut outline[start..end]);
     // A steep chord can cut the shoulder of a pulse, and the carrier must stay within one.
     for (level, &sample) in outline.iter_mut().zip(samples) {
@@ -88,28 +90,40 @@ fn pulse_peaks(samples: &[f32], height: impl Fn(f32) -> f32) -> Vec<Peak> {
     peaks
 }
 
-/// Keeps the peaks that the circle touches.
-///
-/// Each peak holds the circle's centre up along a half circle of its own. Two such arcs cross once at most,
-/// so one pass with a stack finds the peaks whose arc is on top somewhere.
-fn roll_circle(mut peaks: Vec<Peak>, samples: &[f32]) -> Vec<Peak> {
+/// Rolls a wide circle to learn how long a cycle is, then one that just bridges a cycle.
+fn touched_peaks(mut peaks: Vec<Peak>, samples: &[f32]) -> Vec<Peak> {
     let span = (peaks[peaks.len() - 1].index - peaks[0].index) as f64;
+    // Heights are measured in samples too, so that the level of the signal does not matter.
+    let mean_height = 0.5 * span / peaks.len() as f64;
     let scale = 0.5 * span / peaks.iter().map(|peak| f64::from(peak.height)).sum::<f64>();
-    let step = |from: Peak, to: Peak| {
-        ((to.index - from.index) as f64, scale * (f64::from(to.height) - f64::from(from.height)))
-    };
-    let curvatures =
-        peaks.windows(2).map(|pair| step(pair[0], pair[1])).map(|(x, y)| y.abs() / (x * x.hypot(y)));
-    let mean_curvature = curvatures.sum::<f64>() / (peaks.len() - 1) as f64;
-    let radius = RADIUS_OVER_CURVATURE / mean_curvature.max(1e-12);
+    let steps = peaks.windows(2).map(|pair| step(pair[0], pair[1], scale));
+    let curvature = steps.map(|(x, y)| y.abs() / (x * x.hypot(y))).sum::<f64>() / (peaks.len() - 1) as f64;
+    let wide_radius = RADIUS_OVER_CURVATURE / curvature.max(1e-12);
+
+    let tops = roll_circle(&peaks, scale, wide_radius);
+    let mut gaps: Vec<usize> = tops.windows(2).map(|pair| pair[1].index - pair[0].index).collect();
+    // Two peaks of a cycle may be equally high, so the longer gaps are the ones to bridge.
+    let cycle = *gaps.select_nth_unstable((tops.len() - 1) * 3 / 4).1 as f64;
 
     peaks.extend(silent_points(samples));
     peaks.sort_by_key(|peak| peak.index);
+    roll_circle(&peaks, scale, wide_radius.min(cycle * cycle / (8.0 * DIP * mean_height)))
+}
+
+fn step(from: Peak, to: Peak, scale: f64) -> (f64, f64) {
+    ((to.index - from.index) as f64, scale * (f64::from(to.height) - f64::from(from.height)))
+}
+
+/// Keeps the peaks that the circle touches, which include the first and the last.
+///
+/// Each peak holds the circle's centre up along a half circle of its own. Two such arcs cross once at most,
+/// so one pass with a stack finds the peaks whose arc is on top somewhere.
+fn roll_circle(peaks: &[Peak], scale: f64, radius: f64) -> Vec<Peak> {
     let mut touched: Vec<(Peak, f64)> = Vec::new();
-    for peak in peaks {
+    for &peak in peaks {
         let mut on_top_from = f64::NEG_INFINITY;
         while let Some(&(last, last_from)) = touched.last() {
-            on_top_from = last.index as f64 + handover(step(last, peak), radius);
+            on_top_from = last.index as f64 + handover(step(last, peak, scale), radius);
             if on_top_from > last_from {
                 break;
             }

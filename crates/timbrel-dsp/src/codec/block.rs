@@ -10,7 +10,8 @@ use realfft::num_complex::{Complex, Complex32};
 use super::Error;
 use super::header::Header;
 use super::range_coder::{Coder, Sizes};
-use crate::cycles::harmonics::{self, Span};
+use super::waveforms;
+use crate::cycles::harmonics::Span;
 
 pub(super) const BLOCK_KNOTS: usize = 64;
 const MOST_HARMONICS: usize = 256;
@@ -18,7 +19,7 @@ const MOST_HARMONICS: usize = 256;
 const PEAK_LEVEL: i32 = 160;
 const LOUDEST_LEVEL: i32 = 200;
 /// The quantiser's step at quality zero, for a waveform of unit size at the file's peak.
-const COARSEST_STEP: f32 = 2.0;
+const COARSEST_STEP: f32 = 0.125;
 /// Rounding towards zero a little saves more bits than it adds error.
 const ROUNDING: f32 = 0.38;
 /// The squared error, in steps, that one bit must remove.
@@ -46,7 +47,8 @@ pub(super) struct Block {
 impl Block {
     /// A silent block that starts at knot `first`.
     pub fn empty(spans: &[Span], first: usize) -> Self {
-        let harmonics = touching(spans, first).iter().map(Span::harmonics).max().unwrap_or(0);
+        let touching = &spans[first.saturating_sub(1)..spans.len().min(first + BLOCK_KNOTS)];
+        let harmonics = touching.iter().map(Span::harmonics).max().unwrap_or(0);
         Self {
             levels: vec![0; BLOCK_KNOTS.min(spans.len() + 1 - first)],
             courses: Vec::new(),
@@ -56,12 +58,8 @@ impl Block {
 
     pub fn measure(samples: &[f32], spans: &[Span], first: usize, header: &Header) -> Self {
         let mut block = Self::empty(spans, first);
-        let (spans, count) = (touching(spans, first), block.most_harmonics);
-        let phase = |span: usize, time: f64| {
-            ((time - spans[span].start) / spans[span].period(), 1.0 / spans[span].period())
-        };
-        let mut spectra = harmonics::at_knots(samples, spans, count, phase);
-        let waveforms = &mut spectra[count * first.min(1)..][..count * block.levels.len()];
+        let count = block.most_harmonics;
+        let mut waveforms = waveforms::measure(samples, spans, first..first + block.levels.len(), count);
         for (waveform, level) in waveforms.chunks_exact_mut(count).zip(&mut block.levels) {
             let size =
                 waveform.iter().map(|harmonic| (harmonic / header.peak).norm_sqr()).sum::<f32>().sqrt();
@@ -128,13 +126,8 @@ impl Block {
     fn step(&self, header: &Header) -> f32 {
         let power =
             self.levels.iter().map(|&level| amplitude(level).powi(2)).sum::<f32>() / self.levels.len() as f32;
-        COARSEST_STEP / f32::from(header.quality).exp2() / power.max(1e-4).powf(0.25)
+        COARSEST_STEP / (0.5 * f32::from(header.quality)).exp2() / power.max(1e-4).powf(0.25)
     }
-}
-
-/// The spans on either side of a block's knots.
-fn touching(spans: &[Span], first: usize) -> &[Span] {
-    &spans[first.saturating_sub(1)..spans.len().min(first + BLOCK_KNOTS)]
 }
 
 fn amplitude(level: i32) -> f32 {

@@ -16,8 +16,8 @@
 mod block;
 mod header;
 mod range_coder;
-mod synthesis;
 mod timing;
+mod waveforms;
 
 use std::ops::RangeInclusive;
 
@@ -25,10 +25,10 @@ use block::{BLOCK_KNOTS, Block, Models};
 use header::Header;
 use range_coder::{Coder, Decoder, Encoder};
 
-/// The qualities that [`encode`] takes. Each step up halves the quantiser's step.
+/// The qualities that [`encode`] takes. Each is 3 dB finer than the one before.
 pub const QUALITIES: RangeInclusive<u8> = 1..=9;
-/// About a kilobyte for each second of a sung or bowed note.
-pub const DEFAULT_QUALITY: u8 = 4;
+/// Under a kilobyte for each second of a sung or bowed note.
+pub const DEFAULT_QUALITY: u8 = 7;
 
 /// Why audio cannot be encoded, or bytes decoded.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -85,7 +85,7 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, Error> {
             block.code(&mut decoder, &mut models)?;
             for (knot, waveform) in (first..).zip(block.waveforms(&header)) {
                 if let Some(span) = knot.checked_sub(1) {
-                    synthesis::crossfade(&spans[span], &previous, &waveform, &mut samples);
+                    waveforms::crossfade(&spans[span], &previous, &waveform, &mut samples);
                 }
                 previous = waveform;
             }

@@ -78,8 +78,19 @@ impl Correlator {
         }
         self.lags.iter_mut().zip(&self.taper).for_each(|(lag, taper)| *lag /= taper * power);
         let lag = |period: f64| (period * self.lags_per_sample).round() as usize;
-        let peaks = (lag(self.periods.start)..=lag(self.periods.end)).filter_map(|lag| self.peak(lag));
-        peaks.filter(|peak| peak.strength > 0.1).map(|peak| self.sharpened(peak)).collect()
+        let (mut candidates, mut difference) = (Vec::new(), 0.0);
+        for index in 1..=lag(self.periods.end).min(self.taper.len() - 1) {
+            difference += 1.0 - self.lags[index];
+            let Some(mut peak) = self.peak(index).filter(|peak| peak.period >= self.periods.start) else {
+                continue;
+            };
+            // Rumble is much the same after any short lag, so a peak counts against the lags before it, as in YIN.
+            peak.strength = 1.0 - (1.0 - peak.strength) / (difference / index as f32).clamp(1e-6, 1.0);
+            if peak.strength > 0.1 && difference > 0.1 * index as f32 {
+                candidates.push(self.sharpened(peak));
+            }
+        }
+        candidates
     }
 
     fn correlate(&mut self, frame: &[f32], mean: f32) {

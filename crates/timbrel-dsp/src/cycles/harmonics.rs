@@ -1,6 +1,6 @@
 //! Pitch-synchronous spectra: the harmonics around each knot of a phase curve.
 
-use std::f32::consts::{PI, TAU};
+use std::f32::consts::TAU;
 use std::ops::Range;
 
 use realfft::num_complex::Complex32;
@@ -35,15 +35,16 @@ impl Span {
         (self.start.ceil() as usize).min(length)..(self.end.ceil() as usize).min(length)
     }
 
-    /// The half Hann window that rises from its start to its end.
+    /// Rises in a line from zero at its start to one at its end.
     pub fn fade_in(&self, cycles: f64) -> f32 {
-        0.5 - 0.5 * (PI * (cycles / self.cycles) as f32).cos()
+        (cycles / self.cycles) as f32
     }
 }
 
 /// The complex amplitudes of harmonics `0..count` at each end of consecutive spans, one knot after another.
 ///
-/// Each Hann window runs from the knot before to the knot after, which puts a null on every other harmonic.
+/// Each window is a triangle from the knot before to the knot after. However unequal its sides, it has a null
+/// on all the other harmonics.
 /// `phase(span, time)` gives the cycles since the start of a span, and the cycles per sample.
 pub(crate) fn at_knots(
     samples: &[f32],

@@ -9,7 +9,7 @@ use super::harmonics::{self, Span};
 use super::smooth::smooth;
 use super::spline::Spline;
 
-const PASSES: usize = 3;
+const PASSES: usize = 4;
 /// Enough to cover the first formant of a bass; higher ones are mostly noise, or stretched.
 const HARMONICS: usize = 20;
 /// Short periods are measured several at a time, because one alone says too little.
@@ -17,44 +17,46 @@ const KNOT_SPACING_S: f64 = 0.0025;
 /// How long the reference waveform takes to follow a change of timbre.
 const MEMORY_S: f64 = 0.08;
 const LEAST_MEMORY_KNOTS: f64 = 6.0;
-/// The fourth derivative of the timing that is thought normal, in seconds per second to the fourth.
-/// A vibrato of a semitone at 8 Hz has a third of it.
-const AGILITY: f64 = 25_000.0;
 /// No boundary is taken to be surer than this, in seconds.
 const LEAST_ERROR_S: f64 = 2e-7;
-/// A fundamental this far below the strongest harmonic is too weak to mark the start of a cycle.
-const WEAK_FUNDAMENTAL: f32 = 0.05;
+/// A fundamental 26 dB below the strongest harmonic, which is this share once evened, does not mark the cycles.
+const WEAK_FUNDAMENTAL: f32 = 0.22;
 
 type Waveform = [Complex32; HARMONICS];
 
 /// The whole cycles of `phase`, which maps samples to cycles, after it has been locked to the signal.
-pub(super) fn boundaries(samples: &[f32], mut phase: Spline, rate_hz: f64) -> Vec<f64> {
+///
+/// `agility` is the fourth derivative of the timing that is taken for music and not for noise, in s/s^4.
+pub(super) fn boundaries(samples: &[f32], mut phase: Spline, rate_hz: f64, agility: f64) -> Vec<f64> {
     let end = samples.len() as f64 - 1.0;
     for _ in 0..PASSES {
-        phase = refine(samples, on_whole_cycles(&phase, end, rate_hz), rate_hz);
+        phase = refine(samples, on_whole_cycles(&phase, end, rate_hz), rate_hz, agility);
     }
     let time = phase.inverse();
     // A cycle at either end has no whole window around it, so its boundary would be a guess.
-    let cycles = (phase.at(0.0) + 0.9).ceil() as i64..=(phase.at(end) - 0.9).floor() as i64;
+    let cycles = (phase.at(0.0) + 1.0).ceil() as i64..=(phase.at(end) - 1.0).floor() as i64;
     cycles.map(|cycle| time.at(cycle as f64)).filter(|boundary| (0.0..=end).contains(boundary)).collect()
 }
 
 /// The same curve with knots on whole cycles, from just before the signal to just after it.
 fn on_whole_cycles(phase: &Spline, end: f64, rate_hz: f64) -> Spline {
     let time = phase.inverse();
+    let last_boundary = phase.at(end).floor() - 1.0;
     let mut cycles = vec![phase.at(0.0).floor()];
     let mut times = vec![time.at(cycles[0])];
     while let (Some(&cycle), Some(&now)) = (cycles.last(), times.last())
         && (now <= end || times.len() < 2)
     {
-        let next = phase.at(now + KNOT_SPACING_S * rate_hz).ceil().max(cycle + 1.0);
+        // Single cycles at both ends give the first and last boundary a window that fits.
+        let furthest = if times.len() < 3 { cycle } else { last_boundary };
+        let next = phase.at(now + KNOT_SPACING_S * rate_hz).ceil().min(furthest).max(cycle + 1.0);
         cycles.push(next);
         times.push(time.at(next));
     }
     Spline::new(times, cycles)
 }
 
-fn refine(samples: &[f32], phase: Spline, rate_hz: f64) -> Spline {
+fn refine(samples: &[f32], phase: Spline, rate_hz: f64, agility: f64) -> Spline {
     let (times, cycles) = (phase.xs(), phase.ys());
     // The first two and last two windows hang over the ends of the signal.
     let whole = 2..times.len().saturating_sub(2);
@@ -68,8 +70,8 @@ fn refine(samples: &[f32], phase: Spline, rate_hz: f64) -> Spline {
     };
     let spans: Vec<Span> = (0..times.len() - 1).map(span).collect();
     let spectra = harmonics::at_knots(samples, &spans, HARMONICS + 1, |knot, time| phase.rise(knot, time));
-    let without_offset = |spectrum: &[Complex32]| std::array::from_fn(|index| spectrum[index + 1]);
-    let waveforms: Vec<Waveform> = spectra.chunks_exact(HARMONICS + 1).map(without_offset).collect();
+
+    let waveforms: Vec<Waveform> = spectra.chunks_exact(HARMONICS + 1).map(evened).collect();
     let leads = leads(&waveforms, times, whole.clone(), rate_hz);
     let period_s = |knot: usize| spans[knot.min(spans.len() - 1)].period() / rate_hz;
     let weight = |knot: usize| {
@@ -78,7 +80,7 @@ fn refine(samples: &[f32], phase: Spline, rate_hz: f64) -> Spline {
     };
     let knots = 0..times.len();
     let weights: Vec<f64> = knots.clone().map(weight).collect();
-    let scales: Vec<f64> = knots.clone().map(|knot| AGILITY / period_s(knot) / rate_hz.powi(4)).collect();
+    let scales: Vec<f64> = knots.clone().map(|knot| agility / period_s(knot) / rate_hz.powi(4)).collect();
     let measured: Vec<f64> = cycles.iter().zip(&leads).map(|(cycle, lead)| cycle + lead).collect();
     let mut locked = smooth(times, &measured, &weights, &scales);
     // Smoothing rings at a leap in pitch; the phase must still advance at about the rate that was tracked.
@@ -122,6 +124,12 @@ fn leads(spectra: &[Waveform], times: &[f64], whole: Range<usize>, rate_hz: f64)
     leads.into_iter().map(|lead| lead + anchor).collect()
 }
 
+/// Drops the offset and takes the root of each level, so that the timing does not hang on one strong harmonic,
+/// whose phase swings whenever a room or a body cancels it.
+fn evened(spectrum: &[Complex32]) -> Waveform {
+    std::array::from_fn(|index| spectrum[index + 1] / spectrum[index + 1].norm_sqr().max(1e-20).sqrt().sqrt())
+}
+
 fn delayed(waveform: &Waveform, cycles: f64) -> Waveform {
     let step = Complex32::cis((-TAU * cycles.fract()) as f32);
     let mut turn = Complex32::ONE;
@@ -131,7 +139,7 @@ fn delayed(waveform: &Waveform, cycles: f64) -> Waveform {
     })
 }
 
-/// One Newton step towards the lead of a waveform over the reference, in cycles. Each harmonic counts by its power.
+/// One Newton step towards the lead of a waveform over the reference, in cycles.
 fn misalignment(waveform: &Waveform, reference: &Waveform) -> f64 {
     let (mut pull, mut stiffness) = (0.0, f32::MIN_POSITIVE);
     for (index, (harmonic, reference)) in waveform.iter().zip(reference).enumerate() {

@@ -22,6 +22,9 @@ const SHORTEST_PERIOD_SAMPLES: f64 = 3.0;
 const USUAL_RATE_HZ: f64 = 48_000.0;
 /// A semitone of doubt about the pitch, and two of vibrato or scoop.
 const NEAR_RATIO: f64 = 1.19;
+/// That of a vibrato of a semitone at 6 Hz; a melody's trills and leaps need more.
+const NOTE_AGILITY: f64 = 3000.0;
+const MELODY_AGILITY: f64 = 80_000.0;
 /// The ends of a signal are left out while they are this far below its peak: 80 dB.
 const SILENCE_RATIO: f32 = 1e-4;
 
@@ -53,7 +56,8 @@ pub fn boundaries_near(samples: &[f32], period_samples: f64) -> Vec<f64> {
     };
     let note = normalized(&samples[sounding.clone()]);
     let track = period::track(&note, &search);
-    let mut boundaries = lock::boundaries(&note, track.phase(0..note.len(), period_samples), USUAL_RATE_HZ);
+    let mut boundaries =
+        lock::boundaries(&note, track.phase(0..note.len(), period_samples), USUAL_RATE_HZ, NOTE_AGILITY);
     boundaries.iter_mut().for_each(|boundary| *boundary += sounding.start as f64);
     boundaries
 }
@@ -92,7 +96,12 @@ pub(crate) fn pitched_runs(samples: &[f32], rate_hz: f64) -> Vec<Vec<f64>> {
     let track = period::track(&signal, &Search { periods: shortest..longest, expected: None, rate_hz });
     let run = |stretch: Range<usize>| {
         let offset = (sounding.start + stretch.start) as f64;
-        let boundaries = lock::boundaries(&signal[stretch.clone()], track.phase(stretch, longest), rate_hz);
+        let boundaries = lock::boundaries(
+            &signal[stretch.clone()],
+            track.phase(stretch, longest),
+            rate_hz,
+            MELODY_AGILITY,
+        );
         boundaries.into_iter().map(|boundary| boundary + offset).collect::<Vec<_>>()
     };
     track.pitched_stretches(&signal).into_iter().map(run).filter(|run| run.len() > 2).collect()

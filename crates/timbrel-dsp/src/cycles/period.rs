@@ -8,13 +8,17 @@ use super::spline::Spline;
 const HOP_S: f64 = 0.005;
 const SHORTEST_WINDOW_S: f64 = 0.016;
 const PERIODS_PER_WINDOW: f64 = 3.2;
+/// Neighbouring octaves see a vibrato at different moments, so they overlap lest both miss it.
+const BAND_OVERLAP: f64 = 1.15;
 const CANDIDATES_PER_FRAME: usize = 8;
 /// A frame counts as pitched above this strength, or above the second when the pitch is known.
 const PITCHED_STRENGTH: [f32; 2] = [0.5, 0.3];
 /// Every multiple of a period repeats as well as the period does, so longer ones pay this much per octave.
 const OCTAVE_COST: f32 = 0.015;
+/// What a period pays when a whole fraction of it repeats about as well.
+const MULTIPLE_COST: f32 = 0.2;
 /// Strength that a leap of an octave must gain, summed over frames; then the same when the pitch is known.
-const LEAP_COST: [f32; 2] = [1.0, 8.0];
+const LEAP_COST: [f32; 2] = [1.5, 8.0];
 /// Strength that the start or end of a pitched stretch must gain.
 const SWITCH_COST: f32 = 0.8;
 
@@ -70,7 +74,7 @@ fn bands(search: &Search, length: usize) -> Vec<Correlator> {
         let octave_up = if window > shortest_window { longest / 2.0 } else { 0.0 };
         let shortest = octave_up.max(search.periods.start);
         bands.push(Correlator::new(
-            shortest..longest,
+            (shortest / BAND_OVERLAP).max(search.periods.start)..longest,
             (window as usize).min(length),
             2.0 * search.periods.end,
         ));
@@ -80,18 +84,33 @@ fn bands(search: &Search, length: usize) -> Vec<Correlator> {
 }
 
 fn steps<'a>(candidates: impl Iterator<Item = &'a Candidate>, search: &Search) -> Vec<Step> {
-    let step = |candidate: &Candidate| {
+    let step = |&candidate: &Candidate| {
         let octaves = (candidate.period / search.expected.unwrap_or(search.periods.start)).log2() as f32;
         let cost = if search.expected.is_some() { 2.0 * octaves * octaves } else { OCTAVE_COST * octaves };
-        Step { period: Some(candidate.period), octaves, score: candidate.strength - cost, previous: 0 }
+        (
+            candidate,
+            Step { period: Some(candidate.period), octaves, score: candidate.strength - cost, previous: 0 },
+        )
     };
-    let mut steps: Vec<Step> = candidates.map(step).collect();
-    steps.sort_by(|a, b| b.score.total_cmp(&a.score));
-    steps.truncate(CANDIDATES_PER_FRAME);
+    let mut ranked: Vec<_> = candidates.map(step).collect();
+    ranked.sort_by(|a, b| b.1.score.total_cmp(&a.1.score));
+    ranked.truncate(CANDIDATES_PER_FRAME);
+    let (kept, mut steps): (Vec<Candidate>, Vec<Step>) = ranked.into_iter().unzip();
+    for (candidate, step) in kept.iter().zip(&mut steps) {
+        if kept.iter().any(|shorter| is_mere_multiple(candidate, shorter)) {
+            step.score -= MULTIPLE_COST;
+        }
+    }
     let score = PITCHED_STRENGTH[usize::from(search.expected.is_some())];
     steps.push(Step { period: None, octaves: 0.0, score, previous: 0 });
     steps.shrink_to_fit();
     steps
+}
+
+fn is_mere_multiple(candidate: &Candidate, shorter: &Candidate) -> bool {
+    let ratio = candidate.period / shorter.period;
+    let divides = ratio > 1.5 && (ratio / ratio.round() - 1.0).abs() < 0.03;
+    divides && 1.0 - shorter.strength < 1.3 * (1.0 - candidate.strength) + 0.005
 }
 
 fn link(steps: &mut [Step], before: &[Step], search: &Search) {

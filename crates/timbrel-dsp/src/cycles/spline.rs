@@ -48,16 +48,21 @@ impl Spline {
     }
 }
 
-/// Slopes that make the curvature continuous, with parabolas for end pieces.
+/// Slopes that make the curvature continuous, with one cubic across the two pieces at each end.
 fn slopes(xs: &[f64], ys: &[f64]) -> Vec<f64> {
     let last = xs.len() - 1;
     let width = |piece: usize| xs[piece + 1] - xs[piece];
     let secant = |piece: usize| (ys[piece + 1] - ys[piece]) / width(piece);
-    if last == 1 {
-        return vec![secant(0); 2];
+    if last < 3 {
+        return (0..=last).map(|knot| secant(knot.min(last - 1))).collect();
     }
-    let mut above = vec![1.0; last + 1];
-    let mut slopes = vec![2.0 * secant(0); last + 1];
+    // The equation of an end's slope: the factor of its neighbour's slope, and the right-hand side.
+    let end = |outer: usize, inner: usize| {
+        let ratio = width(outer) / width(inner);
+        (1.0 + ratio, ((3.0 * ratio + 2.0) * secant(outer) + ratio * ratio * secant(inner)) / (1.0 + ratio))
+    };
+    let (mut above, mut slopes) = (vec![0.0; last + 1], vec![0.0; last + 1]);
+    (above[0], slopes[0]) = end(0, 1);
     for knot in 1..last {
         let (before, after) = (width(knot - 1), width(knot));
         let pivot = 2.0 * (before + after) - after * above[knot - 1];
@@ -65,7 +70,8 @@ fn slopes(xs: &[f64], ys: &[f64]) -> Vec<f64> {
         slopes[knot] =
             (3.0 * (after * secant(knot - 1) + before * secant(knot)) - after * slopes[knot - 1]) / pivot;
     }
-    slopes[last] = (2.0 * secant(last - 1) - slopes[last - 1]) / (1.0 - above[last - 1]);
+    let (below, right) = end(last - 1, last - 2);
+    slopes[last] = (right - below * slopes[last - 1]) / (1.0 - below * above[last - 1]);
     for knot in (0..last).rev() {
         slopes[knot] -= above[knot] * slopes[knot + 1];
     }

@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, DVector};
-use realfft::num_complex::Complex64;
+use realfft::num_complex::{Complex32, Complex64};
 use rustfft::FftPlanner;
 
 /// A pair, and room for a neighbouring pair that leaks in.
@@ -67,14 +67,13 @@ pub(super) fn fit(trajectory: &Matrix, damping: f64) -> Fit {
 fn strongest_exponent(residual: &Matrix, damping: f64) -> Complex64 {
     let size = (2 * residual.nrows()).next_power_of_two();
     let fft = FftPlanner::new().plan_fft_forward(size);
-    let mut powers = vec![0.0; size];
+    let mut powers = vec![0.0_f32; size];
     for channel in residual.column_iter() {
-        let mut spectrum: Vec<Complex64> = channel
-            .iter()
-            .enumerate()
-            .map(|(frame, value)| value * (-damping * frame as f64).exp())
-            .collect();
-        spectrum.resize(size, Complex64::ZERO);
+        let weighted =
+            channel.iter().enumerate().map(|(frame, value)| value * (-damping * frame as f64).exp());
+        let mut spectrum: Vec<_> =
+            weighted.map(|value| Complex32::new(value.re as f32, value.im as f32)).collect();
+        spectrum.resize(size, Complex32::ZERO);
         fft.process(&mut spectrum);
         powers.iter_mut().zip(spectrum).for_each(|(power, value)| *power += value.norm_sqr());
     }

@@ -25,6 +25,8 @@ const WEAKEST_ENERGY: f64 = 1e-6;
 const LONGEST_DECAY_S: f64 = 200.0;
 /// Further from its bin than this, a mode is so far down the window's slope that its gain is a guess.
 const REACH_BINS: f64 = 2.5;
+/// Noise does not rise this far above its own median by chance.
+const LEAST_PROMINENCE_DB: f64 = 14.0;
 /// A fit sees at least this many frames, so that a chance bump of noise does not pass for a mode.
 const FEWEST_FRAMES: usize = 32;
 
@@ -72,7 +74,8 @@ pub fn modes(channels: &[impl AsRef<[f32]>], rate_hz: f64) -> Vec<Mode> {
     let Some(spectrogram) = Spectrogram::new(&first_hit(channels, rate_hz), rate_hz) else {
         return Vec::new();
     };
-    let bins = tracks::bins(&spectrogram);
+    let mut bins = tracks::bins(&spectrogram);
+    bins.retain(|&bin| spectrogram.prominence_db(bin) > LEAST_PROMINENCE_DB);
     let mut modes = Vec::new();
     for &bin in &bins {
         // A fit also sees its neighbours' modes through the window's slopes; each is kept by the nearest track.

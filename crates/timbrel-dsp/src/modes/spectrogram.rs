@@ -14,6 +14,9 @@ const AUDIBLE_HZ: Range<f64> = 20.0..20_000.0;
 /// The window's side lobes end here, so nothing further below the peak is real.
 const RANGE_DB: f64 = 92.0;
 
+/// The noise is judged this far to either side of a bin.
+const NOISE_BINS: usize = 48;
+
 pub(super) struct Spectrogram {
     rate_hz: f64,
     window: Vec<f64>,
@@ -78,6 +81,15 @@ impl Spectrogram {
             .fold((0.0, Complex64::ZERO), |sums, value| (sums.0 + value.norm_sqr(), sums.1 + value * value));
         // The channels' correlation matrix has rank two, which gives its largest eigenvalue in closed form.
         (10.0 * (0.5 * (power + square.norm_sqr().sqrt())).log10()).max(self.floor_db)
+    }
+
+    /// How far a bin starts above the noise, which is taken as the median around it in the last frame.
+    pub fn prominence_db(&self, bin: usize) -> f64 {
+        let around = bin.saturating_sub(NOISE_BINS)..self.bins.min(bin + NOISE_BINS);
+        let mut noise_db: Vec<f64> = around.map(|bin| self.level_db(self.frames() - 1, bin)).collect();
+        noise_db.sort_by(f64::total_cmp);
+        let start_db = (0..HOPS_PER_WINDOW).map(|frame| self.level_db(frame, bin)).fold(f64::MIN, f64::max);
+        start_db - noise_db[noise_db.len() / 2]
     }
 
     /// One bin over the first frames, a column per channel, with the bin's own frequency taken out.
