@@ -6,6 +6,7 @@ mod render;
 mod score;
 mod source;
 mod train;
+mod tools;
 mod wav;
 
 use std::io;
@@ -33,6 +34,16 @@ enum Command {
     Instruments(instruments::Args),
     /// Describe an instrument: its range, size, articulations and credits
     Info(info::Args),
+    /// Write the envelope of a sound as CSV, one row per sample
+    Envelope(tools::envelope::Args),
+    /// Write the start, length and amplitude of each period of a sound as CSV
+    Cycles(tools::cycles::Args),
+    /// Write the modes of a struck sound as a Sound Design Toolkit resonator
+    Modes(tools::modes::Args),
+    /// Compress a pitched sound into a .thc file
+    Encode(tools::encode::Args),
+    /// Turn a .thc file back into a WAV file
+    Decode(tools::decode::Args),
 }
 
 fn run(command: Command) -> anyhow::Result<()> {
@@ -42,6 +53,11 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Score(args) => score::run(args),
         Command::Instruments(args) => instruments::run(args),
         Command::Info(args) => info::run(args),
+        Command::Envelope(args) => tools::envelope::run(args),
+        Command::Cycles(args) => tools::cycles::run(args),
+        Command::Modes(args) => tools::modes::run(args),
+        Command::Encode(args) => tools::encode::run(args),
+        Command::Decode(args) => tools::decode::run(args),
     }
 }
 

@@ -5,6 +5,7 @@ mod error;
 pub mod library;
 pub mod report;
 pub mod score;
+mod sdt;
 mod trainer;
 
 pub use error::Error;

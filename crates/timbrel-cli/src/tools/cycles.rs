@@ -1,0 +1,63 @@
+//! `timbrel cycles`
+
+use std::io::Write;
+
+use anyhow::ensure;
+use timbrel_dsp::cycles::{Cycle, cycles};
+
+use super::files::Files;
+use super::plot::{Ink, Panel};
+
+const CYCLES_IN_CLOSE_UP: usize = 8;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    files: Files,
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let (samples, rate_hz) = args.files.read().map(|audio| (audio.mono(), f64::from(audio.rate_hz)))?;
+    let cycles = cycles(&samples, rate_hz);
+    ensure!(
+        !cycles.is_empty(),
+        "{}: no cycles found: the sound is silent, has no pitch from 20 Hz to 5 kHz, or is under five periods long",
+        args.files.input.display()
+    );
+    let write_csv = |csv: &mut dyn Write| {
+        writeln!(csv, "start,length,amplitude")?;
+        cycles
+            .iter()
+            .try_for_each(|cycle| writeln!(csv, "{:.4},{:.4},{}", cycle.start, cycle.length, cycle.amplitude))
+    };
+    args.files.write(write_csv, || panels(&samples, &cycles, rate_hz))
+}
+
+fn panels(samples: &[f32], cycles: &[Cycle], rate_hz: f64) -> Vec<Panel> {
+    let duration_s = samples.len() as f64 / rate_hz;
+    let mut amplitudes = Panel::new("time (s)", "amplitude").signal("signal", Ink::Grey, samples, rate_hz);
+    let mut pitches = Panel::new("time (s)", "pitch (Hz)").spanning(0.0, duration_s);
+    for run in cycles.chunk_by(|a, b| b.start < a.start + 1.5 * a.length) {
+        let times = || run.iter().map(|cycle| (cycle.start + 0.5 * cycle.length) / rate_hz);
+        let peaks = run.iter().map(|cycle| f64::from(cycle.amplitude));
+        amplitudes = amplitudes.line("amplitude", Ink::Red, times().zip(peaks));
+        pitches =
+            pitches.line("pitch", Ink::Blue, times().zip(run.iter().map(|cycle| rate_hz / cycle.length)));
+    }
+    vec![amplitudes, pitches, close_up(samples, cycles)]
+}
+
+/// A few cycles from the loudest on, with their boundaries.
+fn close_up(samples: &[f32], cycles: &[Cycle]) -> Panel {
+    let loudest =
+        (0..cycles.len()).max_by(|&a, &b| cycles[a].amplitude.total_cmp(&cycles[b].amplitude)).unwrap_or(0);
+    let shown = &cycles[loudest.min(cycles.len().saturating_sub(CYCLES_IN_CLOSE_UP))..];
+    let shown = &shown[..shown.len().min(CYCLES_IN_CLOSE_UP)];
+    let (first, last) = (shown[0], shown[shown.len() - 1]);
+    let indices = first.start as usize..=(last.start + last.length) as usize;
+    let wave = indices.map(|index| (index as f64, f64::from(samples[index])));
+    let height = f64::from(cycles[loudest].amplitude);
+    shown.iter().fold(Panel::new("sample", "amplitude").line("signal", Ink::Blue, wave), |panel, cycle| {
+        panel.line("boundaries", Ink::Red, [(cycle.start, -height), (cycle.start, height)])
+    })
+}

@@ -1,0 +1,160 @@
+//! The analysis and codec commands, run as a user runs them.
+
+use std::path::Path;
+use std::process::Command;
+
+use tempfile::TempDir;
+use timbrel_dsp::modes::Mode;
+
+const RATE_HZ: u32 = 32_000;
+
+fn folder_with(name: &str, channels: &[Vec<f32>]) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let format = hound::SampleFormat::Float;
+    let spec = hound::WavSpec {
+        channels: channels.len() as u16,
+        sample_rate: RATE_HZ,
+        bits_per_sample: 32,
+        sample_format: format,
+    };
+    let mut wav = hound::WavWriter::create(folder.path().join(name), spec).unwrap();
+    for frame in 0..channels[0].len() {
+        channels.iter().for_each(|channel| wav.write_sample(channel[frame]).unwrap());
+    }
+    wav.finalize().unwrap();
+    folder
+}
+
+/// A second of one mode at 400 Hz, in two channels.
+fn ring() -> [Vec<f32>; 2] {
+    [0, 1].map(|channel| {
+        let mut samples = vec![0.0; RATE_HZ as usize];
+        Mode::new(400.0, 0.8, vec![0.6, 0.2]).add_to(&mut samples, channel, RATE_HZ.into());
+        samples
+    })
+}
+
+/// The error message, if the command fails.
+fn timbrel(folder: &TempDir, arguments: &str) -> Result<(), String> {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_timbrel"));
+    let output = command.current_dir(folder).args(arguments.split(' ')).output().unwrap();
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert!(!message.contains("panicked"), "{message}");
+    if output.status.success() { Ok(()) } else { Err(message) }
+}
+
+fn text(folder: &TempDir, name: &str) -> String {
+    std::fs::read_to_string(folder.path().join(name)).unwrap()
+}
+
+fn rows(csv: &str, header: &str) -> Vec<Vec<f64>> {
+    assert_eq!(csv.lines().next(), Some(header));
+    csv.lines().skip(1).map(|line| line.split(',').map(|value| value.parse().unwrap()).collect()).collect()
+}
+
+fn file_count(folder: &Path) -> usize {
+    folder.read_dir().unwrap().count()
+}
+
+#[test]
+fn envelope_writes_a_row_per_sample_and_the_columns_asked_for() {
+    let folder = folder_with("in.wav", &ring());
+    timbrel(&folder, "envelope in.wav -o out.csv").unwrap();
+    assert_eq!(rows(&text(&folder, "out.csv"), "sample,envelope").len(), RATE_HZ as usize);
+    timbrel(&folder, "envelope in.wav -o out.csv --frontiers --carrier").unwrap();
+    let row = &rows(&text(&folder, "out.csv"), "sample,envelope,upper,lower,carrier")[12_800];
+    let level = 0.4 / std::f64::consts::E;
+    assert!(
+        row.iter().zip([12_800.0, level, level, -level, 1.0]).all(|(a, b)| (a - b).abs() < 0.002),
+        "{row:?}"
+    );
+}
+
+#[test]
+fn cycles_writes_starts_and_lengths_in_samples() {
+    let folder = folder_with("in.wav", &ring());
+    timbrel(&folder, "cycles in.wav -o out.csv").unwrap();
+    let rows = rows(&text(&folder, "out.csv"), "start,length,amplitude");
+    assert!(rows.len() > 395);
+    assert!(
+        rows.iter()
+            .all(|row| (row[0] % 80.0 - 60.0).abs() < 0.1 && (row[1] - 80.0).abs() < 0.05 && row[2] > 0.03)
+    );
+}
+
+#[test]
+fn modes_writes_a_resonator_with_a_row_of_gains_per_pickup() {
+    let folder = folder_with("in.wav", &ring());
+    timbrel(&folder, "modes in.wav -o out.json").unwrap();
+    let json: serde_json::Value = serde_json::from_str(&text(&folder, "out.json")).unwrap();
+    let counts = [("/nModes", 1.0), ("/nPickups", 2.0), ("/activeModes", 1.0), ("/fragmentSize", 1.0)];
+    let mode = [
+        ("/freqs/0", 400.0),
+        ("/decays/0", 0.8),
+        ("/weights/0", 1.0),
+        ("/gains/0/0", 0.6),
+        ("/gains/1/0", 0.2),
+    ];
+    for (pointer, value) in counts.into_iter().chain(mode) {
+        assert!(
+            (json.pointer(pointer).unwrap().as_f64().unwrap() - value).abs() < 0.005,
+            "{pointer} in {json}"
+        );
+    }
+}
+
+#[test]
+fn decode_restores_the_rate_length_and_channels() {
+    let folder = folder_with("in.wav", &ring());
+    timbrel(&folder, "encode in.wav -o out.thc").unwrap();
+    timbrel(&folder, "decode out.thc -o out.wav").unwrap();
+    let decoded = timbrel_train::audio::read(&folder.path().join("out.wav")).unwrap();
+    assert_eq!((decoded.rate_hz, decoded.channels.len(), decoded.frames()), (RATE_HZ, 2, RATE_HZ as usize));
+    let error: f32 =
+        decoded.channels.concat().iter().zip(ring().concat()).map(|(a, b)| (a - b).powi(2)).sum();
+    assert!(error / 64_000.0 < 0.0005, "{error}");
+}
+
+#[test]
+fn a_plot_keeps_the_file_name_as_text() {
+    let folder = folder_with("R&B.wav", &ring());
+    for command in ["envelope", "cycles", "modes"] {
+        timbrel(&folder, &format!("{command} R&B.wav -o out --plot plot.svg")).unwrap();
+        let svg = text(&folder, "plot.svg");
+        assert!(
+            svg.contains(">R&amp;B.wav<") && svg.ends_with("</svg>\n") && !svg.contains("NaN"),
+            "{command}"
+        );
+    }
+}
+
+#[test]
+fn silence_offsets_and_tiny_files_get_a_result_or_a_message() {
+    for signal in [vec![0.0; 5000], vec![0.25; 5000], vec![0.5], vec![0.5, -0.5, 0.1]] {
+        let folder = folder_with("in.wav", &[signal]);
+        assert!(timbrel(&folder, "cycles in.wav -o out").unwrap_err().contains("in.wav: no cycles"));
+        assert!(timbrel(&folder, "modes in.wav -o out").unwrap_err().contains("in.wav: no modes"));
+        assert_eq!(file_count(folder.path()), 1);
+        timbrel(&folder, "envelope in.wav -o out --frontiers --carrier --plot plot.svg").unwrap();
+        assert!(!(text(&folder, "out") + &text(&folder, "plot.svg")).contains("NaN"));
+        timbrel(&folder, "encode in.wav -o out.thc").unwrap();
+        timbrel(&folder, "decode out.thc -o out.wav").unwrap();
+    }
+}
+
+#[test]
+fn a_refusal_names_the_file_and_writes_nothing() {
+    let folder = folder_with("in.wav", &ring());
+    for (arguments, message) in [
+        ("decode in.wav -o out.wav", "in.wav: it is not a Harmonic Compression"),
+        ("envelope missing.wav -o out.csv", "missing.wav"),
+        ("envelope in.wav -o ./in.wav", "in.wav: it is the input"),
+        ("cycles in.wav -o out.csv --plot missing/plot.svg", "plot.svg: its folder does not exist"),
+        ("modes in.wav -o out --plot out", "out: the plot needs a file of its own"),
+        ("encode in.wav -o .", "it is a folder"),
+    ] {
+        let error = timbrel(&folder, arguments).unwrap_err();
+        assert!(error.contains(message), "{error}");
+        assert_eq!(file_count(folder.path()), 1);
+    }
+}
