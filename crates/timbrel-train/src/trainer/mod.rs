@@ -91,7 +91,3 @@ impl Job<'_> {
         if (self.progress)(Progress { stage, fraction }) { Ok(()) } else { Err(Error::Cancelled) }
     }
 }
-
-pub(crate) fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(default)
-}

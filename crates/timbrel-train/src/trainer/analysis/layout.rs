@@ -62,26 +62,6 @@ impl Layout {
         } else {
             Series::Modal(Slots::new(notes(), kind == Kind::Percussion))
         };
-        if crate::trainer::knob("DEBUG", 0.0) > 0.0 {
-            eprintln!(
-                "{kind:?} fall {} harmonicity {}",
-                median(surveys().map(|s| s.fall_db)),
-                median(surveys().map(harmonicity))
-            );
-        }
-        if crate::trainer::knob("DEBUG", 0.0) > 1.0 {
-            for (key, s) in notes() {
-                eprintln!(
-                    "{key} {:.0}c B {:.1e} fall {:.1} h {:.2} rings {:.2} holds {:.2}",
-                    100.0 * (hz_to_pitch(s.stretch.fundamental_hz) - f32::from(key)),
-                    s.stretch.stiffness,
-                    s.fall_db,
-                    harmonicity(s),
-                    s.rings_s,
-                    s.holds_s
-                );
-            }
-        }
         let peaks_db = notes().map(|(key, survey)| (key, survey.peak_db)).collect();
         (Self { kind, series, peaks_db }, keys)
     }

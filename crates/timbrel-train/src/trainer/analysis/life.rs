@@ -5,7 +5,6 @@ use std::f32::consts::TAU;
 use timbrel_dsp::partials::Tracks;
 use timbrel_dsp::synth::{FRAME_TIMES_S, Frame, Life, PARTIALS, frame_at};
 
-use crate::trainer::knob;
 use crate::trainer::numbers::{between, largest, mean, median, rms, weighted_mean};
 
 /// Movement before this belongs to the attack.
@@ -111,7 +110,7 @@ pub(super) fn measure_levels(life: &mut Life, tracks: &Tracks, frames: &[Frame],
 
 /// The rate of a sinusoid that changes as fast for its size. Changes over 90 ms leave most noise out.
 fn typical_rate_hz(values: &[f32], step_s: f32) -> f32 {
-    let lag = (knob("LAG", 0.09) / step_s).ceil() as usize;
+    let lag = (0.09 / step_s).ceil() as usize;
     let change = rms(values.iter().zip(values.iter().skip(lag)).map(|(from, to)| to - from));
     change / rms(values.iter().copied()).max(1e-6) / (TAU * lag as f32 * step_s)
 }

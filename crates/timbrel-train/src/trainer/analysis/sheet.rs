@@ -10,7 +10,6 @@ use super::survey::Survey;
 use super::{life, tail};
 use crate::Error;
 use crate::library::Recording;
-use crate::trainer::knob;
 use crate::trainer::numbers::largest;
 
 /// The shortest window that leaves room for noise between the lobes of neighbouring partials.
@@ -61,9 +60,7 @@ impl Sheet {
         let mut frames: Vec<Frame> = (0..known).map(|frame| around_frame(&tracks, frame)).collect();
         life::measure_levels(&mut life, &tracks, &frames, &partials_hz);
         let noise_under: Vec<_> = frames.iter_mut().map(|frame| remove_noise(frame, &tracks)).collect();
-        if knob("SHARP", 1.0) > 0.0 {
-            sharpen_attack(&mut frames, &audio.channels, rate_hz, &partials_hz, tracks.window_s);
-        }
+        sharpen_attack(&mut frames, &audio.channels, rate_hz, &partials_hz, tracks.window_s);
         if sustained {
             tail::hold(&mut frames, partials_hz[0]);
         } else {

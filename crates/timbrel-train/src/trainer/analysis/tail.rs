@@ -4,7 +4,6 @@ use timbrel_dsp::synth::{
     FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, PARTIALS, db_to_power, noise_band_hz, power_to_db,
 };
 
-use crate::trainer::knob;
 use crate::trainer::numbers::Line;
 
 const SLOWEST_DB_PER_S: f32 = 1.5;
@@ -15,6 +14,7 @@ const ABOVE_HISS_DB: f32 = 4.0;
 const ATTACK_FRAMES: usize = 8;
 /// Steady noise that is this low, and well under the fundamental, comes from the room.
 pub(super) const RUMBLE_HZ: f32 = 100.0;
+const RUMBLE_CUT_DB: f32 = 9.0;
 
 /// A sustained note settles on the mean of the second half of its recording.
 pub(super) fn hold(frames: &mut Vec<Frame>, fundamental_hz: f32) {
@@ -27,7 +27,7 @@ pub(super) fn hold(frames: &mut Vec<Frame>, fundamental_hz: f32) {
     for band in
         (0..NOISE_BANDS).take_while(|&band| noise_band_hz(band as f32) < RUMBLE_HZ.min(fundamental_hz / 2.0))
     {
-        frames.iter_mut().for_each(|frame| frame.noise_db[band] -= knob("RUMBLE", 9.0));
+        frames.iter_mut().for_each(|frame| frame.noise_db[band] -= RUMBLE_CUT_DB);
     }
 }
 
@@ -49,14 +49,13 @@ pub(super) fn die_away(frames: &mut Vec<Frame>, noise_under_db: &[[f32; PARTIALS
         // Noise that swells after the strike is the room's.
         let mut lowest_db = f32::MAX;
         for frame in frames[..known].iter_mut().skip(ATTACK_FRAMES) {
-            frame.noise_db[band] = frame.noise_db[band].min(lowest_db + knob("SWELL", ABOVE_HISS_DB));
+            frame.noise_db[band] = frame.noise_db[band].min(lowest_db + ABOVE_HISS_DB);
             lowest_db = lowest_db.min(frame.noise_db[band]);
         }
         let level_db = |frame: usize| frames[frame].noise_db[band];
         let hiss_db = (known / 2..known).map(level_db).fold(f32::MAX, f32::min);
-        let clear = (0..known)
-            .rfind(|&frame| level_db(frame) > hiss_db + knob("HISS", ABOVE_HISS_DB))
-            .map_or(0, |last| last + 1);
+        let clear =
+            (0..known).rfind(|&frame| level_db(frame) > hiss_db + ABOVE_HISS_DB).map_or(0, |last| last + 1);
         // One loud moment late in the recording must not keep all the hiss before it.
         let first_hiss =
             (ATTACK_FRAMES..known).find(|&frame| level_db(frame) < hiss_db + ABOVE_HISS_DB / 2.0);

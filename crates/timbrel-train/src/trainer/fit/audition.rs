@@ -10,12 +10,13 @@ use timbrel_instrument::Kind;
 use super::bands::Bands;
 use crate::audio::Audio;
 use crate::score::{self, Reference, Scores};
-use crate::trainer::knob;
 use crate::trainer::numbers::{mean, median, weighted_mean};
 
 const ROUNDS: usize = 3;
 const PLAYED_S: f32 = 2.7;
-const WANTED_LIFE: f32 = 1.0;
+/// Movement that is drawn at random goes as often against a player's as with it, so a little less is closer.
+/// Beats get their full amount, as the network smooths away some of the movement in the frames.
+const WANTED_WANDERING: f32 = 0.9;
 
 /// A note as it would be played, and what it should sound like.
 pub(super) struct Trial<'a> {
@@ -36,8 +37,9 @@ pub(super) struct Trim {
 impl Trim {
     pub fn find(trials: &[Trial], body: &Body, kind: Kind, seed: u64) -> Self {
         let mut trim = Self { shimmer: 1.0, shimmer_misses: Vec::new(), noise_db: 0.0 };
+        let wanted = if kind == Kind::Sustained { WANTED_WANDERING } else { 1.0 };
         // The frames and the noise bring some movement of their own, so it takes more than proportion.
-        let miss = |life: f32| 1.5 * (knob("LIFE", WANTED_LIFE) / life).ln().clamp(-1.0, 1.0);
+        let miss = |life: f32| 1.4 * (wanted / life).ln().clamp(-1.0, 1.0);
         for round in 0..ROUNDS {
             let score = |(index, trial): (usize, &Trial)| {
                 trial.reference.compare(&play(
@@ -54,10 +56,7 @@ impl Trim {
             };
             let misses: Vec<(f32, f32)> = trials.iter().zip(&scores).filter_map(life_of).collect();
             let typical = median(misses.iter().map(|miss| miss.1));
-            if knob("DEBUG", 0.0) > 0.0 && round + 1 == ROUNDS {
-                eprintln!("{:.2} {:.2} {:.2?}", trim.shimmer, trim.noise_db, Scores::summary(scores.clone()));
-            }
-            trim.shimmer = (trim.shimmer * typical.exp()).clamp(0.3, 3.0);
+            trim.shimmer = (trim.shimmer * typical.exp()).clamp(0.3, 4.0);
             let noise_db = mean(scores.iter().map(|scores| scores.noise_db).filter(|db| db.is_finite()));
             trim.noise_db = (trim.noise_db - noise_db).clamp(-3.0, 3.0);
             if round + 1 == ROUNDS {
@@ -73,7 +72,10 @@ impl Trim {
             self.shimmer_misses.iter().map(|&(other, miss)| (miss, (-(other - pitch).abs() / 5.0).exp()));
         // The vote for no change keeps a lone trial from deciding.
         let factor = self.shimmer * weighted_mean(near.chain([(0.0, 1.0)])).exp();
-        life.shimmer_db = life.shimmer_db.map(|depth_db| (depth_db * factor).min(6.0));
+        // Slow beats hardly move within a short note, so they also get faster.
+        let haste = if life.beats { factor.powf(0.4) } else { 1.0 };
+        life.shimmer_db = life.shimmer_db.map(|depth_db| (depth_db * factor / haste).min(6.0));
+        life.shimmer_hz = life.shimmer_hz.map(|rate_hz| (rate_hz * haste).min(12.0));
         life
     }
 }

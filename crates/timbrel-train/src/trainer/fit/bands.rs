@@ -63,12 +63,17 @@ impl Bands {
     pub fn reference_db(&self, frames: &[Frame], kind: Kind) -> f32 {
         let noise_hz = std::array::from_fn(|band| noise_band_hz(band as f32));
         let power = |frame: usize| self.heard(&frames[frame]).loudness_power(&self.partials_hz, &noise_hz);
-        let telling = match kind {
-            Kind::Sustained => 15..23,
-            Kind::Decaying => 1..15,
-            Kind::Percussion => 1..11,
+        let mean_power = |frames: std::ops::Range<usize>| {
+            weighted_mean(
+                frames.map(|frame| (power(frame), FRAME_TIMES_S[frame + 1] - FRAME_TIMES_S[frame - 1])),
+            )
         };
-        let spread = telling.map(|frame| (power(frame), FRAME_TIMES_S[frame + 1] - FRAME_TIMES_S[frame - 1]));
-        power_to_db(power(kind.reference_frame())) - power_to_db(weighted_mean(spread))
+        let note_power = match kind {
+            Kind::Sustained => mean_power(15..23),
+            // A very short note may not make up for its length with a piercing attack.
+            Kind::Decaying => mean_power(1..15).max(mean_power(1..6) / 4.0),
+            Kind::Percussion => mean_power(1..11),
+        };
+        power_to_db(power(kind.reference_frame())) - power_to_db(note_power)
     }
 }

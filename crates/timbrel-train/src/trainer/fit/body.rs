@@ -5,7 +5,6 @@ use timbrel_dsp::synth::{Body, PARTIALS};
 use timbrel_instrument::Kind;
 
 use crate::trainer::analysis::Take;
-use crate::trainer::knob;
 use crate::trainer::numbers::{Line, hz_to_pitch, largest, mean, weighted_mean};
 
 /// Penalties on the curve's steps, from the most detailed curve to the smoothest.
@@ -48,12 +47,11 @@ pub(super) fn fit(takes: &[&Take], kind: Kind) -> Body {
     };
     let scored =
         SMOOTHNESSES.iter().take_while(|_| has_source).map(|&smoothness| (error(smoothness), smoothness));
-    let smoothness = scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(SMOOTHNESSES[0], |best| best.1);
-    if knob("DEBUG", 0.0) > 0.0 {
-        eprintln!("body smoothness {smoothness}");
-    }
-    Split::fit(&notes.iter().map(Vec::as_slice).collect::<Vec<_>>(), knob("SMOOTH", smoothness), has_source)
-        .body
+    // Unchecked, the peaks of a held note are taken for formants, and those of a struck one for its string's.
+    let unchecked =
+        if kind == Kind::Sustained { SMOOTHNESSES[0] } else { SMOOTHNESSES[SMOOTHNESSES.len() - 1] };
+    let smoothness = scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(unchecked, |best| best.1);
+    Split::fit(&notes.iter().map(Vec::as_slice).collect::<Vec<_>>(), smoothness, has_source).body
 }
 
 fn points(take: &Take, kind: Kind) -> Vec<Point> {

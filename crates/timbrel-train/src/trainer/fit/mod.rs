@@ -6,9 +6,9 @@ mod body;
 mod brightness;
 mod inferred;
 mod neighbours;
+mod source;
 mod zone;
 
-use rayon::prelude::*;
 use timbrel_dsp::synth::{Frame, PARTIALS};
 use timbrel_instrument::{Dense, Kind, Model};
 
@@ -31,10 +31,13 @@ pub(super) fn fit(analysis: &Analysis, job: &Job) -> Result<(Model, Vec<Dense>),
         let [row, column] = [0, 1].map(|axis| nearest(&stops[axis], take.recording.articulation[axis]));
         takes_by_zone[row * stops[1].len() + column].push(take);
     }
-    job.report(Stage::Arrange, 0, 1)?;
-    let draft =
-        |takes: &Vec<&Take>| (!takes.is_empty()).then(|| Draft::new(&analysis.layout, takes, job.seed));
-    let drafts: Vec<Option<Draft>> = takes_by_zone.par_iter().map(draft).collect();
+    let draft = |(index, takes): (usize, &Vec<&Take>)| {
+        let report = |step: usize| {
+            job.report(Stage::Arrange, index * Draft::STEPS + step, takes_by_zone.len() * Draft::STEPS)
+        };
+        (!takes.is_empty()).then(|| Draft::new(&analysis.layout, takes, job.seed, report)).transpose()
+    };
+    let drafts: Vec<Option<Draft>> = takes_by_zone.iter().enumerate().map(draft).collect::<Result<_, _>>()?;
 
     let lessons: Vec<Lesson> = drafts.iter().flatten().flat_map(Draft::lessons).collect();
     let partial_count = partials_in_use(&lessons, analysis.kind());

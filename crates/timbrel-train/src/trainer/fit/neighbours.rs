@@ -7,7 +7,6 @@ use timbrel_dsp::synth::{
 };
 
 use super::bands::Bands;
-use crate::trainer::knob;
 use crate::trainer::numbers::{between, largest, mean, weighted_mean};
 
 const MOST_NEIGHBOURS: usize = 24;
@@ -65,9 +64,6 @@ impl Blend {
         };
         let best_of = |blends: Vec<Self>| {
             let scored: Vec<_> = blends.into_par_iter().map(|blend| (error(&blend), blend)).collect();
-            if knob("DEBUG", 0.0) > 0.0 {
-                eprintln!("{:.2?}", scored.iter().map(|s| s.0).collect::<Vec<_>>());
-            }
             scored.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(fallback, |best| best.1)
         };
         let mut best = fallback;

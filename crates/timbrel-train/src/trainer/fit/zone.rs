@@ -1,22 +1,15 @@
 //! One recorded articulation, filled in to a note for every key and layer.
 
-use std::collections::BTreeMap;
-
 use rayon::prelude::*;
-use timbrel_dsp::synth::{Body, FRAMES, Frame, Life, NOISE_BANDS, PARTIALS};
-use timbrel_instrument::{Key, Kind, Layer, Zone};
+use timbrel_dsp::synth::{Body, Life, NOISE_BANDS};
+use timbrel_instrument::{Key, Layer, Zone};
 
-use super::audition::{Trial, Trim};
-use super::bands::Bands;
-use super::neighbours::{Blend, Recorded};
+use super::source::Source;
 use super::{body, brightness};
-use crate::score::Reference;
+use crate::Error;
 use crate::trainer::analysis::{Layout, Take};
 use crate::trainer::network::{LearnedNote, Lesson};
-use crate::trainer::numbers::{hz_to_pitch, mean, nearest, representatives, rounded};
-
-const MOST_LAYERS: usize = 6;
-const MOST_AUDITIONS: usize = 32;
+use crate::trainer::numbers::rounded;
 
 /// A zone before the network has learned it.
 pub(super) struct Draft {
@@ -31,9 +24,20 @@ struct DraftKey {
 }
 
 impl Draft {
-    pub fn new(layout: &Layout, takes: &[&Take], seed: u64) -> Self {
+    pub const STEPS: usize = 3;
+
+    /// `report` hears how many of the steps are done.
+    pub fn new(
+        layout: &Layout,
+        takes: &[&Take],
+        seed: u64,
+        report: impl Fn(usize) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        report(0)?;
         let body = if layout.is_harmonic() { body::fit(takes, layout.kind) } else { Body::FLAT };
+        report(1)?;
         let source = Source::new(layout, takes, &body);
+        report(2)?;
         let [own_trim, inferred_trim] = source.trims(seed);
         let key = |number: u8| {
             let is_recorded = source.notes.iter().any(|note| note.key == number);
@@ -54,7 +58,7 @@ impl Draft {
             DraftKey { number, life: trim.life(source.life(number, None), number.into()), lessons }
         };
         let keys = source.keys().into_par_iter().map(key).collect();
-        Self { body, keys }
+        Ok(Self { body, keys })
     }
 
     pub fn lessons(&self) -> impl Iterator<Item = Lesson> {
@@ -74,8 +78,7 @@ impl Draft {
                 }
             };
             let mut life = key.life;
-            life.numbers_mut().for_each(|number| *number = (*number * 100.0).round() / 100.0);
-            life.numbers_mut().for_each(|number| *number = rounded(*number));
+            life.numbers_mut().for_each(|number| *number = rounded((*number * 100.0).round() / 100.0));
             Key {
                 number: key.number,
                 tuning_cents: layout.tuning_cents(key.number),
@@ -93,127 +96,4 @@ impl Draft {
             keys,
         }
     }
-}
-
-/// The recordings of a zone with the body taken out, and how to read between them.
-struct Source<'a> {
-    layout: &'a Layout,
-    takes: &'a [&'a Take<'a>],
-    body: &'a Body,
-    /// By key, then velocity.
-    notes: Vec<Recorded>,
-    blend: Blend,
-}
-
-impl<'a> Source<'a> {
-    fn new(layout: &'a Layout, takes: &'a [&'a Take<'a>], body: &'a Body) -> Self {
-        let mut groups: BTreeMap<(u8, u8), Vec<&Take>> = BTreeMap::new();
-        let mut layers_by_set: BTreeMap<Option<u8>, Vec<f32>> = BTreeMap::new();
-        // Each drum has layers of its own.
-        let set_of = |take: &Take| (layout.kind == Kind::Percussion).then_some(take.key);
-        for take in takes {
-            let layers = layers_by_set.entry(set_of(take)).or_insert_with(|| {
-                let set = takes.iter().filter(|other| set_of(other) == set_of(take));
-                representatives(set.map(|other| other.recording.velocity), MOST_LAYERS, 5.0)
-            });
-            let velocity = layers[nearest(layers, take.recording.velocity)].round() as u8;
-            groups.entry((take.key, velocity)).or_default().push(take);
-        }
-        let merge = |((key, velocity), takes): ((u8, u8), Vec<&Take>)| {
-            let mut frames = vec![Frame::flat(0.0); FRAMES];
-            for take in &takes {
-                for (sum, frame) in frames.iter_mut().zip(without_body(take, body, layout.is_harmonic())) {
-                    sum.add_scaled(&frame, 1.0 / takes.len() as f32);
-                }
-            }
-            Recorded { key, velocity, frames }
-        };
-        let notes: Vec<Recorded> = groups.into_iter().map(merge).collect();
-        let blend = Blend::choose(&notes, &|key| bands(layout, body, key), layout.is_harmonic());
-        Self { layout, takes, body, notes, blend }
-    }
-
-    fn is_kit(&self) -> bool {
-        self.layout.kind == Kind::Percussion
-    }
-
-    fn keys(&self) -> Vec<u8> {
-        let range = self.notes[0].key..=self.notes[self.notes.len() - 1].key;
-        range.filter(|&key| !self.is_kit() || self.notes.iter().any(|note| note.key == key)).collect()
-    }
-
-    fn velocities(&self, key: u8) -> Vec<u8> {
-        let notes = self.notes.iter().filter(|note| !self.is_kit() || note.key == key);
-        notes.map(|note| note.velocity).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
-    }
-
-    fn bands(&self, key: u8) -> Bands {
-        bands(self.layout, self.body, key)
-    }
-
-    fn predict(&self, key: u8, velocity: u8, left_out: Option<u8>) -> Vec<Frame> {
-        let neighbours =
-            self.blend.weights(self.notes.iter().filter(|note| Some(note.key) != left_out), key, velocity);
-        let bands = self.bands(key);
-        (0..FRAMES).map(|frame| self.blend.mix(&neighbours, key, &bands, frame)).collect()
-    }
-
-    /// The mean life of the recordings near `key`: one recording alone is too short to be trusted.
-    fn life(&self, key: u8, left_out: Option<u8>) -> Life {
-        let takes = self
-            .takes
-            .iter()
-            .filter(|take| Some(take.key) != left_out && (!self.is_kit() || take.key == key));
-        let (mut life, mut total) =
-            (Life { beats: self.layout.kind != Kind::Sustained, ..Life::default() }, 0.0);
-        for take in takes.filter(|take| take.sheet.life.shimmer_hz[0] > 0.0) {
-            let weight = (1.5 + f32::from(take.key.abs_diff(key))).powi(-3);
-            total += weight;
-            life = life.towards(take.sheet.life, weight / total);
-        }
-        life
-    }
-
-    /// The trims for recorded keys and for inferred ones, which have lost some movement in the blend.
-    fn trims(&self, seed: u64) -> [Trim; 2] {
-        let chosen: Vec<_> = self.takes.iter().step_by(self.takes.len().div_ceil(MOST_AUDITIONS)).collect();
-        let references: Vec<_> = chosen
-            .par_iter()
-            .filter_map(|take| Some((**take, Reference::new(&take.recording.load().ok()?))))
-            .collect();
-        let find = |inferred: bool| {
-            let trials = references.iter().map(|(take, reference)| {
-                let left_out = inferred.then_some(take.key);
-                let frames = match left_out {
-                    Some(key) => self.predict(key, take.recording.velocity as u8, left_out),
-                    None => without_body(take, self.body, self.layout.is_harmonic()),
-                };
-                Trial { reference, frames, life: self.life(take.key, left_out), bands: self.bands(take.key) }
-            });
-            Trim::find(&trials.collect::<Vec<_>>(), self.body, self.layout.kind, seed)
-        };
-        let own = find(false);
-        let recorded_keys = self.notes.chunk_by(|a, b| a.key == b.key).count();
-        [own.clone(), if recorded_keys < 4 || self.is_kit() { own } else { find(true) }]
-    }
-}
-
-fn bands(layout: &Layout, body: &Body, key: u8) -> Bands {
-    Bands::new(layout.partials(key).series(), f32::from(key) + layout.tuning_cents(key) / 100.0, body)
-}
-
-/// Harmonics above the recording's range carry on from those below, for when the note is played lower.
-fn without_body(take: &Take, body: &Body, harmonic: bool) -> Vec<Frame> {
-    let partials_hz = &take.sheet.partials_hz;
-    let gains_db: Vec<f32> =
-        partials_hz.iter().map(|&hz| if hz > 0.0 { body.gain_db(hz_to_pitch(hz)) } else { 0.0 }).collect();
-    let measured =
-        if harmonic { partials_hz.iter().take_while(|&&hz| hz > 0.0).count().max(1) } else { PARTIALS };
-    let mut frames = take.sheet.frames.clone();
-    for levels_db in frames.iter_mut().map(|frame| &mut frame.partials_db) {
-        levels_db.iter_mut().zip(&gains_db).for_each(|(level_db, gain_db)| *level_db -= gain_db);
-        let last_db = mean(levels_db[measured.saturating_sub(3)..measured].iter().copied());
-        levels_db[measured..].fill(last_db);
-    }
-    frames
 }

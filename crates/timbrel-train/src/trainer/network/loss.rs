@@ -6,8 +6,7 @@ use timbrel_instrument::{Dense, Kind};
 
 use super::Lesson;
 use crate::trainer::fit::Bands;
-use crate::trainer::knob;
-use crate::trainer::numbers::{largest, mean};
+use crate::trainer::numbers::largest;
 
 /// The network works in units of this many dB around each output's mean.
 const UNIT_DB: f32 = 12.0;
@@ -48,7 +47,6 @@ impl<'a> Targets<'a> {
             // The ear adapts to a dying note, up to a point.
             tops_db.iter().map(|top_db| (top_db + 20.0).clamp(note_db - 20.0, note_db)).collect()
         };
-        let _ = mean([knob("", 0.0)]);
         Self { lessons, partial_count, means, tops_db: lessons.iter().map(tops_db).collect(), rows }
     }
 

@@ -13,7 +13,7 @@ use timbrel_instrument::{CODE_LENGTH, Dense, Kind, NETWORK_INPUTS, network_input
 
 use super::fit::Bands;
 use super::store::Store;
-use super::{Job, Stage, knob};
+use super::{Job, Stage};
 use crate::Error;
 use loss::Targets;
 use optimiser::{Adam, Soap};
@@ -23,6 +23,10 @@ use perceptron::{Gradient, Perceptron};
 const SHARDS: usize = 2;
 const ROWS_PER_SHARD: usize = 192;
 const FILE_BYTES: usize = 124_000;
+const MOST_STEPS: usize = 4000;
+const WEIGHT_RATE: f32 = 0.004;
+const WEIGHT_DECAY: f32 = 0.05;
+const CODE_RATE: f32 = 0.02;
 const CHECKPOINT_STEPS: usize = 250;
 /// The share of the steps during which the codes and then the layers are rounded to 8 bits, one after
 /// another, so that the rest can make up for it.
@@ -66,7 +70,7 @@ pub(super) fn learn(
 ) -> Result<Learned, Error> {
     let targets = Targets::new(lessons, kind, partial_count);
     let recorded = lessons.iter().filter(|lesson| lesson.recorded).count();
-    let steps = (knob("STEPS", 1.0) * (700 + 14 * recorded).min(4000) as f32) as usize;
+    let steps = (1000 + 16 * recorded).min(MOST_STEPS);
     let name = Store::name(
         "network",
         &(job.seed, steps, lessons.iter().map(|lesson| &lesson.frames).collect::<Vec<_>>()),
@@ -94,7 +98,7 @@ fn hidden_width(recorded: usize, lessons: usize, outputs: usize) -> usize {
     let bytes = |width: usize| {
         width * (NETWORK_INPUTS + 2 * width + outputs) + 8 * (3 * width + outputs) + 40 * lessons + 5000
     };
-    let wanted = (knob("WIDTH", 1.0) * (48.0 + 11.0 * (recorded as f32).sqrt())) as usize;
+    let wanted = (48.0 + 13.0 * (recorded as f32).sqrt()) as usize;
     (6..=wanted.max(48) / 8)
         .map(|eighths| 8 * eighths)
         .rfind(|&width| bytes(width) <= FILE_BYTES)
@@ -106,7 +110,7 @@ fn first_checkpoint(lessons: &[Lesson], widths: &[usize], seed: u64) -> Checkpoi
     let mut random = Rng::with_seed(seed);
     let mut codes = Vec::new();
     for layers in lessons.chunk_by(|a, b| a.key == b.key && a.velocity < b.velocity) {
-        let spread = if layers.iter().any(|lesson| lesson.recorded) { knob("CODE", 0.5) } else { 0.05 };
+        let spread = if layers.iter().any(|lesson| lesson.recorded) { 0.5 } else { 0.05 };
         let shared: [f32; CODE_LENGTH] = std::array::from_fn(|_| spread * (2.0 * random.f32() - 1.0));
         layers.iter().for_each(|_| {
             codes.extend(shared.map(|value| value + 0.3 * spread * (2.0 * random.f32() - 1.0)))
@@ -177,16 +181,16 @@ impl<'a> Trainer<'a> {
                         .for_each(|(sum, part)| *sum += part);
                 }
             }
-            self.codes -= self.code_optimiser.direction(&code_gradient) * (knob("CODE_LR", 0.02) * rate);
+            self.codes -= self.code_optimiser.direction(&code_gradient) * (CODE_RATE * rate);
             self.codes.apply(|value| *value = value.clamp(-3.9, 3.9));
         }
         let layers = self.network.layers.par_iter_mut().zip(&mut self.layer_optimisers).enumerate();
-        let (rounded, rate) = (self.rounded, knob("LR", 0.004) * rate);
+        let (rounded, rate) = (self.rounded, WEIGHT_RATE * rate);
         layers.for_each(|(index, (layer, (for_weights, for_biases)))| {
             let parts = || gradients.iter().map(|gradient| &gradient.layers[index]);
             layer.biases -= for_biases.direction(&parts().map(|part| &part.biases).sum()) * rate;
             if index + 1 >= rounded {
-                layer.weights *= 1.0 - knob("WD", 0.05) * rate;
+                layer.weights *= 1.0 - WEIGHT_DECAY * rate;
                 layer.weights -= for_weights.direction(&parts().map(|part| &part.weights).sum()) * rate;
             }
         });
@@ -222,20 +226,6 @@ impl<'a> Trainer<'a> {
             }
         };
         let notes: Vec<LearnedNote> = (0..self.lessons.len()).into_par_iter().map(note).collect();
-        if knob("DEBUG", 0.0) > 0.0 {
-            for recorded in [true, false] {
-                let pairs = self.lessons.iter().zip(&notes).filter(|(l, _)| l.recorded == recorded);
-                eprint!(
-                    "fit {recorded} {:.2}  ",
-                    super::numbers::mean(pairs.flat_map(|(l, n)| (0..23).flat_map(|f| {
-                        let [a, b] = [&l.frames[f], &n.frames[f]]
-                            .map(|f| l.bands.powers(f).map(timbrel_dsp::synth::power_to_db));
-                        a.into_iter().zip(b).filter(|(a, b)| a.max(*b) > -60.0).map(|(a, b)| (a - b).abs())
-                    })))
-                );
-            }
-            eprintln!();
-        }
         let mut layers = self.network.to_dense();
         if let Some(last) = layers.last_mut() {
             self.targets.scale_to_decibels(last);
