@@ -53,7 +53,7 @@ pub fn train(
 ) -> Result<Trained, Error> {
     let job = Job { seed: options.seed, store: Store::new(options.work_dir.as_deref())?, progress };
     let (analysis, set_aside) = analysis::analyse(library, &job)?;
-    let (model, layers) = fit::fit(&analysis, &job)?;
+    let (model, layers) = fit::fit(analysis, &job)?;
     let mut about = options.about.clone();
     if about.name.is_empty() {
         about.name.clone_from(&library.name);

@@ -10,7 +10,6 @@ mod tail;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
-use timbrel_instrument::Kind;
 
 use super::store::Store;
 use super::{Job, Stage};
@@ -24,12 +23,6 @@ pub(super) struct Analysis<'a> {
     pub layout: Layout,
     /// Never empty.
     pub takes: Vec<Take<'a>>,
-}
-
-impl Analysis<'_> {
-    pub fn kind(&self) -> Kind {
-        self.layout.kind
-    }
 }
 
 /// One measured recording.

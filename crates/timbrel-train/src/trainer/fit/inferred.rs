@@ -7,6 +7,10 @@ use crate::trainer::numbers::{Line, hz_to_pitch, mean};
 
 /// Formants lie from 250 Hz to 4 kHz.
 const FORMANT_PITCHES: [f32; 2] = [59.0, 107.0];
+/// Voices differ in how fast their partials fall off from about 600 Hz. Tilting the first formant too, or by
+/// the whole difference, would change the vowel.
+const TILT_PITCH: f32 = 74.0;
+const TILT_SHARE: f32 = 0.6;
 /// A higher voice comes from a smaller body: women's formants lie about three semitones above men's.
 const FORMANT_SHIFT_PER_SEMITONE: f32 = 0.14;
 
@@ -41,7 +45,7 @@ fn borrow(donor: &Zone, from: &[Option<Zone>], to: &[Option<Zone>]) -> Zone {
     let (tilt, original) = (mean(shared.map(tilt_between)), donor.body());
     let gain_db = |pitch: f32| {
         original.gain_db(pitch - shift)
-            + tilt * (pitch.clamp(FORMANT_PITCHES[0], FORMANT_PITCHES[1]) - FORMANT_PITCHES[0])
+            + TILT_SHARE * tilt * (pitch.clamp(TILT_PITCH, FORMANT_PITCHES[1]) - TILT_PITCH)
     };
     let noise_db = |band: usize| {
         let pitches =

@@ -4,6 +4,7 @@ mod audition;
 mod bands;
 mod body;
 mod brightness;
+mod formants;
 mod inferred;
 mod neighbours;
 mod source;
@@ -22,31 +23,36 @@ use zone::Draft;
 
 const MOST_STOPS: usize = 6;
 
-pub(super) fn fit(analysis: &Analysis, job: &Job) -> Result<(Model, Vec<Dense>), Error> {
+pub(super) fn fit(Analysis { layout, takes }: Analysis, job: &Job) -> Result<(Model, Vec<Dense>), Error> {
     let stops = [0, 1].map(|axis| {
-        representatives(analysis.takes.iter().map(|take| take.recording.articulation[axis]), MOST_STOPS, 0.02)
+        representatives(takes.iter().map(|take| take.recording.articulation[axis]), MOST_STOPS, 0.02)
     });
-    let mut takes_by_zone: Vec<Vec<&Take>> = vec![Vec::new(); stops[0].len() * stops[1].len()];
-    for take in &analysis.takes {
+    let mut takes_by_zone: Vec<Vec<Take>> =
+        (0..stops[0].len() * stops[1].len()).map(|_| Vec::new()).collect();
+    for take in takes {
         let [row, column] = [0, 1].map(|axis| nearest(&stops[axis], take.recording.articulation[axis]));
         takes_by_zone[row * stops[1].len() + column].push(take);
     }
-    let draft = |(index, takes): (usize, &Vec<&Take>)| {
+    if layout.kind == Kind::Sustained {
+        takes_by_zone.chunks_mut(stops[1].len()).for_each(formants::hold_still);
+    }
+    let draft = |(index, takes): (usize, &Vec<Take>)| {
         let report = |step: usize| {
             job.report(Stage::Arrange, index * Draft::STEPS + step, takes_by_zone.len() * Draft::STEPS)
         };
-        (!takes.is_empty()).then(|| Draft::new(&analysis.layout, takes, job.seed, report)).transpose()
+        (!takes.is_empty())
+            .then(|| Draft::new(&layout, &takes.iter().collect::<Vec<_>>(), job.seed, report))
+            .transpose()
     };
     let drafts: Vec<Option<Draft>> = takes_by_zone.iter().enumerate().map(draft).collect::<Result<_, _>>()?;
 
     let lessons: Vec<Lesson> = drafts.iter().flatten().flat_map(Draft::lessons).collect();
-    let partial_count = partials_in_use(&lessons, analysis.kind());
-    let learned = network::learn(&lessons, analysis.kind(), partial_count, job)?;
+    let partial_count = partials_in_use(&lessons, layout.kind);
+    let learned = network::learn(&lessons, layout.kind, partial_count, job)?;
     let mut notes = learned.notes.into_iter();
-    let zones =
-        drafts.iter().map(|draft| Some(draft.as_ref()?.finish(&analysis.layout, &mut notes))).collect();
+    let zones = drafts.iter().map(|draft| Some(draft.as_ref()?.finish(&layout, &mut notes))).collect();
     let zones = inferred::complete(zones, &stops);
-    Ok((Model { kind: analysis.kind(), partial_count, stops, zones }, learned.layers))
+    Ok((Model { kind: layout.kind, partial_count, stops, zones }, learned.layers))
 }
 
 /// Enough partials to include every one that is ever heard.
