@@ -1,0 +1,125 @@
+//! The list of instruments, by family.
+
+use std::path::Path;
+
+use egui::{RichText, ScrollArea, Ui};
+use timbrel_engine::{Param, Slot, factory};
+use timbrel_instrument::Instrument;
+
+use super::controls::Controls;
+use super::{display, theme};
+use crate::shared::lock;
+use crate::user_files::{self, INSTRUMENT_EXTENSION};
+
+const USER_FAMILY: &str = "Your instruments";
+
+#[derive(Default)]
+pub struct Browser {
+    families: Vec<(String, Vec<Entry>)>,
+}
+
+struct Entry {
+    name: String,
+    slot: Slot,
+    /// A file that cannot be read is listed too, and says why when it is chosen.
+    instrument: Result<Instrument, String>,
+}
+
+impl Browser {
+    pub fn scan(user_folder: &Path) -> Self {
+        let mut browser = Self::default();
+        for built_in in factory::all() {
+            if let Ok(instrument) = Instrument::from_bytes(built_in.bytes) {
+                let about = instrument.about().clone();
+                browser.add(
+                    &about.family,
+                    Entry { name: about.name, slot: built_in.slot, instrument: Ok(instrument) },
+                );
+            }
+        }
+        for path in user_files::list(user_folder, INSTRUMENT_EXTENSION) {
+            let entry = Entry { name: user_files::stem(&path), slot: Slot::CUSTOM, instrument: open(&path) };
+            browser.add(USER_FAMILY, entry);
+        }
+        browser
+    }
+
+    fn add(&mut self, family: &str, entry: Entry) {
+        match self.families.iter_mut().find(|(name, _)| name == family) {
+            Some((_, entries)) => entries.push(entry),
+            None => self.families.push((family.to_owned(), vec![entry])),
+        }
+    }
+
+    pub fn show(&self, ui: &mut Ui, playing: Option<&Instrument>, controls: &mut Controls) {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        ScrollArea::vertical().id_salt("browser").auto_shrink(false).show(ui, |ui| {
+            for (family, entries) in &self.families {
+                let heading = egui::Margin { left: 8, right: 0, top: 9, bottom: 3 };
+                egui::Frame::new().inner_margin(heading).show(ui, |ui| ui.label(theme::caption(family)));
+                entries.iter().for_each(|entry| entry.show(ui, playing, controls));
+            }
+        });
+    }
+}
+
+impl Entry {
+    fn show(&self, ui: &mut Ui, playing: Option<&Instrument>, controls: &mut Controls) {
+        let instrument = self.instrument.as_ref().ok();
+        let is_same_file =
+            || instrument.zip(playing).is_some_and(|(own, playing)| own.bytes() == playing.bytes());
+        let is_playing = self.slot == controls.shared.slot() && (self.slot != Slot::CUSTOM || is_same_file());
+        let mut response = theme::row(
+            ui,
+            &self.name,
+            &instrument.map_or("unreadable".to_owned(), display::range),
+            is_playing,
+        );
+        let was_playing =
+            ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(response.id), is_playing));
+        if is_playing && !was_playing {
+            response.scroll_to_me(None);
+        }
+        if let Some(instrument) = instrument {
+            response = response.on_hover_ui(|ui| describe(ui, instrument));
+        }
+        if response.clicked() && self.slot == Slot::CUSTOM {
+            play_own(self.instrument.clone(), controls);
+        } else if response.clicked() {
+            choose(self.slot, controls);
+        }
+    }
+}
+
+fn describe(ui: &mut Ui, instrument: &Instrument) {
+    let about = instrument.about();
+    ui.label(RichText::new(&about.name).font(theme::bold(13.0)));
+    if !about.description.is_empty() {
+        ui.label(&about.description);
+    }
+    ui.label(
+        RichText::new(format!("{}\n{}", display::facts(instrument), about.credits).trim_end()).small().weak(),
+    );
+}
+
+pub fn open(path: &Path) -> Result<Instrument, String> {
+    Instrument::open(path).map_err(|cause| cause.to_string())
+}
+
+/// Switches to one of the user's instruments, or says why it cannot.
+pub fn play_own(instrument: Result<Instrument, String>, controls: &mut Controls) {
+    let load = |instrument: Instrument| {
+        let loaded = controls.shared.load(|handle| handle.load_custom(instrument.bytes()));
+        loaded.map_err(|cause| format!("{}: {cause}", instrument.about().name))
+    };
+    match instrument.and_then(load) {
+        Ok(()) => choose(Slot::CUSTOM, controls),
+        Err(cause) => controls.shared.report(format!("The instrument was not loaded. {cause}")),
+    }
+}
+
+fn choose(slot: Slot, controls: &mut Controls) {
+    controls.set(Param::Instrument, slot.value());
+    lock(&controls.shared.preset).clear();
+    *lock(&controls.shared.error) = None;
+}

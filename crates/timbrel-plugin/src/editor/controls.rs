@@ -1,0 +1,122 @@
+//! How an open window moves parameters and plays notes.
+
+use std::sync::{Arc, Mutex};
+
+use egui::{Response, Ui};
+use nice_plug::context::gui::GuiContext;
+use rtrb::Producer;
+use timbrel_engine::{Event, Notes, Param};
+
+use crate::shared::{Shared, lock};
+
+/// How much slower a drag is with Shift or the right button.
+const FINE: f32 = 0.1;
+/// Tells the mouse's note from a player's note on the same key.
+const MOUSE_NOTE_ID: Option<i32> = Some(i32::MAX);
+
+/// Dropping it ends whatever the mouse was holding.
+pub struct Controls {
+    pub shared: Arc<Shared>,
+    host: GuiContext,
+    /// Only the editor takes this lock: the audio thread has the ring's other end.
+    to_engine: Arc<Mutex<Producer<Event>>>,
+    /// The parameters in a gesture, and where the mouse has put them.
+    held: Vec<(Param, f32)>,
+    mouse_key: Option<u8>,
+}
+
+impl Controls {
+    pub fn new(shared: Arc<Shared>, host: GuiContext, to_engine: Arc<Mutex<Producer<Event>>>) -> Self {
+        Self { shared, host, to_engine, held: Vec::new(), mouse_key: None }
+    }
+
+    /// Where a control stands, from 0 to 1. A held one follows the mouse without waiting for the host.
+    pub fn place(&self, param: Param) -> f32 {
+        let held = self.held.iter().find(|held| held.0 == param);
+        held.map_or_else(|| self.shared.params.place(param), |held| held.1)
+    }
+
+    pub fn value(&self, param: Param) -> f32 {
+        param.def().denormalize(self.place(param))
+    }
+
+    /// Sets a value in one whole gesture.
+    pub fn set(&mut self, param: Param, value: f32) {
+        self.hold(param, param.def().normalize(value));
+        self.release(param);
+    }
+
+    /// Moves a control, beginning a gesture if none is under way.
+    pub fn hold(&mut self, param: Param, place: f32) {
+        let (pointer, place) = (self.shared.params.pointer(param), place.clamp(0.0, 1.0));
+        match self.held.iter_mut().find(|held| held.0 == param) {
+            Some(held) if held.1 == place => return,
+            Some(held) => held.1 = place,
+            None => {
+                self.held.push((param, place));
+                // SAFETY: the pointer leads into `self.shared`, which holds this plugin's parameters.
+                unsafe { self.host.raw_begin_set_parameter(pointer) };
+            }
+        }
+        let def = param.def();
+        let place = if def.is_stepped() { def.normalize(def.denormalize(place)) } else { place };
+        // SAFETY: as above.
+        unsafe { self.host.raw_set_parameter_normalized(pointer, place) };
+    }
+
+    pub fn release(&mut self, param: Param) {
+        if let Some(index) = self.held.iter().position(|held| held.0 == param) {
+            self.held.swap_remove(index);
+            // SAFETY: as in `hold`.
+            unsafe { self.host.raw_end_set_parameter(self.shared.params.pointer(param)) };
+        }
+    }
+
+    /// Ends every gesture.
+    pub fn release_all(&mut self) {
+        while let Some(&(param, _)) = self.held.last() {
+            self.release(param);
+        }
+    }
+
+    /// Holds one key, with a velocity from 0 to 1, or none.
+    pub fn play(&mut self, note: Option<(u8, f32)>) {
+        if note.map(|(key, _)| key) == self.mouse_key {
+            return;
+        }
+        if let Some(key) = self.mouse_key.take() {
+            let _ = lock(&self.to_engine)
+                .push(Event::NoteOff(Notes { id: MOUSE_NOTE_ID, ..Notes::on_key(0, key) }));
+        }
+        if let Some((key, velocity)) = note {
+            self.send(Event::NoteOn { channel: 0, key, id: MOUSE_NOTE_ID, velocity });
+            self.mouse_key = Some(key);
+        }
+    }
+
+    pub fn mouse_key(&self) -> Option<u8> {
+        self.mouse_key
+    }
+
+    /// The ring fills only while the host is not processing. Its last place is kept for a note's end.
+    pub fn send(&self, event: Event) {
+        let mut ring = lock(&self.to_engine);
+        if ring.slots() > 1 {
+            let _ = ring.push(event);
+        }
+    }
+}
+
+impl Drop for Controls {
+    fn drop(&mut self) {
+        self.release_all();
+        self.play(None);
+    }
+}
+
+/// The share of its usual speed at which a drag moves a control.
+pub fn drag_speed(ui: &Ui, response: &Response) -> f32 {
+    let is_fine =
+        ui.input(|input| input.modifiers.shift) || response.dragged_by(egui::PointerButton::Secondary);
+    if is_fine { FINE } else { 1.0 }
+}

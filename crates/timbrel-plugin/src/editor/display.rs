@@ -1,0 +1,86 @@
+//! The large view: what is playing, its spectrum, its articulations and any error.
+
+use egui::{Align, Frame, Label, Layout, Rect, RichText, ScrollArea, Stroke, Ui, vec2};
+use timbrel_engine::Spectrum;
+use timbrel_instrument::{Instrument, Kind};
+
+use super::controls::Controls;
+use super::keyboard::key_name;
+use super::theme::{self, ALARM, PANEL, ROUNDING, WELL, cut_right, cut_top};
+use super::{pad, spectrum};
+use crate::shared::{Shared, lock};
+
+pub fn show(
+    ui: &mut Ui,
+    mut rect: Rect,
+    instrument: Option<&Instrument>,
+    spectrum: &Spectrum,
+    controls: &mut Controls,
+) {
+    let articulations = instrument.map(|instrument| &instrument.about().articulations);
+    if let Some(articulations) = articulations.filter(|axes| axes.iter().any(Option::is_some)) {
+        pad::show(ui, cut_right(&mut rect, 250.0), articulations, controls);
+    }
+    ui.painter().rect_filled(rect, ROUNDING, WELL);
+    let mut inner = rect.shrink2(vec2(14.0, 10.0));
+    let heading = cut_top(&mut inner, 44.0);
+    if let Some(instrument) = instrument {
+        theme::within(ui, heading, |ui| show_heading(ui, instrument));
+    }
+    spectrum::paint(&ui.painter_at(rect), inner, spectrum);
+    theme::within(ui, inner, |ui| show_error(ui, &controls.shared));
+}
+
+pub fn range(instrument: &Instrument) -> String {
+    let keys = instrument.key_range();
+    match instrument.kind() {
+        Kind::Percussion => "kit".to_owned(),
+        _ => format!("{}–{}", key_name(*keys.start()), key_name(*keys.end())),
+    }
+}
+
+pub fn size(bytes: u64) -> String {
+    if bytes < 1 << 20 {
+        format!("{} KB", bytes.div_ceil(1024))
+    } else {
+        format!("{:.1} MB", bytes as f64 / 1_048_576.0)
+    }
+}
+
+pub fn facts(instrument: &Instrument) -> String {
+    let (own, recordings) = (size(instrument.bytes().len() as u64), size(instrument.recordings_bytes()));
+    format!("{}  ·  {own}, learned from {recordings}", range(instrument))
+}
+
+fn show_heading(ui: &mut Ui, instrument: &Instrument) {
+    let about = instrument.about();
+    ui.spacing_mut().item_spacing.y = 2.0;
+    ui.horizontal(|ui| {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            ui.label(RichText::new(facts(instrument)).font(theme::font(12.0)).weak());
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                ui.add(Label::new(RichText::new(&about.name).font(theme::bold(21.0))).truncate())
+            });
+        })
+    });
+    let credits = if about.credits.is_empty() { &about.description } else { &about.credits };
+    ui.add(Label::new(RichText::new(credits).small().weak()).truncate());
+}
+
+fn show_error(ui: &mut Ui, shared: &Shared) {
+    let Some(error) = lock(&shared.error).clone() else { return };
+    let frame = Frame::new().fill(PANEL.lerp_to_gamma(ALARM, 0.15)).stroke(Stroke::new(1.0, ALARM));
+    frame.corner_radius(ROUNDING).inner_margin(10).show(ui, |ui| {
+        ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
+            if ui.button("Dismiss").clicked() {
+                *lock(&shared.error) = None;
+            }
+            ui.vertical(|ui| {
+                ScrollArea::vertical()
+                    .id_salt("error")
+                    .auto_shrink([false, true])
+                    .show(ui, |ui| ui.label(error))
+            });
+        })
+    });
+}

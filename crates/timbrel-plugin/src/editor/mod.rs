@@ -1,0 +1,196 @@
+//! The editor. This file lays the views out and passes on what they ask for.
+
+mod browser;
+mod controls;
+mod display;
+mod file_dialog;
+mod header;
+mod keyboard;
+mod knob;
+mod meter;
+mod pad;
+mod panels;
+mod preset_bar;
+mod spectrum;
+#[cfg(test)]
+mod test_desk;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod training_card;
+mod tuning;
+mod window;
+
+use std::path::PathBuf;
+
+use egui::{Button, Context, Rect, ScrollArea, Ui, Vec2, vec2};
+use timbrel_engine::{Meters, Spectrum};
+use timbrel_instrument::Instrument;
+
+use crate::shared::Shared;
+use crate::training::{Learned, Training};
+use crate::user_files::Folders;
+use browser::Browser;
+use controls::Controls;
+use file_dialog::{Answer, FileDialog, Wanted};
+use meter::Meter;
+use panels::Page;
+use preset_bar::PresetBar;
+use theme::{GAP, PANEL, ROUNDING, cut_bottom, cut_left, cut_right, cut_top};
+pub use window::{Window, create};
+
+const SMALLEST_SIZE: Vec2 = vec2(1060.0, 680.0);
+
+struct Editor {
+    folders: Folders,
+    browser: Browser,
+    presets: PresetBar,
+    meter: Meter,
+    page: Page,
+    dialog: Option<FileDialog>,
+    last_folder: PathBuf,
+    training: Option<Training>,
+    learned: Option<Learned>,
+}
+
+impl Editor {
+    /// Reads no files yet: most instances never open their window.
+    fn new(folders: Folders) -> Self {
+        Self {
+            last_folder: folders.places.first().map(|(_, path)| path.clone()).unwrap_or_default(),
+            folders,
+            browser: Browser::default(),
+            presets: PresetBar::default(),
+            meter: Meter::default(),
+            page: Page::Shape,
+            dialog: None,
+            training: None,
+            learned: None,
+        }
+    }
+
+    fn open(&mut self, context: &Context, shared: &Shared) {
+        theme::apply(context);
+        self.browser = Browser::scan(&self.folders.instruments);
+        self.presets = PresetBar::scan(&self.folders.presets);
+        // The peak since the last reading is old news.
+        shared.handle.meters();
+    }
+
+    fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        self.collect_training(&controls.shared);
+        // A host may give less room than was asked for. Rounding to pixels should not count as that.
+        let size = ui.available_size().max(SMALLEST_SIZE - Vec2::splat(2.0));
+        ScrollArea::new([size.x > ui.available_width(), size.y > ui.available_height()]).show(ui, |ui| {
+            let (_, rect) = ui.allocate_space(size);
+            self.show_views(ui, rect.shrink(10.0), controls);
+        });
+        self.show_dialog(ui, controls);
+        if !ui.input(|input| input.pointer.any_down()) {
+            controls.release_all();
+        }
+    }
+
+    fn show_views(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
+        let shared = controls.shared.clone();
+        let instrument = shared.instrument();
+        let instrument = instrument.as_deref();
+        let meters = shared.handle.meters();
+        let spectrum = shared.handle.spectrum();
+
+        self.show_header(ui, cut_top(&mut rect, 36.0), instrument, &meters, controls);
+        let recorded = instrument.map_or(0..=127, Instrument::key_range);
+        keyboard::show(ui, cut_bottom(&mut rect, 76.0), recorded, meters.keys, controls);
+        self.show_sidebar(ui, cut_left(&mut rect, 216.0), instrument, controls);
+
+        let mut page = self.page.choose(ui, cut_bottom(&mut rect, 150.0));
+        if self.page == Page::Pitch && tuning::show(ui, cut_right(&mut page, 320.0), &shared) {
+            self.ask_for(Wanted::Tuning);
+        }
+        self.page.show(ui, page, controls);
+        panels::show_main(ui, cut_bottom(&mut rect, 128.0), controls);
+        let spectrum = if meters.voices == 0 { Spectrum::default() } else { spectrum };
+        display::show(ui, rect, instrument, &spectrum, controls);
+    }
+
+    fn show_header(
+        &mut self,
+        ui: &mut Ui,
+        mut rect: Rect,
+        instrument: Option<&Instrument>,
+        meters: &Meters,
+        controls: &mut Controls,
+    ) {
+        header::paint_logo(ui, cut_left(&mut rect, 216.0));
+        header::show_buttons(ui, cut_right(&mut rect, 132.0), controls);
+        self.meter.show(ui, cut_right(&mut rect, 290.0), meters);
+        let name = instrument.map_or("sound", |instrument| &instrument.about().name);
+        theme::within(ui, rect, |ui| {
+            ui.horizontal_centered(|ui| self.presets.show(ui, &self.folders.presets, name, controls))
+        });
+    }
+
+    fn show_sidebar(
+        &mut self,
+        ui: &mut Ui,
+        mut rect: Rect,
+        instrument: Option<&Instrument>,
+        controls: &mut Controls,
+    ) {
+        if self.training.is_some() || self.learned.is_some() {
+            let card = cut_bottom(&mut rect, training_card::HEIGHT);
+            ui.painter().rect_filled(card, ROUNDING, PANEL);
+            theme::within(ui, card.shrink(10.0), |ui| {
+                if let Some(training) = &self.training {
+                    training_card::show_progress(ui, training);
+                }
+                self.learned.take_if(|learned| training_card::show_result(ui, learned, controls));
+            });
+        } else if ui.place(cut_bottom(&mut rect, 26.0), Button::new("New from recordings…")).clicked() {
+            self.ask_for(Wanted::Recordings);
+        }
+        if ui.place(cut_bottom(&mut rect, 26.0), Button::new("Open an instrument…")).clicked() {
+            self.ask_for(Wanted::Instrument);
+        }
+        ui.painter().rect_filled(rect, ROUNDING, PANEL);
+        theme::within(ui, rect.shrink2(vec2(GAP / 2.0, 2.0)), |ui| {
+            self.browser.show(ui, instrument, controls)
+        });
+    }
+
+    fn ask_for(&mut self, wanted: Wanted) {
+        self.dialog = Some(FileDialog::new(wanted, &self.last_folder));
+    }
+
+    fn show_dialog(&mut self, ui: &Ui, controls: &mut Controls) {
+        let Some(mut dialog) = self.dialog.take() else { return };
+        let shown = theme::dialog(ui, "files", 640.0, |ui| dialog.show(ui, &self.folders));
+        self.last_folder.clone_from(&dialog.folder);
+        let is_dismissed = shown.should_close();
+        match (shown.inner, dialog.wanted) {
+            (Some(Answer::Chosen(path)), Wanted::Instrument) => {
+                browser::play_own(browser::open(&path), controls)
+            }
+            (Some(Answer::Chosen(path)), Wanted::Tuning) => tuning::load(&path, &controls.shared),
+            (Some(Answer::Chosen(path)), Wanted::Recordings) => {
+                self.training = Some(Training::start(
+                    path,
+                    self.folders.instruments.clone(),
+                    controls.shared.repaint.clone(),
+                ));
+            }
+            (None, _) if !is_dismissed => self.dialog = Some(dialog),
+            _ => {}
+        }
+    }
+
+    fn collect_training(&mut self, shared: &Shared) {
+        let Some(outcome) = self.training.as_ref().and_then(Training::take_outcome) else { return };
+        self.training = None;
+        match outcome {
+            Ok(learned) => self.learned = learned,
+            Err(cause) => shared.report(format!("No instrument was learned. {cause}")),
+        }
+        self.browser = Browser::scan(&self.folders.instruments);
+    }
+}

@@ -1,0 +1,80 @@
+//! The panels of knobs: the few that shape every sound, and pages of the rest.
+
+use egui::{Button, Rect, Ui, vec2};
+use timbrel_engine::{Group, Param};
+
+use super::controls::Controls;
+use super::knob;
+use super::theme::{self, GAP, cut_left, cut_top};
+
+const ALWAYS_SHOWN: [Group; 3] = [Group::Sound, Group::Space, Group::Output];
+/// The browser and the pad are their controls.
+pub const SHOWN_ELSEWHERE: [Param; 3] = [Param::Instrument, Param::Articulation1, Param::Articulation2];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Page {
+    Shape,
+    Playing,
+    Pitch,
+}
+
+impl Page {
+    pub const ALL: [Self; 3] = [Self::Shape, Self::Playing, Self::Pitch];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Shape => "Envelope and modulation",
+            Self::Playing => "Playing",
+            Self::Pitch => "Pitch and tuning",
+        }
+    }
+
+    fn groups(self) -> &'static [Group] {
+        match self {
+            Self::Shape => &[Group::Envelope, Group::Modulation],
+            Self::Playing => &[Group::Playing],
+            Self::Pitch => &[Group::Pitch],
+        }
+    }
+
+    /// Shows the tabs, and returns the space under them.
+    pub fn choose(&mut self, ui: &mut Ui, mut rect: Rect) -> Rect {
+        theme::within(ui, cut_top(&mut rect, 26.0), |ui| {
+            ui.horizontal(|ui| {
+                for page in Self::ALL {
+                    if ui.add(Button::selectable(*self == page, page.name())).clicked() {
+                        *self = page;
+                    }
+                }
+            })
+        });
+        rect
+    }
+
+    pub fn show(self, ui: &mut Ui, rect: Rect, controls: &mut Controls) {
+        show_groups(ui, rect, self.groups(), controls);
+    }
+}
+
+pub fn show_main(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
+    show_groups(ui, rect, &ALWAYS_SHOWN, controls);
+}
+
+fn params_in(group: Group) -> impl Iterator<Item = Param> {
+    Param::ALL.into_iter().filter(move |param| param.def().group == group && !SHOWN_ELSEWHERE.contains(param))
+}
+
+/// Side by side, with the same width for every knob.
+fn show_groups(ui: &mut Ui, mut rect: Rect, groups: &[Group], controls: &mut Controls) {
+    const PADDING: f32 = 12.0;
+    let knobs: usize = groups.iter().map(|&group| params_in(group).count()).sum();
+    let knob_width = (rect.width() + GAP - groups.len() as f32 * (GAP + PADDING)) / knobs as f32;
+    for &group in groups {
+        let width = params_in(group).count() as f32 * knob_width + PADDING;
+        let inner = theme::panel(ui, cut_left(&mut rect, width), group.name());
+        for (index, param) in params_in(group).enumerate() {
+            let corner = inner.min + vec2(index as f32 * knob_width, 0.0);
+            knob::show(ui, Rect::from_min_size(corner, vec2(knob_width, inner.height())), param, controls);
+        }
+    }
+}

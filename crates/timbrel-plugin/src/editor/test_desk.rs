@@ -1,0 +1,228 @@
+//! An editor without a window, with a host, a mouse and a home folder of its own.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use egui::{Context, Modifiers, PointerButton, Pos2, RawInput, Rect, Shape, Vec2};
+use nice_plug::context::gui::GuiContext;
+use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
+use rtrb::{Consumer, Producer, RingBuffer};
+use tempfile::TempDir;
+use timbrel_engine::{Event, Param};
+
+use super::controls::Controls;
+use super::{Editor, SMALLEST_SIZE};
+use crate::shared::{Shared, lock};
+use crate::user_files::Folders;
+
+#[derive(Debug, PartialEq)]
+pub enum Gesture {
+    Begin,
+    Set,
+    End,
+}
+
+#[derive(Default)]
+struct Host(Mutex<Vec<Gesture>>);
+
+impl GuiContextInner for Host {
+    fn plugin_api(&self) -> PluginApi {
+        PluginApi::Standalone
+    }
+
+    unsafe fn raw_begin_set_parameter(&self, _: ParamPtr) {
+        lock(&self.0).push(Gesture::Begin);
+    }
+
+    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, place: f32) {
+        lock(&self.0).push(Gesture::Set);
+        // SAFETY: the caller passes a live parameter.
+        unsafe { param._internal_set_normalized_value(place) };
+    }
+
+    unsafe fn raw_end_set_parameter(&self, _: ParamPtr) {
+        lock(&self.0).push(Gesture::End);
+    }
+
+    fn get_state(&self) -> PluginState {
+        unreachable!("the editor does not ask for state")
+    }
+
+    fn set_state(&self, _: PluginState) {
+        unreachable!("the wrapper would load it on the audio thread")
+    }
+
+    fn request_restart(&self) {}
+}
+
+pub struct Desk {
+    pub shared: Arc<Shared>,
+    editor: Editor,
+    window: Option<(Context, Controls)>,
+    host: Arc<Host>,
+    to_engine: Arc<Mutex<Producer<Event>>>,
+    engine: Consumer<Event>,
+    home: TempDir,
+    time_s: f64,
+    texts: Vec<(String, Pos2)>,
+}
+
+impl Desk {
+    pub fn new() -> Self {
+        let home = tempfile::tempdir().unwrap();
+        let editor = Editor::new(Folders {
+            places: vec![("Home".to_owned(), home.path().to_owned())],
+            instruments: home.path().join("data/instruments"),
+            presets: home.path().join("data/presets"),
+        });
+        let (to_engine, engine) = RingBuffer::new(16);
+        let (shared, host, to_engine) = (Arc::default(), Arc::default(), Arc::new(Mutex::new(to_engine)));
+        let mut desk = Self {
+            shared,
+            editor,
+            window: None,
+            host,
+            to_engine,
+            engine,
+            home,
+            time_s: 0.0,
+            texts: Vec::new(),
+        };
+        desk.reopen();
+        desk
+    }
+
+    pub fn reopen(&mut self) {
+        let context = Context::default();
+        context.set_missing_glyph_policy(egui::epaint::text::MissingGlyphPolicy::Panic);
+        self.editor.open(&context, &self.shared);
+        let controls =
+            Controls::new(self.shared.clone(), GuiContext::new(self.host.clone()), self.to_engine.clone());
+        self.window = Some((context, controls));
+        self.settle();
+    }
+
+    /// Returns whether the editor asked for another frame.
+    pub fn frame(&mut self, events: Vec<egui::Event>) -> bool {
+        self.time_s += 0.02;
+        let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, SMALLEST_SIZE));
+        let input = RawInput { events, screen_rect, time: Some(self.time_s), ..Default::default() };
+        let (context, controls) = self.window.as_mut().unwrap();
+        let output = context.run_ui(input, |ui| self.editor.show(ui, controls));
+        self.texts.clear();
+        for clipped in &output.shapes {
+            if let Shape::Text(text) = &clipped.shape {
+                self.texts.push((text.galley.text().to_owned(), text.visual_bounding_rect().center()));
+            }
+        }
+        let wants_more =
+            output.viewport_output.values().any(|viewport| viewport.repaint_delay != Duration::MAX);
+        output.drop_without_applying_deltas();
+        wants_more
+    }
+
+    /// Lets dialogs find their size, and enough time pass that the next click is a new one.
+    fn settle(&mut self) {
+        self.frame(vec![egui::Event::PointerGone]);
+        self.time_s += 1.0;
+        for _ in 0..3 {
+            self.frame(Vec::new());
+        }
+    }
+
+    pub fn home(&self) -> &Path {
+        self.home.path()
+    }
+
+    pub fn value(&self, param: Param) -> f32 {
+        self.shared.params.value(param)
+    }
+
+    pub fn gestures(&self) -> Vec<Gesture> {
+        std::mem::take(&mut lock(&self.host.0))
+    }
+
+    pub fn events(&mut self) -> Vec<Event> {
+        std::iter::from_fn(|| self.engine.pop().ok()).collect()
+    }
+
+    pub fn shows(&self, text: &str) -> bool {
+        self.texts.iter().any(|(shown, _)| shown == text)
+    }
+
+    pub fn mentions(&self, text: &str) -> bool {
+        self.texts.iter().any(|(shown, _)| shown.contains(text))
+    }
+
+    /// The topmost place where a text is painted.
+    pub fn find(&self, text: &str) -> Pos2 {
+        self.texts
+            .iter()
+            .rfind(|(shown, _)| shown == text)
+            .unwrap_or_else(|| panic!("no `{text}` in {:?}", self.texts))
+            .1
+    }
+
+    pub fn move_to(&mut self, place: Pos2) {
+        self.frame(vec![egui::Event::PointerMoved(place)]);
+    }
+
+    pub fn press(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {
+        self.move_to(pos);
+        self.frame(vec![egui::Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE }]);
+    }
+
+    fn tap(&mut self, place: Pos2) {
+        self.press(place, PointerButton::Primary, true);
+        self.press(place, PointerButton::Primary, false);
+    }
+
+    pub fn click_at(&mut self, place: Pos2) {
+        self.tap(place);
+        self.settle();
+    }
+
+    pub fn double_click_at(&mut self, place: Pos2) {
+        self.tap(place);
+        self.click_at(place);
+    }
+
+    pub fn click(&mut self, text: &str) {
+        self.click_at(self.find(text));
+    }
+
+    pub fn click_each(&mut self, texts: &[&str]) {
+        texts.iter().for_each(|text| self.click(text));
+    }
+
+    pub fn drag(&mut self, from: Pos2, by: Vec2, button: PointerButton) {
+        self.press(from, button, true);
+        for step in 1..=10 {
+            self.move_to(from + by * step as f32 / 10.0);
+        }
+        self.press(from + by, button, false);
+        self.settle();
+    }
+
+    pub fn enter(&mut self, text: &str) {
+        self.frame(vec![egui::Event::Text(text.to_owned())]);
+        let (key, modifiers) = (egui::Key::Enter, Modifiers::NONE);
+        self.frame(vec![egui::Event::Key {
+            key,
+            physical_key: None,
+            pressed: true,
+            repeat: false,
+            modifiers,
+        }]);
+        self.settle();
+    }
+
+    pub fn wait_for_training(&mut self) {
+        while self.editor.training.is_some() {
+            std::thread::sleep(Duration::from_millis(100));
+            self.frame(Vec::new());
+        }
+        self.settle();
+    }
+}

@@ -1,0 +1,212 @@
+//! Drives the editor with a mouse, finding things by the text that is painted.
+
+use std::f32::consts::TAU;
+use std::fs;
+use std::path::Path;
+
+use timbrel_engine::{Event, Param, Slot, factory};
+
+use super::panels::{Page, SHOWN_ELSEWHERE};
+use super::test_desk::{Desk, Gesture};
+use egui::{PointerButton, vec2};
+
+fn last_factory() -> timbrel_instrument::Instrument {
+    timbrel_instrument::Instrument::from_bytes(factory::all().last().unwrap().bytes).unwrap()
+}
+
+/// Three plucked notes, a fifth and an octave apart.
+fn write_recordings(folder: &Path) {
+    fs::create_dir(folder).unwrap();
+    for (name, pitch_hz) in [("A3", 220.0), ("E4", 329.63), ("A4", 440.0)] {
+        let spec = hound::WavSpec {
+            channels: 1,
+            sample_rate: 44_100,
+            bits_per_sample: 32,
+            sample_format: hound::SampleFormat::Float,
+        };
+        let mut writer = hound::WavWriter::create(folder.join(format!("pluck_{name}.wav")), spec).unwrap();
+        for time_s in (0..44_100).map(|sample| sample as f32 / 44_100.0) {
+            let partial = |number: f32| {
+                (TAU * number * pitch_hz * time_s).sin() * (-3.0 * number * time_s).exp() / number
+            };
+            writer.write_sample(0.3 * (partial(1.0) + partial(2.0) + partial(3.0))).unwrap();
+        }
+        writer.finalize().unwrap();
+    }
+}
+
+#[test]
+fn every_parameter_has_a_control() {
+    let mut desk = Desk::new();
+    let mut missing: Vec<Param> =
+        Param::ALL.into_iter().filter(|param| !SHOWN_ELSEWHERE.contains(param)).collect();
+    for page in Page::ALL {
+        desk.click(page.name());
+        missing.retain(|param| !desk.shows(param.def().name));
+    }
+    assert_eq!(missing, []);
+}
+
+#[test]
+fn choosing_an_instrument_sets_its_parameter_and_shows_its_credits() {
+    let mut desk = Desk::new();
+    let instrument = last_factory();
+    desk.click(&instrument.about().name);
+    assert_eq!(desk.shared.slot(), factory::all().last().unwrap().slot);
+    assert_eq!(desk.gestures(), [Gesture::Begin, Gesture::Set, Gesture::End]);
+    assert!(desk.shows(&instrument.about().credits));
+}
+
+#[test]
+fn a_knob_turns_in_one_gesture_finely_with_the_right_button_and_resets_on_a_double_click() {
+    let mut desk = Desk::new();
+    let knob = desk.find("Room") + vec2(0.0, 30.0);
+    desk.drag(knob, vec2(0.0, -100.0), PointerButton::Primary);
+    let coarse = desk.value(Param::Room);
+    assert!((coarse - 0.5).abs() < 0.01, "{coarse}");
+    let gestures = desk.gestures();
+    assert!(
+        matches!(&gestures[..], [Gesture::Begin, moves @ .., Gesture::End] if moves.iter().all(|one| *one == Gesture::Set))
+    );
+
+    desk.drag(knob, vec2(0.0, -100.0), PointerButton::Secondary);
+    assert!((desk.value(Param::Room) - coarse - 0.05).abs() < 0.005);
+    desk.double_click_at(knob);
+    assert_eq!(desk.value(Param::Room), 0.0);
+}
+
+#[test]
+fn a_value_can_be_typed_and_nonsense_is_refused() {
+    let mut desk = Desk::new();
+    desk.click("0.0 dB");
+    desk.enter("-6,5");
+    assert!(desk.shows("-6.5 dB"));
+    desk.click("-6.5 dB");
+    desk.enter("loud");
+    assert!(desk.shows("-6.5 dB") && desk.mentions("Gain takes a value such as"));
+}
+
+#[test]
+fn closing_the_window_in_a_drag_ends_the_gesture_and_the_note() {
+    let mut desk = Desk::new();
+    let knob = desk.find("Room") + vec2(0.0, 30.0);
+    desk.press(knob, PointerButton::Primary, true);
+    desk.move_to(knob - vec2(0.0, 40.0));
+    desk.reopen();
+    assert_eq!(desk.gestures().last(), Some(&Gesture::End));
+
+    let key = desk.find("C4");
+    desk.press(key, PointerButton::Primary, true);
+    assert!(matches!(desk.events()[..], [Event::NoteOn { key: 60, .. }]));
+    desk.reopen();
+    assert!(matches!(desk.events()[..], [Event::NoteOff(notes)] if notes.key == Some(60)));
+}
+
+#[test]
+fn the_keyboard_and_the_panic_button_reach_the_engine() {
+    let mut desk = Desk::new();
+    desk.click("C2");
+    desk.click("Panic");
+    assert!(matches!(
+        desk.events()[..],
+        [Event::NoteOn { key: 36, velocity: 0.8.., .. }, Event::NoteOff(_), Event::Panic]
+    ));
+}
+
+#[test]
+fn a_bad_file_is_named_in_an_error_and_a_good_one_plays() {
+    let mut desk = Desk::new();
+    fs::write(desk.home().join("bad.timbrel"), "not an instrument").unwrap();
+    last_factory().save(&desk.home().join("good.timbrel")).unwrap();
+    desk.click_each(&["Open an instrument…", "bad.timbrel", "Open"]);
+    assert!(desk.mentions("bad.timbrel: not a Timbrel instrument"));
+    assert_eq!(desk.shared.slot(), Slot::PIANO);
+
+    desk.click_each(&["Dismiss", "Open an instrument…", "good.timbrel", "Open"]);
+    assert!(!desk.mentions("bad.timbrel"));
+    assert_eq!(desk.shared.slot(), Slot::CUSTOM);
+    assert!(desk.shared.instrument().unwrap().bytes() == last_factory().bytes());
+}
+
+#[test]
+fn a_tuning_loads_and_resets_and_a_bad_one_changes_nothing() {
+    let mut desk = Desk::new();
+    fs::write(desk.home().join("fifths.scl"), "Stacked fifths\n1\n3/2\n").unwrap();
+    fs::write(desk.home().join("short.scl"), "Too short\n5\n3/2\n").unwrap();
+    desk.click_each(&["Pitch and tuning", "Load .scl or .kbm…", "fifths.scl", "Open"]);
+    desk.click_each(&["Load .scl or .kbm…", "short.scl", "Open"]);
+    assert!(desk.shows("Stacked fifths") && desk.mentions("short.scl: "));
+    desk.click("Reset");
+    assert_eq!(desk.shared.handle.tuning(), Default::default());
+}
+
+#[test]
+fn a_saved_preset_brings_its_sound_back() {
+    let mut desk = Desk::new();
+    desk.click_each(&["Presets", "Felt piano"]);
+    let felt = desk.shared.params.settings();
+    assert!(felt.get(Param::Brightness) < -0.5);
+    desk.click_each(&["Save…", "Save", "→"]);
+    assert!(desk.shows("Concert grand") && desk.value(Param::Brightness) == 0.0);
+    desk.click("←");
+    assert!(desk.shows("My Felt piano"));
+    for param in Param::ALL {
+        assert!((desk.value(param) - felt.get(param)).abs() <= 1e-5 * felt.get(param).abs(), "{param:?}");
+    }
+}
+
+#[test]
+fn the_pad_appears_with_articulations_and_moves_both() {
+    let mut desk = Desk::new();
+    let voice = timbrel_instrument::Instrument::from_bytes(factory::find("voice").unwrap().bytes).unwrap();
+    let [down, across] = voice.about().articulations.clone().map(|axis| axis.unwrap().stops[1].clone());
+    assert!(!desk.shows(&across.name));
+    desk.click(&voice.about().name);
+    let crossing = egui::pos2(desk.find(&across.name).x, desk.find(&down.name).y);
+    desk.click_at(crossing);
+    assert!((desk.value(Param::Articulation1) - down.value).abs() < 0.02);
+    assert!((desk.value(Param::Articulation2) - across.value).abs() < 0.02);
+}
+
+#[test]
+fn training_from_a_folder_outlives_the_window_and_its_result_plays() {
+    let mut desk = Desk::new();
+    write_recordings(&desk.home().join("plucks"));
+    desk.click_each(&["New from recordings…", "plucks", "Learn from this folder"]);
+    desk.reopen();
+    desk.wait_for_training();
+    assert_eq!(desk.shared.slot(), Slot::PIANO);
+    desk.click("Play it");
+    assert_eq!(desk.shared.slot(), Slot::CUSTOM);
+    assert_eq!(desk.shared.instrument().unwrap().key_range(), 57..=69);
+    assert!(desk.shows("YOUR INSTRUMENTS"));
+}
+
+#[test]
+fn training_that_is_cancelled_or_fails_leaves_no_file() {
+    let mut desk = Desk::new();
+    fs::create_dir(desk.home().join("empty")).unwrap();
+    desk.click_each(&["New from recordings…", "empty", "Learn from this folder"]);
+    desk.wait_for_training();
+    assert!(desk.mentions("No instrument was learned."));
+
+    write_recordings(&desk.home().join("plucks"));
+    desk.click_each(&[
+        "Dismiss",
+        "New from recordings…",
+        "↑ Up",
+        "plucks",
+        "Learn from this folder",
+        "Cancel",
+    ]);
+    desk.wait_for_training();
+    assert!(desk.shows("New from recordings…") && !desk.shows("Dismiss") && !desk.shows("YOUR INSTRUMENTS"));
+}
+
+#[test]
+fn an_idle_editor_asks_for_no_redraw() {
+    let mut desk = Desk::new();
+    desk.click("Playing");
+    assert!((0..100).any(|_| !desk.frame(Vec::new())));
+    assert!(!desk.frame(Vec::new()));
+}

@@ -1,0 +1,167 @@
+//! Colours, type and the few shapes that every view is made of.
+
+use std::sync::Arc;
+
+use egui::{
+    Align2, Button, Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Rect, Response,
+    RichText, Stroke, TextStyle, Theme, Ui, UiBuilder, Visuals, vec2,
+};
+
+pub const BACKDROP: Color32 = Color32::from_rgb(0x13, 0x15, 0x1A);
+pub const WELL: Color32 = Color32::from_rgb(0x0B, 0x0D, 0x11);
+pub const PANEL: Color32 = Color32::from_rgb(0x1E, 0x21, 0x28);
+pub const RAISED: Color32 = Color32::from_rgb(0x2D, 0x31, 0x3B);
+pub const HOVERED: Color32 = Color32::from_rgb(0x3C, 0x42, 0x4F);
+pub const TEXT: Color32 = Color32::from_rgb(0xEC, 0xE8, 0xE0);
+pub const DIM: Color32 = Color32::from_rgb(0x99, 0x9F, 0xAC);
+pub const BRASS: Color32 = Color32::from_rgb(0xF0, 0xB4, 0x55);
+pub const TEAL: Color32 = Color32::from_rgb(0x55, 0xC2, 0xC0);
+pub const ALARM: Color32 = Color32::from_rgb(0xF2, 0x6B, 0x5E);
+
+pub const GAP: f32 = 8.0;
+pub const ROUNDING: f32 = 8.0;
+pub const ROW_HEIGHT: f32 = 22.0;
+const BOLD: &str = "bold";
+
+pub fn font(size: f32) -> FontId {
+    FontId::proportional(size)
+}
+
+pub fn bold(size: f32) -> FontId {
+    FontId::new(size, FontFamily::Name(BOLD.into()))
+}
+
+pub fn apply(context: &Context) {
+    let mut fonts = FontDefinitions::empty();
+    let medium = &include_bytes!("../../../../assets/fonts/Inter-Medium.otf")[..];
+    let semibold = include_bytes!("../../../../assets/fonts/Inter-SemiBold.otf");
+    fonts.font_data.insert("medium".into(), Arc::new(FontData::from_static(medium)));
+    fonts.font_data.insert(BOLD.into(), Arc::new(FontData::from_static(semibold)));
+    fonts.families.insert(FontFamily::Proportional, vec!["medium".into()]);
+    fonts.families.insert(FontFamily::Monospace, vec!["medium".into()]);
+    fonts.families.insert(FontFamily::Name(BOLD.into()), vec![BOLD.into()]);
+    context.set_fonts(fonts);
+
+    context.set_theme(Theme::Dark);
+    context.options_mut(|options| options.zoom_with_keyboard = false);
+    context.global_style_mut(|style| {
+        style.visuals = visuals();
+        style.text_styles.extend([
+            (TextStyle::Body, font(13.0)),
+            (TextStyle::Button, font(13.0)),
+            (TextStyle::Small, font(11.0)),
+            (TextStyle::Heading, bold(17.0)),
+        ]);
+        style.spacing.button_padding = vec2(10.0, 5.0);
+        style.spacing.item_spacing = vec2(GAP, GAP);
+        style.spacing.interact_size.y = 26.0;
+        style.spacing.tooltip_width = 280.0;
+        style.spacing.scroll = egui::style::ScrollStyle::solid();
+        style.interaction.selectable_labels = false;
+    });
+}
+
+fn visuals() -> Visuals {
+    let mut visuals = Visuals::dark();
+    visuals.panel_fill = BACKDROP;
+    visuals.window_fill = PANEL;
+    visuals.window_stroke = Stroke::new(1.0, HOVERED);
+    visuals.extreme_bg_color = WELL;
+    visuals.weak_text_color = Some(DIM);
+    visuals.selection.bg_fill = PANEL.lerp_to_gamma(BRASS, 0.2);
+    visuals.selection.stroke = Stroke::new(1.0, BRASS);
+    let widgets = &mut visuals.widgets;
+    for (state, fill) in [
+        (&mut widgets.noninteractive, PANEL),
+        (&mut widgets.inactive, RAISED),
+        (&mut widgets.hovered, HOVERED),
+        (&mut widgets.active, HOVERED),
+        (&mut widgets.open, HOVERED),
+    ] {
+        (state.bg_fill, state.weak_bg_fill) = (fill, fill);
+        (state.bg_stroke, state.fg_stroke) = (Stroke::NONE, Stroke::new(1.0, TEXT));
+        (state.corner_radius, state.expansion) = (5.into(), 0.0);
+    }
+    visuals
+}
+
+/// A small heading in spaced capitals.
+pub fn caption(text: &str) -> RichText {
+    RichText::new(text.to_uppercase()).font(bold(10.0)).extra_letter_spacing(1.1).color(DIM)
+}
+
+/// The button that a dialog is for.
+pub fn main_button(text: &str) -> Button<'static> {
+    Button::new(RichText::new(text).font(bold(13.0)).color(WELL)).fill(BRASS)
+}
+
+/// Lays widgets out inside a rectangle, from its top.
+pub fn within<R>(ui: &mut Ui, rect: Rect, add: impl FnOnce(&mut Ui) -> R) -> R {
+    add(&mut ui.new_child(UiBuilder::new().max_rect(rect).layout(egui::Layout::default())))
+}
+
+/// Paints a panel with a heading, and returns the space under the heading.
+pub fn panel(ui: &mut Ui, rect: Rect, heading: &str) -> Rect {
+    ui.painter().rect_filled(rect, ROUNDING, PANEL);
+    within(ui, rect.shrink2(vec2(12.0, 9.0)), |ui| ui.label(caption(heading)));
+    rect.shrink(6.0).with_min_y(rect.top() + 26.0)
+}
+
+/// A line of a list: a name, cut short if need be, and a detail at the right.
+pub fn row(ui: &mut Ui, name: &str, detail: &str, is_chosen: bool) -> Response {
+    let (rect, response) =
+        ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), egui::Sense::click());
+    if is_chosen || response.hovered() {
+        ui.painter().rect_filled(rect, 5.0, if is_chosen { ui.visuals().selection.bg_fill } else { RAISED });
+    }
+    let inner = rect.shrink2(vec2(GAP, 0.0));
+    let detail = ui.painter().text(inner.right_center(), Align2::RIGHT_CENTER, detail, font(10.5), DIM);
+    let colour = if is_chosen { BRASS } else { TEXT };
+    let mut job = egui::text::LayoutJob::simple_singleline(name.to_owned(), font(13.0), colour);
+    job.wrap = egui::text::TextWrapping::truncate_at_width(detail.left() - inner.left() - 4.0);
+    let name = ui.painter().layout_job(job);
+    ui.painter().galley(inner.left_center() - vec2(0.0, name.size().y / 2.0), name, colour);
+    response
+}
+
+/// Cuts `width` and a gap off the left of a rectangle.
+pub fn cut_left(rect: &mut Rect, width: f32) -> Rect {
+    let cut = rect.with_max_x(rect.left() + width);
+    rect.min.x = cut.right() + GAP;
+    cut
+}
+
+pub fn cut_right(rect: &mut Rect, width: f32) -> Rect {
+    let cut = rect.with_min_x(rect.right() - width);
+    rect.max.x = cut.left() - GAP;
+    cut
+}
+
+pub fn cut_top(rect: &mut Rect, height: f32) -> Rect {
+    let cut = rect.with_max_y(rect.top() + height);
+    rect.min.y = cut.bottom() + GAP;
+    cut
+}
+
+pub fn cut_bottom(rect: &mut Rect, height: f32) -> Rect {
+    let cut = rect.with_min_y(rect.bottom() - height);
+    rect.max.y = cut.top() - GAP;
+    cut
+}
+
+/// A dialog in the middle of the window, which dims the rest.
+pub fn dialog<R>(ui: &Ui, name: &str, width: f32, add: impl FnOnce(&mut Ui) -> R) -> egui::ModalResponse<R> {
+    let frame = egui::Frame::popup(ui.style()).corner_radius(12).inner_margin(18);
+    egui::Modal::new(egui::Id::unique(name)).frame(frame).backdrop_color(Color32::from_black_alpha(170)).show(
+        ui.ctx(),
+        |ui| {
+            ui.set_width(width);
+            add(ui)
+        },
+    )
+}
+
+/// A row of buttons at the right, the last one first.
+pub fn button_row<R>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> R) -> R {
+    ui.horizontal(|ui| ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), add).inner).inner
+}

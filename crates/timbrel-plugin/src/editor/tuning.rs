@@ -1,0 +1,51 @@
+//! The Scala tuning panel.
+
+use std::path::Path;
+
+use egui::{Button, Label, Rect, RichText, Ui, vec2};
+use timbrel_engine::Tuning;
+
+use super::theme;
+use crate::shared::Shared;
+use crate::user_files;
+
+/// Returns whether the user wants to load a file.
+pub fn show(ui: &mut Ui, rect: Rect, shared: &Shared) -> bool {
+    let inner = theme::panel(ui, rect, "Scala tuning").shrink2(vec2(6.0, 2.0));
+    let tuning = shared.handle.tuning();
+    theme::within(ui, inner, |ui| {
+        ui.spacing_mut().item_spacing.y = 5.0;
+        let name = if tuning.name().is_empty() { "Unnamed scale" } else { tuning.name() };
+        ui.add(Label::new(RichText::new(name).font(theme::bold(14.0))).truncate());
+        let map = if tuning.kbm().is_some() {
+            "Laid on the keys by a keyboard map"
+        } else {
+            "The scale starts on middle C"
+        };
+        ui.label(RichText::new(map).small().weak());
+        ui.add_space(4.0);
+        ui.horizontal(|ui| {
+            let is_wanted = ui.button("Load .scl or .kbm…").clicked();
+            if ui.add_enabled(tuning.scl().or(tuning.kbm()).is_some(), Button::new("Reset")).clicked() {
+                shared.handle.set_tuning(Tuning::default());
+            }
+            is_wanted
+        })
+        .inner
+    })
+}
+
+/// Replaces the scale or the keyboard map, as the file's extension says, and keeps the other.
+pub fn load(path: &Path, shared: &Shared) {
+    let old = shared.handle.tuning();
+    let read = user_files::read(path, Tuning::LARGEST_FILE_BYTES as u64).map_err(|cause| cause.to_string());
+    let tuning = read.and_then(|file| {
+        let is_map = user_files::has_extension(path, "kbm");
+        let (scl, kbm) = if is_map { (old.scl(), Some(&file[..])) } else { (Some(&file[..]), old.kbm()) };
+        Tuning::from_scala(scl, kbm).map_err(|cause| cause.to_string())
+    });
+    match tuning {
+        Ok(tuning) => shared.handle.set_tuning(tuning),
+        Err(cause) => shared.report(format!("The tuning was not loaded. {}: {cause}", path.display())),
+    }
+}

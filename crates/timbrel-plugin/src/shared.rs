@@ -1,0 +1,100 @@
+//! What the host's threads and the editor have in common. The audio thread uses only its atomics.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use nice_plug::prelude::{AtomicF32, ParamPtr, Params};
+use nice_plug_egui::RepaintNotifier;
+use timbrel_engine::{Handle, Param, Slot};
+use timbrel_instrument::Instrument;
+
+use crate::params::HostParams;
+use crate::state;
+
+pub struct Shared {
+    pub params: HostParams,
+    pub handle: Handle,
+    pub repaint: RepaintNotifier,
+    /// The editor's magnification.
+    pub zoom: AtomicF32,
+    /// The name of the preset that was last loaded or saved.
+    pub preset: Mutex<String>,
+    /// The error that the editor shows until it is dismissed.
+    pub error: Mutex<Option<String>>,
+    /// Spares the editor from reading the instrument's file for every frame.
+    last_shown: Mutex<Option<(Slot, Arc<Instrument>)>>,
+}
+
+impl Default for Shared {
+    fn default() -> Self {
+        Self {
+            params: HostParams::default(),
+            handle: Handle::new(),
+            repaint: RepaintNotifier::new(),
+            zoom: AtomicF32::new(1.0),
+            preset: Mutex::default(),
+            error: Mutex::default(),
+            last_shown: Mutex::default(),
+        }
+    }
+}
+
+impl Shared {
+    pub fn slot(&self) -> Slot {
+        Slot::from_value(self.params.value(Param::Instrument))
+    }
+
+    /// The instrument that new notes play.
+    pub fn instrument(&self) -> Option<Arc<Instrument>> {
+        let (slot, mut last) = (self.slot(), lock(&self.last_shown));
+        if last.as_ref().is_none_or(|last| last.0 != slot) {
+            *last = Some((slot, self.handle.instrument(slot).ok()?));
+        }
+        last.as_ref().map(|last| last.1.clone())
+    }
+
+    /// Makes a change to the instruments that the slots hold.
+    pub fn load(
+        &self,
+        change: impl FnOnce(&Handle) -> Result<(), timbrel_engine::Error>,
+    ) -> Result<(), String> {
+        change(&self.handle).map_err(|cause| cause.to_string())?;
+        *lock(&self.last_shown) = None;
+        Ok(())
+    }
+
+    pub fn zoom(&self) -> f32 {
+        self.zoom.load(Relaxed)
+    }
+
+    pub fn report(&self, error: String) {
+        *lock(&self.error) = Some(error);
+        self.repaint.request_repaint();
+    }
+}
+
+/// Nothing that is locked here can be left half-written, so a panic elsewhere need not spread.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+// SAFETY: the pointers lead into `self`, which the wrapper keeps in an `Arc` for as long as it uses them.
+unsafe impl Params for Shared {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let entry = |param: Param| {
+            (param.def().id.to_owned(), self.params.pointer(param), param.def().group.name().to_owned())
+        };
+        Param::ALL.map(entry).into()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        state::save(self)
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        if let Err(cause) = state::restore(self, fields) {
+            self.report(format!("The project's sound was not loaded: {cause}. The current sound stays."));
+        }
+    }
+}

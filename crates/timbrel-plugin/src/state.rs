@@ -1,0 +1,82 @@
+//! What a project stores. It is restored whole or not at all.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::Relaxed;
+
+use base64::prelude::{BASE64_STANDARD, Engine as _};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use timbrel_engine::Param;
+
+use crate::shared::{Shared, lock};
+
+const FIELD: &str = "timbrel";
+const VERSION: u32 = 1;
+pub const ZOOMS: [f32; 5] = [0.75, 1.0, 1.25, 1.5, 2.0];
+
+#[derive(Serialize, Deserialize)]
+struct State {
+    version: u32,
+    /// Each control's place from 0 to 1, by parameter id: exactly what the host's automation holds.
+    places: BTreeMap<String, f32>,
+    sound: Sound,
+    preset: String,
+    zoom: f32,
+}
+
+/// The engine's own record of the instruments and the tuning, in base 64.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Sound(String);
+
+impl Sound {
+    pub fn of(shared: &Shared) -> Self {
+        Self(BASE64_STANDARD.encode(shared.handle.save(shared.slot())))
+    }
+
+    pub fn restore(&self, shared: &Shared) -> Result<(), String> {
+        let bytes = BASE64_STANDARD.decode(&self.0).map_err(|_| "its instrument is damaged")?;
+        shared.load(|handle| handle.restore(&bytes))
+    }
+}
+
+pub fn save(shared: &Shared) -> BTreeMap<String, String> {
+    let state = State {
+        version: VERSION,
+        places: Param::ALL.map(|param| (param.def().id.to_owned(), shared.params.place(param))).into(),
+        sound: Sound::of(shared),
+        preset: lock(&shared.preset).clone(),
+        zoom: shared.zoom(),
+    };
+    serde_json::to_string(&state).into_iter().map(|json| (FIELD.to_owned(), json)).collect()
+}
+
+pub fn restore(shared: &Shared, fields: &BTreeMap<String, String>) -> Result<(), String> {
+    let state: State = read_versioned(fields.get(FIELD).ok_or("it is damaged")?, VERSION)?;
+    if !state.places.values().all(|place| (0.0..=1.0).contains(place)) {
+        return Err("its settings are damaged".to_owned());
+    }
+    // First, so that the instrument is ready by the time that the audio thread sees its parameter.
+    state.sound.restore(shared)?;
+    for param in Param::ALL {
+        let def = param.def();
+        shared.params.restore(param, state.places.get(def.id).copied().unwrap_or(def.normalize(def.default)));
+    }
+    *lock(&shared.preset) = state.preset;
+    if ZOOMS.contains(&state.zoom) {
+        shared.zoom.store(state.zoom, Relaxed);
+    }
+    Ok(())
+}
+
+/// Reads JSON that has a `version`, which is looked at first because a newer one may have any shape.
+pub fn read_versioned<T: DeserializeOwned>(json: &str, newest: u32) -> Result<T, String> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        version: u32,
+    }
+    let damaged = |cause: serde_json::Error| format!("it is damaged at line {}", cause.line());
+    if serde_json::from_str::<Versioned>(json).map_err(damaged)?.version > newest {
+        return Err("it was saved by a newer Timbrel; update Timbrel to open it".to_owned());
+    }
+    serde_json::from_str(json).map_err(damaged)
+}
