@@ -1,0 +1,88 @@
+//! Plays the bundled CLAP plugin as hosts do.
+
+mod notes;
+mod parameters;
+mod pieces;
+mod rough_hosts;
+mod state;
+
+use timbrel_engine::Param;
+use timbrel_tests::{Audio, Host, Score};
+
+const RATE_HZ: f64 = 48_000.0;
+const SILENT_DB: f64 = -90.0;
+const SOUNDING_DB: f64 = -55.0;
+/// Takes that differ by less than this are the same.
+const SAME_DB: f64 = -80.0;
+/// Cutting off one soft note makes a step of about -35 dB. The corners in a loud hammer's noise read -60 dB.
+const CLICK_DB: f64 = -50.0;
+const PEDAL_DOWN: [u8; 3] = [0xB0, 64, 127];
+const PEDAL_UP: [u8; 3] = [0xB0, 64, 0];
+
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn inactive(settings: &[(Param, &str)]) -> Host {
+    let mut host = Host::new().unwrap();
+    for &(param, text) in settings {
+        host.set(param, text).unwrap();
+    }
+    host
+}
+
+/// An instance whose host never says that it is offline.
+fn live() -> Host {
+    let mut host = inactive(&[]);
+    host.activate(RATE_HZ).unwrap();
+    host
+}
+
+/// An instance that is told that it is bouncing, so that its sound does not depend on the machine's load.
+fn bouncing(settings: &[(Param, &str)]) -> Host {
+    start_bounce(inactive(settings))
+}
+
+fn start_bounce(mut host: Host) -> Host {
+    host.set_offline().unwrap();
+    host.activate(RATE_HZ).unwrap();
+    host
+}
+
+fn bounce(settings: &[(Param, &str)], score: &Score, length_s: f64) -> Audio {
+    bouncing(settings).play(score, length_s).unwrap()
+}
+
+/// One note from sample 0, never released.
+fn held(key: u8) -> Score {
+    Score::default().midi(0.0, [0x90, key, 80])
+}
+
+/// A second of overlapping notes with pedal and bend.
+fn phrase() -> Score {
+    let notes = [48, 55, 64, 67, 72].into_iter().zip(0..);
+    let score = notes
+        .fold(Score::default(), |score, (key, index)| score.note(0.1013 * f64::from(index), 0.3, key, 80));
+    score.midi(0.15, PEDAL_DOWN).midi(0.5, [0xE0, 0, 70]).midi(1.0, PEDAL_UP)
+}
+
+#[track_caller]
+fn assert_same(expected: &Audio, actual: &Audio) {
+    let difference_db = expected.difference_db(actual);
+    assert!(difference_db < SAME_DB, "the takes differ by {difference_db:.1} dB");
+}
+
+#[track_caller]
+fn assert_no_click(audio: &Audio) {
+    assert!(audio.click_db() < CLICK_DB, "a step of {:.1} dB", audio.click_db());
+}
+
+#[track_caller]
+fn assert_pitch(audio: &Audio, key: f64) {
+    let heard = audio.pitch_near(key);
+    assert!(
+        audio.level_db() > SOUNDING_DB && (heard - key).abs() < 0.1,
+        "key {heard:.2} at {:.0} dB, not {key}",
+        audio.level_db()
+    );
+}

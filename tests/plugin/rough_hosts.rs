@@ -1,0 +1,58 @@
+//! What hosts do that they should not, or that plugins forget.
+
+use clack_host::events::event_types::NoteExpressionType;
+use clack_host::prelude::Pckn;
+use timbrel_tests::Message;
+
+use super::*;
+
+#[test]
+fn a_change_of_sample_rate_keeps_the_instrument_its_pitch_and_its_level() {
+    let mut host = bouncing(&[(Param::Instrument, "guitar")]);
+    let expected_db = host.play(&held(57), 0.5).unwrap().level_db();
+    for rate_hz in [22_050.0, 44_100.0, 96_000.0, 192_000.0] {
+        host.activate(rate_hz).unwrap();
+        let audio = host.play(&held(57), 0.5).unwrap();
+        assert_pitch(&audio, 57.0);
+        assert!((audio.level_db() - expected_db).abs() < 0.5, "{rate_hz} Hz");
+    }
+}
+
+#[test]
+fn mono_output_plays() {
+    let mut host = Host::new().unwrap();
+    host.select_mono().unwrap();
+    let mut mono = start_bounce(host).play(&phrase(), 1.0).unwrap();
+    assert!(mono.right.iter().all(|&sample| sample == 0.0));
+    mono.right.clone_from(&mono.left);
+    assert!((mono.level_db() - bounce(&[], &phrase(), 1.0).level_db()).abs() < 3.0);
+}
+
+#[test]
+fn values_that_are_no_numbers_or_out_of_range_do_no_harm() {
+    use NoteExpressionType::*;
+    let mut host = bouncing(&[]);
+    let note = Pckn::new(0_u16, 0_u16, 60_u16, 1_u32);
+    let mut score = Score::default();
+    for (value, index) in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY, -5.0, 1e30].into_iter().zip(0..) {
+        let time_s = 0.05 * f64::from(index);
+        score = score.at(time_s, Message::NoteOn(note, 0.5)).at(time_s, Message::NoteOn(note, value));
+        score = score.at(time_s, Message::NoteOn(Pckn::new(9_u16, 99_u16, 999_u16, 2_u32), 0.5));
+        for kind in [Volume, Pan, Tuning, Vibrato, Expression, Brightness, Pressure] {
+            score = score.at(time_s, Message::Expression(note, kind, value));
+        }
+        for param in Param::ALL {
+            score = score.at(time_s + 0.02, Message::Param(host.param_id(param).unwrap(), value));
+        }
+    }
+    let mut random = fastrand::Rng::with_seed(3);
+    for _ in 0..500 {
+        score = score.midi(0.3 * random.f64(), [random.u8(..), random.u8(..), random.u8(..)]);
+    }
+    for param in Param::ALL {
+        score = score.at(0.35, host.typed(param, &param.def().format(param.def().default)).unwrap());
+    }
+    assert!(host.play(&score, 0.5).unwrap().peak_db() <= 0.0);
+    host.reset();
+    assert_pitch(&host.play(&held(60), 0.5).unwrap(), 60.0);
+}
