@@ -1,0 +1,38 @@
+//! Builds the plugin bundles, the command and the standalone app.
+
+use std::env;
+
+use anyhow::{Result, ensure};
+
+use crate::workspace::{Workspace, remove, succeeds};
+
+pub const CLAP: &str = "Timbrel.clap";
+pub const VST3: &str = "Timbrel.vst3";
+pub const STANDALONE_FEATURE: [&str; 2] = ["--features", "timbrel-plugin/standalone"];
+
+pub fn bundle(workspace: &Workspace) -> Result<()> {
+    workspace.build(&["--lib", "--bin", "timbrel"])?;
+    // Writing over a library would crash a host that has it loaded.
+    for name in [CLAP, VST3] {
+        remove(&workspace.bundled().join(name))?;
+    }
+    // The bundler reads the bundles' name from bundler.toml in the current folder.
+    let previous = env::current_dir()?;
+    env::set_current_dir(workspace.root.join("xtask"))?;
+    let bundled = nice_plug_xtask::bundle(&workspace.target, "timbrel-plugin", &["--release".into()], false);
+    env::set_current_dir(previous)?;
+    bundled
+}
+
+pub fn can_build_standalone() -> bool {
+    !cfg!(target_os = "linux") || succeeds("pkg-config", &["--exists", "alsa", "jack"])
+}
+
+pub fn build_standalone(workspace: &Workspace) -> Result<()> {
+    ensure!(
+        can_build_standalone(),
+        "the standalone app needs the ALSA and JACK headers. On Debian or Ubuntu:\n  \
+         sudo apt-get install pkg-config libasound2-dev libjack-jackd2-dev"
+    );
+    workspace.build(&[&["--bin", "timbrel-standalone"][..], &STANDALONE_FEATURE].concat())
+}

@@ -1,0 +1,105 @@
+//! Where things are, and how cargo and other programs are run.
+
+use std::env::{self, consts::EXE_SUFFIX};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+
+/// Cargo compiles tract anew for each profile and each set of packages, so every call uses these.
+pub const ONE_BUILD: [&str; 2] = ["--release", "--workspace"];
+
+pub struct Workspace {
+    pub root: PathBuf,
+    pub target: PathBuf,
+}
+
+impl Workspace {
+    pub fn find() -> Result<Self> {
+        let xtask = env::var_os("CARGO_MANIFEST_DIR").context("run this as `cargo xtask`")?;
+        let root = Path::new(&xtask).parent().context("xtask is not in a workspace")?.to_owned();
+        // This program is TARGET/debug/xtask, however the target folder was chosen.
+        let program = env::current_exe()?;
+        let target = program.ancestors().nth(2).context("xtask is not in a target folder")?.to_owned();
+        Ok(Self { root, target })
+    }
+
+    pub fn bundled(&self) -> PathBuf {
+        self.target.join("bundled")
+    }
+
+    pub fn binary_path(&self, name: &str) -> PathBuf {
+        self.target.join("release").join(format!("{name}{EXE_SUFFIX}"))
+    }
+
+    pub fn binary(&self, name: &str) -> Command {
+        Command::new(self.binary_path(name))
+    }
+
+    /// A command that runs in the workspace's root, without the variables that `cargo run` set for this
+    /// program. Build scripts watch some of those, and would build again whenever they came and went.
+    pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(&self.root).env("CARGO_TARGET_DIR", &self.target);
+        for (name, _) in env::vars_os() {
+            let name = name.to_string_lossy();
+            if name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_") {
+                command.env_remove(&*name);
+            }
+        }
+        command
+    }
+
+    pub fn cargo(&self, subcommand: &str) -> Command {
+        let mut command = self.command("cargo");
+        command.arg(subcommand).args(ONE_BUILD);
+        command
+    }
+
+    pub fn build(&self, targets: &[&str]) -> Result<()> {
+        run(self.cargo("build").args(targets))
+    }
+}
+
+pub fn run(command: &mut Command) -> Result<()> {
+    let status = command.status().with_context(|| format!("cannot start `{}`", describe(command)))?;
+    ensure!(status.success(), "`{}` failed ({status})", describe(command));
+    Ok(())
+}
+
+/// Whether the command exists and succeeds. Its output is dropped.
+pub fn succeeds(program: &str, args: &[&str]) -> bool {
+    let status = Command::new(program).args(args).stdout(Stdio::null()).stderr(Stdio::null()).status();
+    status.is_ok_and(|status| status.success())
+}
+
+fn describe(command: &Command) -> String {
+    let words = [command.get_program()].into_iter().chain(command.get_args());
+    words.map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" ")
+}
+
+/// Removes a file or a folder, if there is one.
+pub fn remove(path: &Path) -> Result<()> {
+    match fs::symlink_metadata(path) {
+        Ok(found) if found.is_dir() => fs::remove_dir_all(path),
+        Ok(_) => fs::remove_file(path),
+        Err(_) => Ok(()),
+    }
+    .with_context(|| format!("cannot remove {}", path.display()))
+}
+
+/// Copies a file or a folder.
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    let context = || format!("cannot copy {} to {}", from.display(), to.display());
+    if from.is_dir() {
+        for entry in fs::read_dir(from).with_context(context)? {
+            let name = entry?.file_name();
+            copy(&from.join(&name), &to.join(&name))?;
+        }
+    } else {
+        fs::create_dir_all(to.parent().with_context(context)?).with_context(context)?;
+        fs::copy(from, to).with_context(context)?;
+    }
+    Ok(())
+}
