@@ -8,10 +8,13 @@ use anyhow::Result;
 use serde_json::{Value, json};
 use timbrel_engine::NoteRenderer;
 use timbrel_train::audio::Audio;
-use timbrel_train::score::{self, NoteScores, RATE_HZ, Scores};
+use timbrel_train::score::{self, NoteScores, Scores};
 
 use crate::info::printable;
 use crate::source;
+
+/// As for `timbrel render`, so that a score is that of the very sound it writes.
+const RATE_HZ: u32 = 48_000;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -18,7 +18,7 @@ pub enum Error {
     #[error("{}: {cause}", path.display())]
     Invalid { path: PathBuf, cause: String },
     /// Every recording of the source at `path` was set aside, or it has none.
-    #[error("{}: nothing to learn from: {}", path.display(), reasons(set_aside))]
+    #[error("{}: nothing to learn from: {}", path.display(), reasons(path, set_aside))]
     NothingUsable { path: PathBuf, set_aside: Vec<SetAside> },
     /// The caller asked for training to stop.
     #[error("training was cancelled")]
@@ -45,9 +45,11 @@ impl Error {
     }
 }
 
-fn reasons(set_aside: &[SetAside]) -> String {
-    if set_aside.is_empty() {
-        return "it has no WAV, AIFF, FLAC, MP3 or Ogg Vorbis recordings".into();
+fn reasons(source: &Path, set_aside: &[SetAside]) -> String {
+    match set_aside {
+        [] => return "it has no WAV, AIFF, FLAC, MP3 or Ogg Vorbis recordings".into(),
+        [only] if only.path == source => return only.reason.clone(),
+        _ => {}
     }
     let mut text = String::from("every recording was set aside");
     for SetAside { path, reason } in set_aside.iter().take(REASONS_SHOWN) {

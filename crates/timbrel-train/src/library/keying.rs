@@ -196,10 +196,7 @@ fn sounds_like_a_kit(notes: &[Heard], readings: [&Reading; 2]) -> bool {
     let drums = distinct(notes.iter().filter_map(drum_key));
     // One lone drum with a pitch is more use across the keyboard.
     let is_several = drums > 1 || (named && notes.len() > 1 && !most(&|note| note.pitch.key.is_some()));
-    !follows_keys
-        && is_several
-        && most(&|note| drum_key(note).is_some())
-        && (named || !most(&|note| note.pitch.clear))
+    !follows_keys && is_several && most(&|note| drum_key(note).is_some()) && !most(&|note| note.pitch.clear)
 }
 
 fn drum_key(note: &Heard) -> Option<f32> {

@@ -91,10 +91,7 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
 impl Row {
     /// The text of a cell that has a value.
     fn cell(&self, column: Option<usize>) -> Option<&str> {
-        let blank = |cell: &str| {
-            ["", "-", "na", "n/a", "#n/a", "null", "none"].contains(&cell.to_lowercase().as_str())
-        };
-        self.cells.get(column?).map(String::as_str).filter(|cell| !blank(cell))
+        self.cells.get(column?).map(String::as_str).filter(|cell| !cell.is_empty() && *cell != "-")
     }
 }
 

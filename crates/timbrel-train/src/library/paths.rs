@@ -58,7 +58,7 @@ fn list(folder: &Path) -> HashMap<String, OsString> {
 }
 
 fn folded(name: &str) -> String {
-    name.nfc().flat_map(char::to_lowercase).collect()
+    name.nfkc().flat_map(char::to_lowercase).collect()
 }
 
 pub(super) fn extension(path: &Path) -> String {

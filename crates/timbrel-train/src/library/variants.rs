@@ -18,13 +18,14 @@ const TECHNIQUES: [&str; 3] = [
 ];
 /// Microphones, from the nearest out. A name with none of them ranks second.
 const MICROPHONES: [&str; 3] = [
-    "close main mix spot direct dry cnd condenser top",
+    "close main mix spot direct dry cnd condenser",
     "dnm dynamic ribbon di pickup player stereo",
     "room far amb ambient ambience hall distant overhead overheads oh tree decca outrigger rear surround wet \
-     reverb bottom btm",
+     reverb btm",
 ];
 const NOT_NOTES: &str = "rel release releases rls rt keyoff noteoff noise noises keynoise click clicks thump \
                          squeak squeaks resonance reso breath breaths demo preview";
+const MECHANISM: &str = "pedal hammer damper fret";
 
 /// A recording, and the part of the library that it is in.
 pub(super) struct Member {
@@ -105,10 +106,15 @@ fn common_words(members: &[Member]) -> Vec<String> {
 
 fn without_noises(members: Vec<Member>, draft: &mut Draft) -> Vec<Member> {
     let common = common_words(&members);
+    // Notes played with the pedal cover the keyboard. The pedal's own noises do not, though `pedalD1` reads as a note.
+    let names = members.iter().map(|member| &member.candidate.name);
+    let of_mechanism = names.filter(|name| name.words.iter().any(|word| listed(MECHANISM, word)));
+    let mechanism_keys: BTreeSet<i32> =
+        of_mechanism.filter_map(|name| Some(*name.notes.first()? as i32)).collect();
     let is_noise = |name: &Name| {
-        let mechanism = name.notes.is_empty() && drums::key(name).is_none();
+        let mechanism = (name.notes.is_empty() || mechanism_keys.len() < 5) && drums::key(name).is_none();
         let mut own = name.words.iter().filter(|word| !common.contains(word));
-        own.any(|word| listed(NOT_NOTES, word) || (mechanism && listed("pedal hammer damper fret", word)))
+        own.any(|word| listed(NOT_NOTES, word) || (mechanism && listed(MECHANISM, word)))
     };
     let (noises, notes): (Vec<_>, Vec<_>) =
         members.into_iter().partition(|member| is_noise(&member.candidate.name));

@@ -66,19 +66,27 @@ fn periodic_key(frame: &[f32]) -> Option<f32> {
     let head = &frame[..SPAN];
     let energy = dot(head, head);
     let (mut lagged_energy, mut total) = (energy, 0.0);
-    let [mut before, mut last] = [1.0f32; 2];
+    let mut differences = [1.0; SPAN];
     for lag in 1..SPAN {
         lagged_energy += frame[lag + SPAN - 1].powi(2) - frame[lag - 1].powi(2);
         let difference = energy + lagged_energy - 2.0 * dot(head, &frame[lag..]);
         total += difference;
-        let now = difference * lag as f32 / total;
-        if last < PERIODIC_BELOW && last < before && now > last {
-            let period = (lag - 1) as f32 + 0.5 * (before - now) / (before - 2.0 * last + now);
-            return Some(key_of(RATE_HZ as f32 / period));
-        }
-        [before, last] = [last, now];
+        differences[lag] = difference * lag as f32 / total;
     }
-    None
+    let dips = || differences.windows(3).enumerate().filter_map(|(lag, around)| dip(lag + 1, around));
+    let deepest =
+        dips().map(|(_, depth)| depth).min_by(f32::total_cmp).filter(|&depth| depth < PERIODIC_BELOW)?;
+    // Multiples of the period dip as deep; a harmonic that a formant lifts dips earlier, but less.
+    let (period, _) = dips().find(|(_, depth)| *depth < 1.5 * deepest + 0.03)?;
+    Some(key_of(RATE_HZ as f32 / period))
+}
+
+/// The place and depth of a minimum at `lag`, from the parabola through it and its neighbours.
+fn dip(lag: usize, around: &[f32]) -> Option<(f32, f32)> {
+    let &[before, at, after] = around else { return None };
+    let offset = 0.5 * (before - after) / (before - 2.0 * at + after);
+    (at < before && at < after)
+        .then(|| (lag as f32 + offset, (at - 0.25 * (before - after) * offset).max(0.0)))
 }
 
 /// Replaces brief leaps, which are the tracker's mistakes, with the median around them.

@@ -77,7 +77,8 @@ fn notes_in(
 fn is_phrase(notes: &[Heard]) -> bool {
     let keys = || notes.iter().filter_map(|note| note.pitch.key);
     let span = keys().fold(f32::MIN, f32::max) - keys().fold(f32::MAX, f32::min);
-    span > 1.6 && !notes.windows(2).all(|pair| pair[1].level_db < pair[0].level_db - 3.0)
+    let dies = notes.windows(2).all(|pair| pair[1].level_db < pair[0].level_db - 1.0);
+    span > 1.6 && !(dies && notes[notes.len() - 1].level_db < notes[0].level_db - 5.0)
 }
 
 fn hear(candidate: &Candidate, audio: &Audio, frames: Range<usize>, legato: bool) -> Heard {

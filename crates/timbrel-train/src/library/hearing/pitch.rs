@@ -177,7 +177,9 @@ fn lowest_mode_hz(partials: &[Partial]) -> Option<f32> {
     let above_rumble = partials.iter().filter(|partial| partial.hz > 38.0);
     let strongest = above_rumble.clone().next()?.strength;
     let strong = above_rumble.filter(|partial| partial.strength > strongest / 3.0);
-    let hz = strong.map(|partial| partial.hz).min_by(f32::total_cmp)?;
+    let lowest_hz = strong.clone().map(|partial| partial.hz).min_by(f32::total_cmp)?;
+    // Of modes within a semitone, the strongest is heard.
+    let hz = strong.map(|partial| partial.hz).find(|&hz| hz < 1.06 * lowest_hz)?;
     // A hard mallet can leave a tuned bar's fundamental far weaker than its overtones, near 4 and 10 times as high.
     let is_bar_fundamental = |partial: &&Partial| {
         let overtone = [3.85..4.1, 9.5..11.3].iter().any(|ratios| ratios.contains(&(hz / partial.hz)));

@@ -1,0 +1,9 @@
+//! From a user's files to labelled notes, and from notes to scores.
+
+mod audio;
+mod folders;
+mod note_lists;
+mod recordings;
+mod scores;
+mod sfz;
+mod studio;
