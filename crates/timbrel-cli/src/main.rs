@@ -5,8 +5,8 @@ mod instruments;
 mod render;
 mod score;
 mod source;
-mod train;
 mod tools;
+mod train;
 mod wav;
 
 use std::io;

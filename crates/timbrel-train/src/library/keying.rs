@@ -170,7 +170,7 @@ fn contradicts(pitch: &Pitch, label: f32) -> bool {
     let Some(heard) = pitch.key.filter(|heard| pitch.clear && (heard - label).abs() >= TOLERANCE) else {
         return false;
     };
-    !pitch.has_partial_at(label) || (heard < label && pitch.has_partial_at(heard))
+    !pitch.has_partial_at(label) || (pitch.steady && heard < label && pitch.has_partial_at(heard))
 }
 
 fn distinct(keys: impl Iterator<Item = f32>) -> usize {

@@ -20,10 +20,11 @@ mod velocity;
 
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::Error;
+use crate::{Error, sdt};
 use draft::{Candidate, Draft};
 use hearing::Heard;
 pub(crate) use keys::note_name;
@@ -138,9 +139,14 @@ fn read(source: &Path, options: &ImportOptions) -> Result<Draft, Error> {
         "zip" | "rar" | "7z" | "gz" | "xz" | "tar" => {
             return Err(Error::invalid(source, "unpack the archive first"));
         }
-        _ => {
-            let candidate = Candidate::new(source.to_owned(), paths::folder_of(source));
-            Draft { candidates: vec![Candidate { may_hold_several: true, ..candidate }], ..Draft::default() }
+        kind => {
+            let mut candidate = Candidate::new(source.to_owned(), paths::folder_of(source));
+            if kind == "json" {
+                candidate.note.rendered = Some(Arc::new(sdt::render_hit(source)?));
+            } else {
+                candidate.may_hold_several = true;
+            }
+            Draft { candidates: vec![candidate], ..Draft::default() }
         }
     };
     if draft.candidates.len() > MOST_FILES {

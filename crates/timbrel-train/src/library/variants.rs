@@ -50,7 +50,8 @@ struct Variant {
 /// Moves the main variant, or the one asked for, into `draft`, and sets the rest aside.
 pub(super) fn choose(members: Vec<Member>, options: &ImportOptions, draft: &mut Draft) -> Result<(), String> {
     let mut variants = group(without_noises(members, draft));
-    variants.sort_by_key(|(_, variant)| variant.rank());
+    let most_keys = variants.iter().map(|(_, variant)| variant.keys.len()).max().unwrap_or(0);
+    variants.sort_by_key(|(_, variant)| variant.rank(most_keys));
     let labels = variants.iter().map(|(label, _)| format!("`{label}`")).collect::<Vec<_>>().join(", ");
     let wanted = options.variant.as_ref().map(|text| text.trim().to_lowercase());
     let exact = variants.iter().any(|(label, _)| Some(label) == wanted.as_ref());
@@ -151,16 +152,15 @@ fn group(members: Vec<Member>) -> Vec<(String, Variant)> {
         variant.switched_off &= switched_off;
         variant.candidates.push(candidate);
     }
-    // A few stray files do not outrank a whole instrument, however ordinary their names.
-    let most_keys = variants.values().map(|variant| variant.keys.len()).max().unwrap_or(0);
-    variants.values_mut().for_each(|variant| variant.switched_off |= variant.keys.len() * 8 < most_keys);
     variants.into_iter().collect()
 }
 
 impl Variant {
-    fn rank(&self) -> impl Ord + use<> {
+    fn rank(&self, most_keys: usize) -> impl Ord + use<> {
+        // A few stray files do not outrank a whole instrument, however ordinary their names.
+        let is_stray = self.keys.len() * 8 < most_keys;
         let size = std::cmp::Reverse((self.keys.len(), self.candidates.len()));
-        (self.switched_off, rank_of(self.manner.iter()), size, self.first_index)
+        (is_stray, self.switched_off, rank_of(self.manner.iter()), size, self.first_index)
     }
 
     /// Whether this is another register or drum of the same instrument, and not another take on the same keys.

@@ -54,11 +54,11 @@ impl<'a> Report<'a> {
         let kind = format!("{:?}", self.instrument.kind()).to_lowercase();
         let (lowest, highest) = self.instrument.key_range().into_inner();
         format!(
-            "{kind}, {} to {}, {} KB from {:.1} MB of recordings",
+            "{kind}, {} to {}, {} from {} of recordings",
             note_name(lowest.into()),
             note_name(highest.into()),
-            self.instrument.bytes().len().div_ceil(1024),
-            self.library.bytes as f64 / 1e6
+            size(self.instrument.bytes().len() as u64),
+            size(self.library.bytes)
         )
     }
 
@@ -72,6 +72,14 @@ impl<'a> Report<'a> {
     fn key_label(&self, note: &Recording) -> String {
         let name = if self.library.percussion { "key".into() } else { note_name(note.key) };
         format!("{name} {:.0}", note.key.round())
+    }
+}
+
+fn size(bytes: u64) -> String {
+    if bytes < 1_000_000 {
+        format!("{} KB", bytes.div_ceil(1024))
+    } else {
+        format!("{:.1} MB", bytes as f64 / 1e6)
     }
 }
 

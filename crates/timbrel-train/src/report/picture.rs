@@ -49,7 +49,9 @@ fn warp(hz: f32) -> f32 {
 
 /// The top row first. Each shows the strongest of its bins, so that thin partials stay visible.
 fn rows_db(audio: &Audio, size: usize) -> Vec<Vec<f32>> {
-    let frames = Spectrogram::new(&audio.channels, audio.frames(), size).frames;
+    let mut frames = Spectrogram::new(&audio.channels, audio.frames(), size).frames;
+    // The last windows hang over the cut, which would show as a click.
+    frames.truncate(frames.len().saturating_sub(3).max(1));
     let heights: Vec<f32> =
         (0..=size / 2).map(|bin| height_of((bin * RATE_HZ as usize) as f32 / size as f32)).collect();
     let first_bin = |row: usize| heights.partition_point(|&height| height < row as f32 / HEIGHT as f32);

@@ -92,3 +92,11 @@ fn a_lone_sound_gets_the_pitch_that_is_heard() {
         assert!((library.notes[0].key - key).abs() < 0.15, "{key}: {}", library.notes[0].key);
     }
 }
+
+#[test]
+fn a_resonator_is_struck_once() {
+    let studio = Studio::new();
+    studio.write("bar.json", r#"{"freqs": [440, 1213], "decays": [0.8, 0.3], "gains": [[1, 0.4]]}"#);
+    let library = studio.open("bar.json");
+    assert!(keys(&library) == [69] && library.notes[0].load().unwrap().duration_s() > 1.0);
+}

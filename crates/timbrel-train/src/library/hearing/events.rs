@@ -33,6 +33,10 @@ impl Levels {
         highest(&self.db)
     }
 
+    pub fn peak_in(&self, frames: Range<usize>) -> f32 {
+        highest(&self.db[frames])
+    }
+
     /// The first frame within 20 dB of the peak.
     pub fn onset(&self) -> usize {
         let threshold = self.peak_db() - 20.0;

@@ -70,15 +70,23 @@ fn notes_in(
     let pieces = Melody::of(&mono[samples(body.clone())], audio.rate_hz).notes().unwrap_or_default();
     let notes: Vec<Heard> =
         pieces.into_iter().map(|note| hear(candidate, audio, samples(inner(note)), true)).collect();
-    if is_phrase(&notes) { notes } else { vec![hear(candidate, audio, samples(event.clone()), false)] }
+    if is_phrase(&notes, levels.peak_in(body)) {
+        notes
+    } else {
+        vec![hear(candidate, audio, samples(event.clone()), false)]
+    }
 }
 
 /// Whether these are notes of their own, and not one note that wavers, or that sags as it dies like a drum.
-fn is_phrase(notes: &[Heard]) -> bool {
+fn is_phrase(notes: &[Heard], peak_db: f32) -> bool {
     let keys = || notes.iter().filter_map(|note| note.pitch.key);
     let span = keys().fold(f32::MIN, f32::max) - keys().fold(f32::MAX, f32::min);
-    let dies = notes.windows(2).all(|pair| pair[1].level_db < pair[0].level_db - 1.0);
-    span > 1.6 && !(dies && notes[notes.len() - 1].level_db < notes[0].level_db - 5.0)
+    let falls =
+        |pair: &[Heard]| pair[1].level_db < pair[0].level_db - 1.0 || pair[1].pitch.key < pair[0].pitch.key;
+    let sags = notes.len() < 5
+        && notes.windows(2).all(falls)
+        && notes.last().is_some_and(|last| last.level_db < peak_db - 5.0);
+    span > 1.6 && !sags
 }
 
 fn hear(candidate: &Candidate, audio: &Audio, frames: Range<usize>, legato: bool) -> Heard {
