@@ -13,8 +13,8 @@ use crate::{Event, Handle, Param, Settings, Slot};
 /// How long a bounce waits for a worker that does not answer, and how often it looks.
 const PATIENCE: Duration = Duration::from_secs(10);
 const GLANCE: Duration = Duration::from_micros(200);
-/// After the last voice, its final frames and a hushed tail still have this long to go.
-const AFTERMATH_S: f64 = 0.03;
+/// Time enough for a choked voice, or the last frames of any, to leave the mixer.
+const AFTERMATH_S: f64 = 0.035;
 
 /// The side of an instance that lives on the audio thread. [`Handle::start`] makes one.
 ///
@@ -31,6 +31,8 @@ pub struct Engine {
     /// Samples since the start or the last reset.
     position: u64,
     quiet_from_s: f64,
+    /// Until then the tails are cut, unless another channel plays on.
+    hush_until_s: f64,
     /// Whether the host has been given any audio, and so may be running against a clock.
     is_under_way: bool,
 }
@@ -65,6 +67,7 @@ impl Engine {
             seed,
             position: 0,
             quiet_from_s: 0.0,
+            hush_until_s: 0.0,
             is_under_way: false,
         };
         engine.reset();
@@ -93,10 +96,8 @@ impl Engine {
             self.ready_instrument(self.keyboard.controls.slot(channel));
         }
         self.keyboard.handle(event, self.now_s());
-        if matches!(event, Event::Panic | Event::Control { number: 120, .. })
-            && self.keyboard.voices.are_all_fading()
-        {
-            self.output.hush();
+        if matches!(event, Event::Panic | Event::Control { number: 120, .. }) {
+            self.hush_until_s = self.now_s() + AFTERMATH_S;
         }
     }
 
@@ -108,7 +109,9 @@ impl Engine {
             if self.mixer.samples_left() == 0 {
                 self.begin_hop();
             }
-            self.keyboard.voices.start_newcomers(&self.keyboard.controls, &mut self.mixer);
+            if self.keyboard.voices.start_newcomers(&self.keyboard.controls, &mut self.mixer) {
+                self.output.foresee(self.mixer.pending());
+            }
             let count = self.mixer.samples_left().min(length - done);
             let (left, right) = (&mut left[done..][..count], &mut right[done..][..count]);
             self.mixer.read(left, right);
@@ -141,7 +144,7 @@ impl Engine {
         self.mixer.reset();
         self.output.reset();
         self.pace.reset();
-        (self.position, self.quiet_from_s) = (0, 0.0);
+        (self.position, self.quiet_from_s, self.hush_until_s) = (0, 0.0, 0.0);
         self.handle.meters.show_voices(0, 0);
     }
 
@@ -189,7 +192,11 @@ impl Engine {
         self.mixer.begin_hop();
         self.handle.meters.show_voices(voices.count(), voices.held_keys());
         self.handle.meters.show_spectrum_if_watched(|| voices.spectrum());
+        if end_s < self.hush_until_s && voices.are_all_fading() {
+            self.output.hush();
+        }
         self.output.follow_pedal(&self.keyboard);
+        self.output.foresee(self.mixer.pending());
         self.worker.wake_if_needed();
     }
 

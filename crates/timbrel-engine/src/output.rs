@@ -1,6 +1,6 @@
 //! From the mixed notes to the host: sympathetic strings, the room, the gain and the limiter.
 
-use timbrel_dsp::effects::{Limiter, Ramp, Room, SympatheticStrings};
+use timbrel_dsp::effects::{Limiter, Ramp, Room, SympatheticStrings, peak};
 use timbrel_dsp::synth::pitch_to_hz;
 
 use crate::play::Keyboard;
@@ -51,6 +51,11 @@ impl Output {
             self.strings.tune(string_pitches_hz(keyboard));
         }
         self.strings.set(amount, lift);
+    }
+
+    /// Shows the limiter the dry samples that are known ahead, in place of a delay.
+    pub fn foresee(&mut self, [left, right]: [&[f32]; 2]) {
+        self.limiter.foresee(peak(left).max(peak(right)).min(WILDEST_SAMPLE) * self.gain.highest());
     }
 
     /// Tells whether the limiter worked.

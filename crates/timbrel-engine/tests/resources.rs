@@ -91,16 +91,17 @@ fn an_hour_of_notes_leaks_nothing() {
     let (_handle, mut engine) = start(1000.0);
     engine.set(Param::Partials, 1.0);
     let mut play_minutes = |minutes: usize| {
-        for note in 0..240 * minutes {
-            engine.send(Event::NoteOff(Notes { channel: Some(note as u8 % 3), ..Notes::ALL }));
-            play(&mut engine, 36 + (note % 48) as u8, 1);
+        for note in 0..60 * minutes {
+            engine.send(Event::NoteOff(Notes::ALL));
+            // The note outlasts its first frames, so the worker is done before the next.
+            play(&mut engine, 36 + (note % 48) as u8, 4);
         }
         LIVE_BYTES.load(Relaxed)
     };
     let before = play_minutes(1);
-    // The leak in ort, left alone, comes to 800 KB here. A call in progress holds up to 200 KB.
+    // The leak in ort, left alone, comes to 200 KB here.
     let growth = play_minutes(60) - before;
-    assert!(growth < 300_000, "{growth} bytes");
+    assert!(growth < 20_000, "{growth} bytes");
 }
 
 #[test]

@@ -3,39 +3,63 @@ use super::peak;
 /// -3 dB. Below it the limiter changes nothing at all.
 const THRESHOLD: f32 = 0.7;
 const CEILING: f32 = 0.97;
+/// Faster than any note rises.
+const ATTACK_S: f32 = 0.0002;
 /// Slow against the period of a bass note, which a faster release would distort.
 const RELEASE_S: f32 = 0.25;
 
 /// Keeps peaks below full scale without any delay.
+///
+/// It turns down smoothly for peaks that it is told of in advance, and rounds off any that take it by surprise.
 pub struct Limiter {
+    foreseen: f32,
+    /// Follows the foreseen peaks.
+    smooth_envelope: f32,
+    /// Follows what is still over the threshold after that.
     envelope: f32,
+    attack: f32,
     release: f32,
 }
 
 impl Limiter {
     /// A limiter at rest.
     pub fn new(rate_hz: f32) -> Self {
-        Self { envelope: THRESHOLD, release: (-1.0 / (RELEASE_S * rate_hz)).exp() }
+        let [attack, release] = [ATTACK_S, RELEASE_S].map(|time_s| (-1.0 / (time_s * rate_hz)).exp());
+        Self { foreseen: 0.0, smooth_envelope: THRESHOLD, envelope: THRESHOLD, attack, release }
     }
 
     /// Forgets past peaks.
     pub fn reset(&mut self) {
-        self.envelope = THRESHOLD;
+        (self.foreseen, self.smooth_envelope, self.envelope) = (0.0, THRESHOLD, THRESHOLD);
+    }
+
+    /// Tells it the largest sample that is known to be coming in the next few milliseconds.
+    pub fn foresee(&mut self, peak: f32) {
+        self.foreseen = peak;
     }
 
     /// Turns both channels down together where needed, and tells whether it had to.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) -> bool {
-        if self.envelope.max(peak(left)).max(peak(right)) <= THRESHOLD {
+        let levels = [self.foreseen, self.smooth_envelope, self.envelope, peak(left), peak(right)];
+        if levels.iter().all(|&level| level <= THRESHOLD) {
             return false;
         }
         for (left, right) in left.iter_mut().zip(right) {
-            self.envelope = (self.envelope * self.release).max(THRESHOLD).max(left.abs()).max(right.abs());
-            // The knee leaves the threshold at a slope of one, so the first peak is rounded and not cut.
-            let over = self.envelope - THRESHOLD;
-            let gain = (THRESHOLD + over / (over / (CEILING - THRESHOLD)).hypot(1.0)) / self.envelope;
+            let gain = self.step(left.abs().max(right.abs()));
             *left *= gain;
             *right *= gain;
         }
         true
+    }
+
+    fn step(&mut self, level: f32) -> f32 {
+        let risen = self.foreseen + self.attack * (self.smooth_envelope - self.foreseen);
+        self.smooth_envelope = (self.smooth_envelope * self.release).max(THRESHOLD).max(risen);
+        let smooth_gain = THRESHOLD / self.smooth_envelope;
+        self.envelope = (self.envelope * self.release).max(THRESHOLD).max(level * smooth_gain);
+        // The knee leaves the threshold at a slope of one, so a peak is rounded and not cut.
+        let over = self.envelope - THRESHOLD;
+        let bent = over / (1.0 + (over / (CEILING - THRESHOLD)).powi(2)).sqrt();
+        smooth_gain * ((THRESHOLD + bent) / self.envelope)
     }
 }

@@ -44,6 +44,11 @@ impl Ramp {
         self.samples_left -= count as u32;
     }
 
+    /// The largest value from now on.
+    pub fn highest(&self) -> f32 {
+        self.value().max(self.target)
+    }
+
     fn value(&self) -> f32 {
         self.target - self.step * self.samples_left as f32
     }

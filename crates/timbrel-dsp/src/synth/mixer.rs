@@ -96,6 +96,11 @@ impl Mixer {
         self.position += count;
     }
 
+    /// The samples of each channel that have not been read, to which later frames and notes will still add.
+    pub fn pending(&self) -> [&[f32]; 2] {
+        self.output.each_ref().map(|channel| &channel[self.position..])
+    }
+
     /// Starts a note at the next sample to be read, fading in over `rise_s`. `add_frame` is called for the
     /// two frames around that sample, with their times in the note; the first time is not above zero.
     pub fn start_note(&mut self, seed: u64, rise_s: f32, mut add_frame: impl FnMut(f32, &mut Spectrum)) {

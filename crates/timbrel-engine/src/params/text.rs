@@ -44,14 +44,14 @@ impl ParamDef {
             return Some(index as f32);
         }
         let number = text.trim_end_matches(|c: char| c.is_alphabetic() || c == '%');
-        let per_value = match (&text[number.len()..], self.unit) {
-            ("", _) => bare_per_value,
+        let per_value: f64 = match (&text[number.len()..], self.unit) {
+            ("", _) => bare_per_value.into(),
             ("s", "ms") => 0.001,
             ("ms", "s") => 1000.0,
-            (unit, own) if unit.eq_ignore_ascii_case(own) => self.shown_per_value(),
+            (unit, own) if unit.eq_ignore_ascii_case(own) => self.shown_per_value().into(),
             _ => return None,
         };
-        let number: f32 = number.trim().parse().ok()?;
-        number.is_finite().then_some(number / per_value)
+        let number: f64 = number.trim().parse().ok()?;
+        number.is_finite().then_some((number / per_value) as f32)
     }
 }

@@ -186,15 +186,17 @@ impl Voice {
         self.damper.set(amount, now_s);
     }
 
-    /// Starts at the mixer's next sample, unless this player comes in later.
-    pub fn start_if_due(&mut self, controls: &Controls, hop: &Hop, mixer: &mut Mixer) {
-        if !self.has_started && self.player.hops_late == 0 && !self.is_fading() {
-            self.has_started = true;
-            self.smoothed = self.target(controls);
-            self.envelope.step(&controls.settings, 0.0, true);
-            let shape = self.modulated(hop);
-            self.question = Some(self.note.start(&self.stroke.sound, self.player.seed, &shape, mixer));
-        }
+    pub fn is_due(&self) -> bool {
+        !self.has_started && self.player.hops_late == 0 && !self.is_fading()
+    }
+
+    /// Starts at the mixer's next sample.
+    pub fn start(&mut self, controls: &Controls, hop: &Hop, mixer: &mut Mixer) {
+        self.has_started = true;
+        self.smoothed = self.target(controls);
+        self.envelope.step(&controls.settings, 0.0, true);
+        let shape = self.modulated(hop);
+        self.question = Some(self.note.start(&self.stroke.sound, self.player.seed, &shape, mixer));
     }
 
     pub fn advance(&mut self, controls: &Controls, hop: &Hop, mixer: &mut Mixer) {

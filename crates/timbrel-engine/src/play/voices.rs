@@ -116,11 +116,17 @@ impl Voices {
         })
     }
 
-    pub fn start_newcomers(&mut self, controls: &Controls, mixer: &mut Mixer) {
+    /// Tells whether any started.
+    pub fn start_newcomers(&mut self, controls: &Controls, mixer: &mut Mixer) -> bool {
+        let mut any_started = false;
         if self.has_newcomers {
-            self.sounding.iter_mut().for_each(|voice| voice.start_if_due(controls, &self.hop, mixer));
+            for voice in self.sounding.iter_mut().filter(|voice| voice.is_due()) {
+                voice.start(controls, &self.hop, mixer);
+                any_started = true;
+            }
             self.has_newcomers = self.sounding.iter().any(|voice| !voice.has_started());
         }
+        any_started
     }
 
     /// Adds every note's frame for the hop that ends at `end_s`, and frees the voices that are over.

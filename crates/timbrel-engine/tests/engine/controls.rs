@@ -135,7 +135,7 @@ fn the_room_adds_a_tail() {
 fn every_parameter_can_jump_during_a_note_without_a_click() {
     for instrument in ["piano", "voice"] {
         for param in Param::ALL.into_iter().filter(|&param| param != Param::Instrument) {
-            let mut take = Take::new(instrument, "room=0.2 tremolo=0.2 sustain=0.8 unison=2");
+            let mut take = Take::for_clicks(instrument, "room=0.2 tremolo=0.2 sustain=0.8 unison=2");
             take.cc(64, 127).cc(1, 30).bend(0, 0.1).on(60, 50).wait(0.15);
             for value in [param.def().max, param.def().min, param.def().default] {
                 take.engine.set(param, value);

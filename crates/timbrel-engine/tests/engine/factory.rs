@@ -49,7 +49,7 @@ fn cents_off(samples: &[f32], key: u8) -> f32 {
 #[test]
 fn every_key_is_finite_bounded_and_free_of_clicks() {
     for_each_instrument(|name, _| {
-        let mut take = Take::new(name, "");
+        let mut take = Take::for_clicks(name, "");
         for key in 0..128 {
             take.engine.reset();
             take.left.clear();

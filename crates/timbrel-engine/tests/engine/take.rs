@@ -36,6 +36,11 @@ impl Take {
         Self::start(Handle::new(), RATE_HZ, &settings(instrument, text))
     }
 
+    /// At twice the rate, where even a cymbal is far from the frequencies that show a click.
+    pub fn for_clicks(instrument: &str, text: &str) -> Self {
+        Self::start(Handle::new(), 2.0 * RATE_HZ, &settings(instrument, text))
+    }
+
     pub fn start(handle: Handle, rate_hz: f32, settings: &Settings) -> Self {
         let mut engine = handle.start(rate_hz, settings, 0).unwrap();
         engine.set_offline(true);

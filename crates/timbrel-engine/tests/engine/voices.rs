@@ -25,7 +25,7 @@ fn repeated_notes_differ_in_waveform_but_not_in_level() {
 #[test]
 fn fifty_strikes_under_the_pedal_stay_bounded() {
     for (instrument, key) in [("piano", 48), ("violin", 67), ("drums", 49)] {
-        let mut take = Take::new(instrument, "");
+        let mut take = Take::for_clicks(instrument, "");
         let first_db = level_db(&take.cc(64, 127).on(key, 110).listen(0.3));
         for strike in 0..50 {
             take.off(key).on(key, 110 - strike % 3 * 20).wait(0.06);
@@ -50,7 +50,7 @@ fn all_128_keys_at_full_velocity_sound_together_without_a_click() {
 #[test]
 fn stealing_takes_the_faintest_note_and_is_not_heard() {
     let play = |count: usize| {
-        let mut take = Take::new("piano", "gain=-12");
+        let mut take = Take::new("piano", "gain=-12 noise=0");
         take.on(40, 127).wait(0.1);
         for index in 0..count {
             take.midi(&[0x91 + (index / 40) as u8, 40 + (index % 40) as u8, 1]).wait(0.002);
