@@ -1,8 +1,8 @@
 //! Streams stereo audio into a WAV file.
 
-use std::io::{BufWriter, Seek, Write};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 
-use hound::{SampleFormat, WavSpec, WavWriter};
+use hound::{SampleFormat, WavSpec};
 
 /// A WAV file counts its bytes in 32 bits.
 pub const LARGEST_DATA_BYTES: f64 = u32::MAX as f64 - 100.0;
@@ -30,43 +30,61 @@ impl Format {
 }
 
 pub struct StereoWav<W: Write + Seek> {
-    writer: WavWriter<BufWriter<W>>,
+    file: BufWriter<W>,
     format: Format,
+    header_bytes: u64,
+    block: Vec<u8>,
     dither: fastrand::Rng,
 }
 
 impl<W: Write + Seek> StereoWav<W> {
-    pub fn new(file: W, rate_hz: u32, format: Format) -> hound::Result<Self> {
-        let sample_format =
-            if matches!(format, Format::Float) { SampleFormat::Float } else { SampleFormat::Int };
-        let bits_per_sample = 8 * format.bytes_per_sample();
-        let spec = WavSpec { channels: 2, sample_rate: rate_hz, bits_per_sample, sample_format };
-        let writer = WavWriter::new(BufWriter::with_capacity(1 << 18, file), spec)?;
-        Ok(Self { writer, format, dither: fastrand::Rng::with_seed(0) })
+    /// hound makes the header only: its writer, sample by sample, took a seventh of a render's time.
+    pub fn new(file: W, rate_hz: u32, format: Format) -> io::Result<Self> {
+        let sample_format = if matches!(format, Format::Float) { SampleFormat::Float } else { SampleFormat::Int };
+        let spec = WavSpec { channels: 2, sample_rate: rate_hz, bits_per_sample: 8 * format.bytes_per_sample(), sample_format };
+        let (mut file, header) = (BufWriter::with_capacity(1 << 18, file), spec.into_header_for_infinite_file());
+        file.write_all(&header)?;
+        let dither = fastrand::Rng::with_seed(0);
+        Ok(Self { file, format, header_bytes: header.len() as u64, block: Vec::new(), dither })
     }
 
-    pub fn write(&mut self, left: &[f32], right: &[f32]) -> hound::Result<()> {
-        let Self { writer, dither, .. } = self;
-        let mut samples = left.iter().zip(right).flat_map(|(&left, &right)| [left, right]);
+    pub fn write(&mut self, left: &[f32], right: &[f32]) -> io::Result<()> {
+        let Self { block, dither, .. } = self;
         match self.format {
-            Format::Float => samples.try_for_each(|sample| writer.write_sample(sample)),
-            Format::Int24 => {
-                samples.try_for_each(|sample| writer.write_sample(nearest(sample * 8_388_607.0)))
-            }
-            Format::Int16 => samples.try_for_each(|sample| {
+            Format::Float => interleave(left, right, block, f32::to_le_bytes),
+            Format::Int24 => interleave(left, right, block, |sample| {
+                let [low, middle, high, _] = nearest(sample * 8_388_607.0).to_le_bytes();
+                [low, middle, high]
+            }),
+            Format::Int16 => interleave(left, right, block, |sample| {
                 // Silence is left undithered, so that it stays silence.
                 let noise = if sample == 0.0 { 0.0 } else { dither.f32() - dither.f32() };
-                writer.write_sample(nearest(sample * 32_766.0 + noise) as i16)
+                (nearest(sample * 32_766.0 + noise) as i16).to_le_bytes()
             }),
         }
+        self.file.write_all(block)
     }
 
-    pub fn finish(self) -> hound::Result<()> {
-        self.writer.finalize()
+    /// Fills in the sizes of the file and of its audio, each of which counts the bytes after itself.
+    pub fn finish(mut self) -> io::Result<()> {
+        let length = self.file.stream_position()?;
+        for field_end in [8, self.header_bytes] {
+            self.file.seek(SeekFrom::Start(field_end - 4))?;
+            self.file.write_all(&((length - field_end) as u32).to_le_bytes())?;
+        }
+        self.file.flush()
     }
 }
 
-/// Unlike `round`, this needs no library call on a plain x86-64.
+fn interleave<const N: usize>(left: &[f32], right: &[f32], block: &mut Vec<u8>, mut encode: impl FnMut(f32) -> [u8; N]) {
+    block.resize(2 * N * left.len(), 0);
+    let frames = block.as_chunks_mut::<N>().0.as_chunks_mut::<2>().0;
+    for (frame, (&left, &right)) in frames.iter_mut().zip(left.iter().zip(right)) {
+        *frame = [encode(left), encode(right)];
+    }
+}
+
+/// Adding 1.5 * 2^52 leaves the nearest integer in the low bits. `round` is a library call on a plain x86-64.
 fn nearest(value: f32) -> i32 {
-    (value + 0.5_f32.copysign(value)) as i32
+    (f64::from(value) + 6_755_399_441_055_744.0).to_bits() as i32
 }

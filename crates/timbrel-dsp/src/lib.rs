@@ -7,3 +7,7 @@ pub mod envelope;
 pub mod modes;
 pub mod partials;
 pub mod synth;
+mod simd;
+
+#[doc(hidden)]
+pub use simd::vectorised;

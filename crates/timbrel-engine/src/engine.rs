@@ -14,7 +14,13 @@ use crate::{Event, Handle, Param, Settings, Slot};
 const PATIENCE: Duration = Duration::from_secs(10);
 const GLANCE: Duration = Duration::from_micros(200);
 /// Time enough for a choked voice, or the last frames of any, to leave the mixer.
-const AFTERMATH_S: f64 = 0.035;
+const AFTERMATH_S: f64 = 0.04;
+/// The work of a hop is spread over slices of this many samples.
+const SLICE: usize = 64;
+/// This many of the newest voices read their controls at the last moment; any others, up to a hop sooner.
+const PROMPT_VOICES: usize = 12;
+/// Starting a note costs as much as this many frames.
+const FRAMES_PER_START: usize = 8;
 
 /// The side of an instance that lives on the audio thread. [`Handle::start`] makes one.
 ///
@@ -30,6 +36,7 @@ pub struct Engine {
     seed: u64,
     /// Samples since the start or the last reset.
     position: u64,
+    started_in_slice: usize,
     quiet_from_s: f64,
     /// Until then the tails are cut, unless another channel plays on.
     hush_until_s: f64,
@@ -66,6 +73,7 @@ impl Engine {
             rate_hz: rate_hz.into(),
             seed,
             position: 0,
+            started_in_slice: 0,
             quiet_from_s: 0.0,
             hush_until_s: 0.0,
             is_under_way: false,
@@ -109,13 +117,15 @@ impl Engine {
             if self.mixer.samples_left() == 0 {
                 self.begin_hop();
             }
-            if self.keyboard.voices.start_newcomers(&self.keyboard.controls, &mut self.mixer) {
+            if let started @ 1.. = self.keyboard.voices.start_newcomers(&self.keyboard.controls, &mut self.mixer) {
+                self.started_in_slice += started;
                 self.output.foresee(self.mixer.pending());
             }
             let count = self.mixer.samples_left().min(length - done);
             let (left, right) = (&mut left[done..][..count], &mut right[done..][..count]);
             self.mixer.read(left, right);
             limited |= self.output.process(left, right);
+            self.work_ahead(count);
             self.position += count as u64;
             done += count;
         }
@@ -144,6 +154,7 @@ impl Engine {
         self.mixer.reset();
         self.output.reset();
         self.pace.reset();
+        self.started_in_slice = 0;
         (self.position, self.quiet_from_s, self.hush_until_s) = (0, 0.0, 0.0);
         self.handle.meters.show_voices(0, 0);
     }
@@ -171,33 +182,47 @@ impl Engine {
         self.pace.count(hop_s, Instant::now());
         self.await_instruments();
         self.is_under_way = true;
+        self.advance_voices(usize::MAX);
+        self.mixer.begin_hop();
 
-        let mut waiting = self.keyboard.voices.consult(&mut self.worker);
-        if waiting > 0 && self.pace.is_bounce() {
-            self.wait_until(|engine| {
-                waiting = engine.keyboard.voices.consult(&mut engine.worker);
-                waiting == 0
-            });
-        }
-        if waiting > 0 {
-            self.handle.meters.count_late_frames(waiting);
-        }
-
-        let end_s = self.now_s() + f64::from(hop_s);
+        let now_s = self.now_s();
+        let end_s = now_s + f64::from(hop_s);
         let Keyboard { voices, controls, .. } = &mut self.keyboard;
         if voices.count() > 0 {
             self.quiet_from_s = end_s + AFTERMATH_S;
         }
-        voices.advance(controls, end_s, &mut self.mixer);
-        self.mixer.begin_hop();
+        voices.plan_hop(controls, end_s + f64::from(hop_s));
         self.handle.meters.show_voices(voices.count(), voices.held_keys());
         self.handle.meters.show_spectrum_if_watched(|| voices.spectrum());
-        if end_s < self.hush_until_s && voices.are_all_fading() {
+        if now_s < self.hush_until_s && voices.are_all_fading() {
             self.output.hush();
         }
         self.output.follow_pedal(&self.keyboard);
         self.output.foresee(self.mixer.pending());
+    }
+
+    /// Adds frames of the next hop ahead of time, in each slice that the last `count` samples completed, so that no
+    /// small block does a whole hop's work. The first slice has the FFT to do, and a slice does less if notes started.
+    fn work_ahead(&mut self, count: usize) {
+        let (position, slices) = (self.mixer.hop() - self.mixer.samples_left(), self.mixer.hop() / SLICE);
+        for slice in (position - count) / SLICE..position / SLICE {
+            let started = std::mem::take(&mut self.started_in_slice);
+            let share = self.keyboard.voices.owing().saturating_sub(PROMPT_VOICES).div_ceil(slices - slice);
+            if slice > 0 && share > FRAMES_PER_START * started {
+                self.advance_voices(share - FRAMES_PER_START * started);
+            }
+        }
+    }
+
+    fn advance_voices(&mut self, count: usize) {
+        if self.keyboard.voices.consult(&mut self.worker) && self.pace.is_bounce() {
+            self.wait_until(|engine| !engine.keyboard.voices.consult(&mut engine.worker));
+        }
         self.worker.wake_if_needed();
+        let late = self.keyboard.voices.advance(count, &self.keyboard.controls, &mut self.mixer);
+        if late > 0 {
+            self.handle.meters.count_late_frames(late);
+        }
     }
 
     fn ask_for(&mut self, slot: Slot) {

@@ -88,10 +88,8 @@ fn work(library: &Library, mut requests: Consumer<Request>, mut replies: Produce
         let request = requests.pop();
         library.shelf().sweep();
         if let Ok(Request { ticket, sound, strike }) = request {
-            let mut frames = LaterFrames::default();
-            sound.later_frames(&strike, &mut frames);
             // There is always room, as the audio thread counts what it has asked for.
-            let _ = replies.push((ticket, frames));
+            let _ = replies.push((ticket, sound.later_frames(&strike)));
         } else if !library.prepare_wanted() {
             thread::park();
         }

@@ -99,7 +99,6 @@ fn an_hour_of_notes_leaks_nothing() {
         LIVE_BYTES.load(Relaxed)
     };
     let before = play_minutes(1);
-    // The leak in ort, left alone, comes to 200 KB here.
     let growth = play_minutes(60) - before;
     assert!(growth < 20_000, "{growth} bytes");
 }
@@ -126,8 +125,11 @@ fn a_further_instance_is_small_and_a_replaced_instrument_is_freed() {
         handle.set_tuning(Tuning::default());
         LIVE_BYTES.load(Relaxed)
     };
-    let growth = try_all() - before;
-    assert!(growth < 1_000_000, "{growth} bytes");
+    let after_one_round = try_all();
+    assert!(after_one_round - before < 1_000_000, "{} bytes", after_one_round - before);
+    // The leak in ort, left alone, comes to 10 KB in each round.
+    let growth = (0..3).map(|_| try_all()).min().unwrap() - after_one_round;
+    assert!(growth < 2000, "{growth} bytes");
 }
 
 #[test]

@@ -14,10 +14,21 @@ pub use ramp::Ramp;
 pub use room::Room;
 pub use strings::SympatheticStrings;
 
+use crate::vectorised;
+
 /// Samples worked on at a time. No feedback delay is shorter, so the loops over a chunk vectorise.
 const CHUNK: usize = 128;
 
 /// The largest magnitude in a signal. Magnitudes order as their bits do, and integer maxima vectorise.
 pub fn peak(samples: &[f32]) -> f32 {
-    f32::from_bits(samples.iter().fold(0, |peak, sample| peak.max(sample.abs().to_bits() as i32)) as u32)
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut bits = 0;
+            for sample in samples {
+                bits = bits.max(sample.abs().to_bits() as i32);
+            }
+            f32::from_bits(bits as u32)
+        },
+    )
 }

@@ -1,6 +1,7 @@
 use super::delay::Delay;
 use super::wet::{Resonator, Wet};
 use super::{CHUNK, Ramp};
+use crate::vectorised;
 
 /// What is left of a wave after one trip along the string: about four seconds of ringing when free, and a tenth of
 /// a second under the damper.
@@ -102,7 +103,10 @@ impl Resonator for Strings {
         }
         left.fill(0.0);
         for string in &mut self.strings {
-            string.ring(self.tap_spacing, feedback, drive, left);
+            vectorised(
+                #[inline(always)]
+                || string.ring(self.tap_spacing, feedback, drive, left),
+            );
         }
         right.copy_from_slice(left);
     }
@@ -113,6 +117,7 @@ impl Resonator for Strings {
 }
 
 impl FreeString {
+    #[inline(always)]
     fn ring(&mut self, tap_spacing: usize, feedback: &[f32], drive: &[f32], sum: &mut [f32]) {
         let count = sum.len();
         let (past, next) = self.wave.past_and_next(count);

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::math::db_to_power;
+use super::math::{db_to_power, sum};
 
 /// The most partials in a note. Above the last one, noise stands in.
 pub const PARTIALS: usize = 128;
@@ -25,6 +25,7 @@ pub const FRAME_TIMES_S: [f32; FRAMES] = {
 };
 
 /// The frame before `time_s` and how far the time is towards the next; above 1 past the last frame.
+#[inline]
 pub fn frame_at(time_s: f32) -> (usize, f32) {
     let index = FRAME_TIMES_S[1..FRAMES - 1].partition_point(|&start_s| start_s <= time_s);
     let (from_s, to_s) = (FRAME_TIMES_S[index], FRAME_TIMES_S[index + 1]);
@@ -96,6 +97,7 @@ impl Frame {
     }
 
     /// Power weighted roughly as ITU-R BS.1770 does, given the frequency of each partial.
+    #[inline(always)]
     pub fn loudness_power(&self, partials_hz: &[f32; PARTIALS], noise_hz: &[f32; NOISE_BANDS]) -> f32 {
         let mut powers = [0.0; PARTIALS];
         for index in 0..PARTIALS {
@@ -104,7 +106,7 @@ impl Frame {
         for band in 0..NOISE_BANDS {
             powers[band] += db_to_power(self.noise_db[band]) * loudness_weight(noise_hz[band]);
         }
-        powers.iter().sum()
+        sum(&powers)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Branch-free approximations that the compiler can turn into vector code.
 
-use std::f32::consts::{LOG2_10, TAU};
+use std::f32::consts::{FRAC_1_SQRT_2, LOG2_10, LOG2_E, TAU};
 
 /// Adding this leaves no room for a fraction, so the sum's low bits hold the nearest integer.
 const ROUNDER: f32 = 12_582_912.0;
@@ -31,6 +31,26 @@ pub(super) fn exp2(exponent: f32) -> f32 {
     series * f32::from_bits(shifted.to_bits().wrapping_add(127) << 23)
 }
 
+/// Right to a millionth of an octave, for positive numbers.
+#[inline(always)]
+pub(super) fn log2(value: f32) -> f32 {
+    let octaves = (value.to_bits() as i32).wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let near_one = f32::from_bits((value.to_bits() as i32).wrapping_sub(octaves << 23) as u32);
+    let x = (near_one - 1.0) / (near_one + 1.0);
+    let x2 = x * x;
+    octaves as f32 + 2.0 * LOG2_E * x * (1.0 + x2 * (1.0 / 3.0 + x2 * (1.0 / 5.0 + x2 * (1.0 / 7.0))))
+}
+
+/// Adds up in eight lanes, as a running sum cannot be vectorised. The length is a multiple of eight.
+#[inline(always)]
+pub(super) fn sum(values: &[f32]) -> f32 {
+    let mut lanes = [0.0; 8];
+    for values in values.as_chunks::<8>().0 {
+        lanes.iter_mut().zip(values).for_each(|(lane, value)| *lane += value);
+    }
+    lanes.iter().sum()
+}
+
 /// The same angle between -0.5 and 0.5 turns.
 #[inline(always)]
 pub(super) fn wrap(turns: f32) -> f32 {
@@ -56,22 +76,6 @@ pub(super) fn white(state: &mut u32) -> f32 {
     *state as i32 as f32 * (1.732_050_8 / 2_147_483_648.0)
 }
 
-/// Runs `work`, compiled for AVX2 where the processor has it. `work` must be `#[inline(always)]`.
-/// No operations are fused, so both paths give the same numbers.
-#[inline(always)]
-pub(super) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(target_arch = "x86_64")]
-    if std::arch::is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
-        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        // SAFETY: the processor was just seen to support AVX2.
-        return unsafe { with_avx2(work) };
-    }
-    work()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -83,6 +87,7 @@ mod tests {
             let (cos, sin) = cos_sin(wrap(x + 7.0));
             assert!((cos - (TAU * x).cos()).abs() < 4e-5 && (sin - (TAU * x).sin()).abs() < 4e-5, "{x}");
             assert!((exp2(x * 77.0) / (x * 77.0).exp2() - 1.0).abs() < 5e-6, "{x}");
+            assert!((log2((x * 16.0).exp2()) - x * 16.0).abs() < 2e-6, "{x}");
         }
         assert!(exp2(f32::NAN) < 1e-17);
     }

@@ -1,19 +1,18 @@
 //! Turns spectra into samples, one hop at a time.
 
-use std::f32::consts::PI;
 use std::sync::Arc;
 
 use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner};
+use rustfft::{Fft, FftPlanner};
 
-use super::math::power_to_db;
+use super::math::{cos_sin, power_to_db};
 use super::spectrum::{Spectrum, window};
+use crate::vectorised;
 
 const NOMINAL_HOP_S: f32 = 0.0055;
 /// Partials this far under the whole mix are skipped.
 const MASKED_DB: f32 = 76.0;
 const FAINTEST_DB: f32 = -125.0;
-const NOISE_SEEDS: [u32; 4] = [0x9e37_79b9, 0x7f4a_7c15, 0xf39c_c061, 0x5ced_c835];
 
 /// Overlap-adds the frames of all notes, with one inverse FFT per channel and hop.
 ///
@@ -51,7 +50,7 @@ impl Mixer {
     pub fn reset(&mut self) {
         for spectrum in [&mut self.spectrum, &mut self.onset_spectrum] {
             spectrum.clear();
-            spectrum.noise_states = NOISE_SEEDS;
+            spectrum.noise.seed(&mut fastrand::Rng::with_seed(0));
             spectrum.floor_db = FAINTEST_DB;
         }
         self.output.iter_mut().for_each(|channel| channel.fill(0.0));
@@ -61,6 +60,11 @@ impl Mixer {
     /// The time between frames: a power of two of samples, near 5.5 ms.
     pub fn hop_s(&self) -> f32 {
         self.hop as f32 / self.rate_hz
+    }
+
+    /// The samples in a hop.
+    pub fn hop(&self) -> usize {
+        self.hop
     }
 
     pub fn samples_left(&self) -> usize {
@@ -106,7 +110,7 @@ impl Mixer {
     pub fn start_note(&mut self, seed: u64, rise_s: f32, mut add_frame: impl FnMut(f32, &mut Spectrum)) {
         let mut random = fastrand::Rng::with_seed(seed);
         for spectrum in [&mut self.spectrum, &mut self.onset_spectrum] {
-            spectrum.noise_states = std::array::from_fn(|_| random.u32(1..));
+            spectrum.noise.seed(&mut random);
         }
         let rise = (rise_s * self.rate_hz).max(1.0);
         for centre in [0, self.hop] {
@@ -114,52 +118,66 @@ impl Mixer {
             self.transform.run(&mut self.onset_spectrum);
             for (channel, frame) in self.output.iter_mut().zip(&self.transform.frames) {
                 let frame = &frame[self.hop - centre + self.position..];
-                for (age, (sum, sample)) in channel[self.position..].iter_mut().zip(frame).enumerate() {
-                    let risen = (age + 1) as f32 / rise;
-                    *sum += sample * if risen < 1.0 { 0.5 - 0.5 * (PI * risen).cos() } else { 1.0 };
-                }
+                vectorised(
+                    #[inline(always)]
+                    || add_rising(&mut channel[self.position..], frame, rise.recip()),
+                );
             }
         }
     }
 }
 
+/// A raised cosine from 0 to 1, in steps of `step` from the first sample on.
+#[inline(always)]
+fn add_rising(output: &mut [f32], frame: &[f32], step: f32) {
+    for ((sum, sample), age) in output.iter_mut().zip(frame).zip(1..i32::MAX) {
+        let risen = age as f32 * step;
+        let gain = 0.5 - 0.5 * cos_sin(0.5 * risen.min(1.0)).0;
+        *sum += sample * if risen < 1.0 { gain } else { 1.0 };
+    }
+}
+
 /// The inverse FFT of a frame four hops long, of which the middle two are used.
 struct Transform {
-    fft: Arc<dyn ComplexToReal<f32>>,
-    halves: [Vec<Complex32>; 2],
+    fft: Arc<dyn Fft<f32>>,
     scratch: Vec<Complex32>,
-    samples: Vec<f32>,
-    /// Trades the spectrum's window for a triangle, so that levels ramp from frame to frame.
+    /// Trades the spectrum's window for a triangle, so that levels ramp from frame to frame. Its alternating sign
+    /// moves 0 Hz back from the middle of the spectrum.
     reshape: Vec<f32>,
     frames: [Vec<f32>; 2],
 }
 
 impl Transform {
     fn new(hop: usize) -> Self {
-        let fft = RealFftPlanner::new().plan_fft_inverse(4 * hop);
+        let fft = FftPlanner::new().plan_fft_inverse(4 * hop);
         let reshape = |index: usize| {
-            let hops = index as f64 / hop as f64 - 1.0;
-            ((1.0 - hops.abs()) / window(hops / 4.0)) as f32
+            let (hops, sign) = (index as f64 / hop as f64 - 1.0, if index.is_multiple_of(2) { 1.0 } else { -1.0 });
+            (sign * (1.0 - hops.abs()) / window(hops / 4.0)) as f32
         };
         Self {
-            halves: [fft.make_input_vec(), fft.make_input_vec()],
-            scratch: fft.make_scratch_vec(),
-            samples: fft.make_output_vec(),
+            scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
             reshape: (0..2 * hop).map(reshape).collect(),
             frames: [vec![0.0; 2 * hop], vec![0.0; 2 * hop]],
             fft,
         }
     }
 
+    /// Turns a spectrum into `frames`, and leaves it empty.
     fn run(&mut self, spectrum: &mut Spectrum) {
-        spectrum.drain(&mut self.halves);
-        let hop = self.reshape.len() / 2;
-        for (half, frame) in self.halves.iter_mut().zip(&mut self.frames) {
-            // The buffers are the transform's own, and the bins at 0 Hz and Nyquist are real: it cannot fail.
-            let _ = self.fft.process_with_scratch(half, &mut self.samples, &mut self.scratch);
-            frame[..hop].copy_from_slice(&self.samples[3 * hop..]);
-            frame[hop..].copy_from_slice(&self.samples[..hop]);
-            frame.iter_mut().zip(&self.reshape).for_each(|(sample, weight)| *sample *= weight);
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                spectrum.noise.draw(&mut spectrum.bins);
+                self.fft.process_with_scratch(&mut spectrum.bins, &mut self.scratch);
+                let (hop, [left, right]) = (self.reshape.len() / 2, &mut self.frames);
+                for (from, to) in [(3 * hop, 0), (0, hop)] {
+                    let samples = spectrum.bins[from..][..hop].iter().zip(&self.reshape[to..]);
+                    for ((sample, weight), (left, right)) in samples.zip(left[to..].iter_mut().zip(&mut right[to..])) {
+                        (*left, *right) = (weight * sample.re, weight * sample.im);
+                    }
+                }
+            },
+        );
+        spectrum.clear();
     }
 }

@@ -7,6 +7,7 @@ mod frame;
 mod life;
 mod math;
 mod mixer;
+mod noise;
 mod spectrum;
 mod tone;
 

@@ -5,10 +5,11 @@ use std::f32::consts::{FRAC_PI_4, LOG2_10, SQRT_2};
 use fastrand::Rng;
 
 use super::body::Body;
-use super::frame::{Frame, NOISE_BANDS, PARTIALS, SILENT_DB};
+use super::frame::{Frame, PARTIALS, SILENT_DB};
 use super::life::{Life, Performance};
-use super::math::{cos_sin, db_to_power, exp2, pitch_to_hz, vectorised, wrap};
-use super::spectrum::{Spectrum, fade_towards};
+use super::math::{cos_sin, db_to_power, exp2, log2, pitch_to_hz, sum, wrap};
+use super::spectrum::{Spectrum, both_sides, fade_towards};
+use crate::vectorised;
 
 /// Partials are worked on in whole vectors.
 const LANES: usize = 8;
@@ -28,7 +29,7 @@ impl Series {
     /// The partials of a string with this inharmonicity coefficient; 0 gives exact harmonics.
     pub fn stretched(stiffness: f32) -> Self {
         Self::from_ratios(std::array::from_fn(|index| {
-            let number = (index + 1) as f32;
+            let number = (index as i32 + 1) as f32;
             number * ((1.0 + stiffness * number * number) / (1.0 + stiffness)).sqrt()
         }))
     }
@@ -41,7 +42,7 @@ impl Series {
     }
 
     fn from_ratios(ratios: [f32; PARTIALS]) -> Self {
-        Self { ratios, octaves: ratios.map(f32::log2) }
+        Self { ratios, octaves: ratios.map(log2) }
     }
 
     pub fn octaves(&self) -> &[f32; PARTIALS] {
@@ -136,7 +137,7 @@ impl Tone {
         let time_s = moment.time_s.max(0.0);
         let detune = moment.natural * self.performance.step_pitch(time_s) / 100.0;
         let previous_hz = std::mem::replace(&mut self.fundamental_hz, pitch_to_hz(moment.pitch + detune));
-        let floor_db = spectrum.floor_db - 20.0 * moment.gain.max(1e-9).log10();
+        let floor_db = spectrum.floor_db - 20.0 / LOG2_10 * log2(moment.gain.max(1e-9));
         let mut levels_db = moment.levels.partials_db;
         levels_db[moment.partial_limit.min(PARTIALS)..].fill(SILENT_DB);
         let count = audible_count(&levels_db, floor_db).min(PARTIALS);
@@ -167,10 +168,10 @@ impl Tone {
 
         let gains = self.place(moment);
         self.add_partials(&real[..count], &imaginary[..count], gains, spectrum);
-        let noise: [f32; NOISE_BANDS] =
-            std::array::from_fn(|band| moment.gain * moment.gain * db_to_power(moment.levels.noise_db[band]));
-        spectrum.add_noise(&noise, gains, moment.width);
-        spectrum.power += noise.iter().sum::<f32>();
+        let mut noise = moment.levels.noise_db;
+        noise.iter_mut().for_each(|band| *band = moment.gain * moment.gain * db_to_power(*band));
+        spectrum.noise.add(&noise, gains, moment.width);
+        spectrum.power += sum(&noise);
     }
 
     /// Brings the phase leads up to date, and returns the gains of the two channels.
@@ -185,8 +186,11 @@ impl Tone {
                 (self.leads[0][index], self.leads[1][index]) = cos_sin(wrap(lead_turns));
             }
         }
+        if moment.pan == 0.0 {
+            return [1.0; 2];
+        }
         let (right, left) = ((1.0 + moment.pan) * FRAC_PI_4).sin_cos();
-        if moment.pan == 0.0 { [1.0; 2] } else { [SQRT_2 * left, SQRT_2 * right] }
+        [SQRT_2 * left, SQRT_2 * right]
     }
 
     #[inline(always)]
@@ -198,27 +202,24 @@ impl Tone {
         spectrum: &mut Spectrum,
     ) {
         let count = real.len().min(imaginary.len()).min(PARTIALS);
-        let mut phasors = [[0.0; 4]; PARTIALS];
+        let (mut phasors, mut powers) = ([[[0.0; 2]; 2]; PARTIALS], [0.0; PARTIALS]);
         for index in 0..count {
-            let (x, y, cos, sin) =
-                (real[index], imaginary[index], self.leads[0][index], self.leads[1][index]);
-            phasors[index] = [
-                left * (x * cos - y * sin),
-                left * (y * cos + x * sin),
-                right * (x * cos + y * sin),
-                right * (y * cos - x * sin),
-            ];
+            let (x, y, cos, sin) = (real[index], imaginary[index], self.leads[0][index], self.leads[1][index]);
+            phasors[index] = both_sides(
+                [left * (x * cos - y * sin), left * (y * cos + x * sin)],
+                [right * (x * cos + y * sin), right * (y * cos - x * sin)],
+            );
+            powers[index] = self.amplitudes[index] * self.amplitudes[index] / 2.0;
         }
-        let mut power = 0.0;
-        for ((phasors, &amplitude), ratio) in
-            phasors[..count].iter().zip(&self.amplitudes).zip(&self.series.ratios)
-        {
-            if amplitude > 0.0 {
-                spectrum.add_partial(ratio * self.fundamental_hz, *phasors);
-                power += amplitude * amplitude / 2.0;
+        spectrum.power += sum(&powers[..count]);
+        // Neighbours write to overlapping bins, and the processor would wait for one before it starts the next.
+        for first in 0..LANES {
+            for index in (first..count).step_by(LANES) {
+                if powers[index] > 0.0 {
+                    spectrum.add_partial(self.series.ratios[index] * self.fundamental_hz, phasors[index]);
+                }
             }
         }
-        spectrum.power += power;
     }
 }
 

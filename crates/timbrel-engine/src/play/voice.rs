@@ -80,6 +80,8 @@ pub(super) struct Voice {
     /// What the worker has yet to be asked.
     pub question: Option<Strike>,
     pub age_s: f32,
+    /// Whether it has yet to add its frame for the next hop.
+    pub owes_frame: bool,
     player: Player,
     has_started: bool,
     expressions: Expressions,
@@ -110,6 +112,7 @@ impl Voice {
             is_key_down: true,
             question: None,
             age_s: 0.0,
+            owes_frame: false,
             player,
             has_started: false,
             expressions,
@@ -190,9 +193,18 @@ impl Voice {
         !self.has_started && self.player.hops_late == 0 && !self.is_fading()
     }
 
+    pub fn begin_hop(&mut self) {
+        self.owes_frame = self.has_started;
+        self.player.hops_late = self.player.hops_late.saturating_sub(1);
+    }
+
+    pub fn awaits_worker(&self) -> bool {
+        self.owes_frame && self.note.awaits_later_frames()
+    }
+
     /// Starts at the mixer's next sample.
     pub fn start(&mut self, controls: &Controls, hop: &Hop, mixer: &mut Mixer) {
-        self.has_started = true;
+        (self.has_started, self.owes_frame) = (true, true);
         self.smoothed = self.target(controls);
         self.envelope.step(&controls.settings, 0.0, true);
         let shape = self.modulated(hop);
@@ -200,10 +212,7 @@ impl Voice {
     }
 
     pub fn advance(&mut self, controls: &Controls, hop: &Hop, mixer: &mut Mixer) {
-        if !self.has_started {
-            self.player.hops_late = self.player.hops_late.saturating_sub(1);
-            return;
-        }
+        self.owes_frame = false;
         let (settings, step_s) = (&controls.settings, hop.length_s);
         self.age_s += step_s;
         self.stroke.glide.step(step_s);

@@ -116,44 +116,55 @@ impl Voices {
         })
     }
 
-    /// Tells whether any started.
-    pub fn start_newcomers(&mut self, controls: &Controls, mixer: &mut Mixer) -> bool {
-        let mut any_started = false;
+    /// Returns how many started.
+    pub fn start_newcomers(&mut self, controls: &Controls, mixer: &mut Mixer) -> usize {
+        let mut started = 0;
         if self.has_newcomers {
             for voice in self.sounding.iter_mut().filter(|voice| voice.is_due()) {
                 voice.start(controls, &self.hop, mixer);
-                any_started = true;
+                started += 1;
             }
             self.has_newcomers = self.sounding.iter().any(|voice| !voice.has_started());
         }
-        any_started
+        started
     }
 
-    /// Adds every note's frame for the hop that ends at `end_s`, and frees the voices that are over.
-    pub fn advance(&mut self, controls: &Controls, end_s: f64, mixer: &mut Mixer) {
+    /// Frees the voices that are over, and gives the others a frame to add for the hop that ends at `end_s`.
+    pub fn plan_hop(&mut self, controls: &Controls, end_s: f64) {
         let tremolo_hz = controls.settings.get(Param::TremoloRate);
         self.tremolo_turns = (self.tremolo_turns + tremolo_hz * self.hop.length_s).fract();
         (self.hop.end_s, self.hop.tremolo_dip) = (end_s, 0.5 - 0.5 * (TAU * self.tremolo_turns).cos());
         self.free_notes.extend(self.sounding.extract_if(.., |voice| voice.is_over()).map(|voice| voice.note));
-        self.sounding.iter_mut().for_each(|voice| voice.advance(controls, &self.hop, mixer));
+        self.sounding.iter_mut().for_each(Voice::begin_hop);
     }
 
-    /// Hands out the worker's answers and asks it about new notes. Returns how many notes need an answer now.
-    pub fn consult(&mut self, worker: &mut Worker) -> usize {
+    /// The number of voices that have yet to add their frame for the next hop.
+    pub fn owing(&self) -> usize {
+        self.sounding.iter().filter(|voice| voice.owes_frame).count()
+    }
+
+    /// Has the oldest `count` of them add it, and returns how many had to do without the worker's answer.
+    pub fn advance(&mut self, count: usize, controls: &Controls, mixer: &mut Mixer) -> usize {
+        let mut late = 0;
+        for voice in self.sounding.iter_mut().filter(|voice| voice.owes_frame).take(count) {
+            late += usize::from(voice.awaits_worker());
+            voice.advance(controls, &self.hop, mixer);
+        }
+        late
+    }
+
+    /// Hands out the worker's answers and asks it about new notes. Tells whether any note needs an answer now.
+    pub fn consult(&mut self, worker: &mut Worker) -> bool {
         worker.collect(|ticket, frames| {
             if let Some(voice) = self.sounding.iter_mut().find(|voice| voice.ticket == ticket) {
                 voice.note.receive(frames);
             }
         });
-        let mut waiting = 0;
-        for voice in self.sounding.iter_mut().filter(|voice| voice.has_started()) {
+        for voice in &mut self.sounding {
             let (ticket, sound) = (voice.ticket, &voice.stroke.sound);
-            voice
-                .question
-                .take_if(|&mut strike| worker.ask(Request { ticket, sound: sound.clone(), strike }));
-            waiting += usize::from(voice.note.awaits_later_frames() && !voice.is_over());
+            voice.question.take_if(|&mut strike| worker.ask(Request { ticket, sound: sound.clone(), strike }));
         }
-        waiting
+        self.sounding.iter().any(Voice::awaits_worker)
     }
 
     pub fn spectrum(&self) -> Spectrum {

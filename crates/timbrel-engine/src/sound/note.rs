@@ -4,6 +4,7 @@ use timbrel_dsp::synth::{
     FRAME_TIMES_S, Frame, Life, Mixer, Moment, PARTIALS, SILENT_DB, Series, Spectrum, Tone, frame_at,
     pitch_to_hz, power_to_db,
 };
+use timbrel_dsp::vectorised;
 use timbrel_instrument::Kind;
 
 use super::grid;
@@ -157,7 +158,8 @@ impl Note {
 
     pub(crate) fn receive(&mut self, later: &LaterFrames) {
         self.later.clone_from(later);
-        (self.has_later, self.span_index) = (true, None);
+        self.has_later = true;
+        self.span_index.take_if(|index| *index + 1 >= FIRST_FRAMES);
     }
 
     /// Loudness in dB relative to full scale, gain included.
@@ -182,14 +184,29 @@ impl Note {
     }
 
     fn add_frame(&mut self, timbre: &Timbre, shape: &Shape, spectrum: &mut Spectrum) {
+        vectorised(
+            #[inline(always)]
+            || self.add_frame_inline(timbre, shape, spectrum),
+        );
+    }
+
+    /// Brings `span` to the frames `index` and `index + 1`.
+    #[inline(always)]
+    fn move_span(&mut self, timbre: &Timbre, index: usize) {
+        let known = usize::from(self.span_index.is_some_and(|old| old + 1 == index));
+        (self.span[0], self.span_index) = (self.span[1], Some(index));
+        for side in known..2 {
+            let mut frame = self.voicing.frame(timbre, index + side);
+            self.later.add_to(&mut frame, (index + side).min(self.kind.last_frame()), 1.0);
+            self.span[side] = (frame, self.voicing.loudness_db(timbre, &frame));
+        }
+    }
+
+    #[inline(always)]
+    fn add_frame_inline(&mut self, timbre: &Timbre, shape: &Shape, spectrum: &mut Spectrum) {
         let (index, share) = frame_at(self.time_s);
         if self.span_index != Some(index) {
-            self.span_index = Some(index);
-            self.span = [index, index + 1].map(|index| {
-                let mut frame = self.voicing.frame(timbre, index);
-                self.later.add_to(&mut frame, index.min(self.kind.last_frame()));
-                (frame, self.voicing.loudness_db(timbre, &frame))
-            });
+            self.move_span(timbre, index);
         }
         let [(from, from_db), (to, to_db)] = &self.span;
         let mut levels = from.towards(to, share);

@@ -1,5 +1,7 @@
 //! A loaded instrument: its network, and the first frames of every note, inferred ahead of time.
 
+use std::sync::OnceLock;
+
 use timbrel_dsp::synth::{
     Body, FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, PARTIALS, SILENT_DB, noise_band_hz,
 };
@@ -37,14 +39,26 @@ impl Default for LaterFrames {
 }
 
 impl LaterFrames {
-    pub(super) fn add_to(&self, frame: &mut Frame, index: usize) {
+    fn new(changes: &[Frame]) -> Self {
+        let mut later = Self::default();
+        for (steps, change) in later.0.iter_mut().zip(changes) {
+            let (partials, noise) = steps.split_at_mut(PARTIALS);
+            for (steps, levels_db) in [(partials, &change.partials_db[..]), (noise, &change.noise_db[..])] {
+                steps.iter_mut().zip(levels_db).for_each(|(step, db)| *step = (db * STEPS_PER_DB) as i16);
+            }
+        }
+        later
+    }
+
+    #[inline(always)]
+    pub(super) fn add_to(&self, frame: &mut Frame, index: usize, weight: f32) {
         let Some(steps) = index.checked_sub(FIRST_FRAMES).and_then(|later| self.0.get(later)) else { return };
         let (partials, noise) = steps.split_at(PARTIALS);
         for (levels_db, steps) in [(&mut frame.partials_db[..], partials), (&mut frame.noise_db[..], noise)] {
             levels_db
                 .iter_mut()
                 .zip(steps)
-                .for_each(|(level_db, &step)| *level_db += f32::from(step) / STEPS_PER_DB);
+                .for_each(|(level_db, &step)| *level_db += f32::from(step) * (weight / STEPS_PER_DB));
         }
     }
 }
@@ -57,6 +71,8 @@ pub(crate) struct Timbre {
     /// By zone and key: where its first layer stands in `first_frames`.
     first_layers: Vec<Vec<usize>>,
     first_frames: Vec<Frame>,
+    /// The rest of each learned note, which a worker infers when it is first played.
+    inferred: Vec<OnceLock<LaterFrames>>,
 }
 
 impl Timbre {
@@ -78,6 +94,7 @@ impl Timbre {
         Ok(Self {
             bodies: model.zones.iter().map(|zone| zone.body()).collect(),
             noise_hz: std::array::from_fn(|band| noise_band_hz(band as f32)),
+            inferred: vec![OnceLock::new(); notes.len()],
             first_layers,
             first_frames,
             network,
@@ -103,32 +120,29 @@ impl Timbre {
             [(self.first_layers[zone][key] + layer) * FIRST_FRAMES + frame.min(FIRST_FRAMES - 1)]
     }
 
-    /// Infers the rest of a note. Should that fail, the note still holds or dies away as its kind does.
-    pub(crate) fn later_frames(&self, strike: &Strike, later: &mut LaterFrames) {
-        let kind = self.instrument.kind();
+    /// The rest of a note, between those of the learned velocities around it.
+    pub(crate) fn later_frames(&self, strike: &Strike) -> LaterFrames {
         let mut changes = [Frame::flat(0.0); FRAMES - FIRST_FRAMES];
         if let Some(key) = self.struck_key(strike) {
-            let layers: Vec<_> = grid::layers(key, strike.velocity).collect();
-            let notes: Vec<_> = layers.iter().map(|&(layer, _)| (key, &key.layers[layer])).collect();
-            let wanted = FIRST_FRAMES..kind.last_frame() + 1;
-            let mut frames = Vec::with_capacity(notes.len() * wanted.len());
-            if infer(&self.network, self.model(), &notes, wanted.clone(), &mut frames).is_ok() {
-                for (frames, (layer, weight)) in frames.chunks(wanted.len()).zip(layers) {
-                    let start = self.first_frame([strike.zone, strike.key, layer], FIRST_FRAMES);
-                    for (change, frame) in changes.iter_mut().zip(frames) {
-                        change.add_scaled(frame, weight);
-                        change.add_scaled(start, -weight);
-                    }
+            for (layer, weight) in grid::layers(key, strike.velocity) {
+                let inferred = &self.inferred[self.first_layers[strike.zone][strike.key] + layer];
+                let inferred = inferred.get_or_init(|| self.infer_later(strike, key, layer));
+                for (change, index) in changes.iter_mut().zip(FIRST_FRAMES..) {
+                    inferred.add_to(change, index, weight);
                 }
             }
         }
-        bound(&mut changes, kind);
-        for (steps, change) in later.0.iter_mut().zip(&changes) {
-            steps
-                .iter_mut()
-                .zip(change.levels_db())
-                .for_each(|(step, db)| *step = (db * STEPS_PER_DB) as i16);
-        }
+        bound(&mut changes, self.instrument.kind());
+        LaterFrames::new(&changes)
+    }
+
+    /// Should the network fail, the note still holds or dies away as its kind does.
+    fn infer_later(&self, strike: &Strike, key: &Key, layer: usize) -> LaterFrames {
+        let (wanted, mut frames) = (FIRST_FRAMES..self.instrument.kind().last_frame() + 1, Vec::new());
+        let _ = infer(&self.network, self.model(), &[(key, &key.layers[layer])], wanted, &mut frames);
+        let start = self.first_frame([strike.zone, strike.key, layer], FIRST_FRAMES);
+        frames.iter_mut().for_each(|frame| frame.add_scaled(start, -1.0));
+        LaterFrames::new(&frames)
     }
 }
 

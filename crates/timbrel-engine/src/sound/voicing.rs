@@ -1,6 +1,7 @@
 //! What pitch, velocity, articulation and brightness make of the learned notes: timbre and loudness.
 
 use timbrel_dsp::synth::{Body, Frame, Life, PARTIALS, Series, db_to_power, pitch_to_hz, power_to_db};
+use timbrel_dsp::vectorised;
 
 use super::grid;
 use super::timbre::Timbre;
@@ -41,6 +42,14 @@ pub(super) struct Voicing {
 
 impl Voicing {
     pub(super) fn new(timbre: &Timbre, series: &Series, controls: Controls) -> Self {
+        vectorised(
+            #[inline(always)]
+            || Self::new_inline(timbre, series, controls),
+        )
+    }
+
+    #[inline(always)]
+    fn new_inline(timbre: &Timbre, series: &Series, controls: Controls) -> Self {
         let model = timbre.model();
         let mut voicing = Self::silent(controls);
         let (mut reference_db, mut learned_key, mut tilt) = (0.0, 0.0, BRIGHTNESS_TILT * controls.brightness);
@@ -111,6 +120,7 @@ impl Voicing {
     }
 
     /// One of the first frames, as it is to sound.
+    #[inline(always)]
     pub(super) fn frame(&self, timbre: &Timbre, index: usize) -> Frame {
         let mut frame = self.offset;
         for &(corner, weight) in &self.corners[..self.corner_count] {
@@ -119,6 +129,7 @@ impl Voicing {
         frame
     }
 
+    #[inline(always)]
     pub(super) fn loudness_db(&self, timbre: &Timbre, frame: &Frame) -> f32 {
         power_to_db(frame.loudness_power(&self.partials_hz, &timbre.noise_hz))
     }
