@@ -40,9 +40,16 @@ pub struct StereoWav<W: Write + Seek> {
 impl<W: Write + Seek> StereoWav<W> {
     /// hound makes the header only: its writer, sample by sample, took a seventh of a render's time.
     pub fn new(file: W, rate_hz: u32, format: Format) -> io::Result<Self> {
-        let sample_format = if matches!(format, Format::Float) { SampleFormat::Float } else { SampleFormat::Int };
-        let spec = WavSpec { channels: 2, sample_rate: rate_hz, bits_per_sample: 8 * format.bytes_per_sample(), sample_format };
-        let (mut file, header) = (BufWriter::with_capacity(1 << 18, file), spec.into_header_for_infinite_file());
+        let sample_format =
+            if matches!(format, Format::Float) { SampleFormat::Float } else { SampleFormat::Int };
+        let spec = WavSpec {
+            channels: 2,
+            sample_rate: rate_hz,
+            bits_per_sample: 8 * format.bytes_per_sample(),
+            sample_format,
+        };
+        let (mut file, header) =
+            (BufWriter::with_capacity(1 << 18, file), spec.into_header_for_infinite_file());
         file.write_all(&header)?;
         let dither = fastrand::Rng::with_seed(0);
         Ok(Self { file, format, header_bytes: header.len() as u64, block: Vec::new(), dither })
@@ -76,7 +83,12 @@ impl<W: Write + Seek> StereoWav<W> {
     }
 }
 
-fn interleave<const N: usize>(left: &[f32], right: &[f32], block: &mut Vec<u8>, mut encode: impl FnMut(f32) -> [u8; N]) {
+fn interleave<const N: usize>(
+    left: &[f32],
+    right: &[f32],
+    block: &mut Vec<u8>,
+    mut encode: impl FnMut(f32) -> [u8; N],
+) {
     block.resize(2 * N * left.len(), 0);
     let frames = block.as_chunks_mut::<N>().0.as_chunks_mut::<2>().0;
     for (frame, (&left, &right)) in frames.iter_mut().zip(left.iter().zip(right)) {

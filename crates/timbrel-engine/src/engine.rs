@@ -117,7 +117,9 @@ impl Engine {
             if self.mixer.samples_left() == 0 {
                 self.begin_hop();
             }
-            if let started @ 1.. = self.keyboard.voices.start_newcomers(&self.keyboard.controls, &mut self.mixer) {
+            if let started @ 1.. =
+                self.keyboard.voices.start_newcomers(&self.keyboard.controls, &mut self.mixer)
+            {
                 self.started_in_slice += started;
                 self.output.foresee(self.mixer.pending());
             }

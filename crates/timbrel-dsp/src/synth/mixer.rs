@@ -151,7 +151,8 @@ impl Transform {
     fn new(hop: usize) -> Self {
         let fft = FftPlanner::new().plan_fft_inverse(4 * hop);
         let reshape = |index: usize| {
-            let (hops, sign) = (index as f64 / hop as f64 - 1.0, if index.is_multiple_of(2) { 1.0 } else { -1.0 });
+            let (hops, sign) =
+                (index as f64 / hop as f64 - 1.0, if index.is_multiple_of(2) { 1.0 } else { -1.0 });
             (sign * (1.0 - hops.abs()) / window(hops / 4.0)) as f32
         };
         Self {
@@ -172,7 +173,9 @@ impl Transform {
                 let (hop, [left, right]) = (self.reshape.len() / 2, &mut self.frames);
                 for (from, to) in [(3 * hop, 0), (0, hop)] {
                     let samples = spectrum.bins[from..][..hop].iter().zip(&self.reshape[to..]);
-                    for ((sample, weight), (left, right)) in samples.zip(left[to..].iter_mut().zip(&mut right[to..])) {
+                    for ((sample, weight), (left, right)) in
+                        samples.zip(left[to..].iter_mut().zip(&mut right[to..]))
+                    {
                         (*left, *right) = (weight * sample.re, weight * sample.im);
                     }
                 }

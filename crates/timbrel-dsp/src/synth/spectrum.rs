@@ -83,7 +83,11 @@ impl Spectrum {
             return;
         }
         add_lobe(&mut self.bins[middle + bin + 1 - LOBE_BINS / 2..], &self.lobes[step], positive);
-        add_lobe(&mut self.bins[middle - bin - LOBE_BINS / 2..], &self.lobes[LOBE_STEPS - 1 - step], negative);
+        add_lobe(
+            &mut self.bins[middle - bin - LOBE_BINS / 2..],
+            &self.lobes[LOBE_STEPS - 1 - step],
+            negative,
+        );
     }
 
     pub(super) fn clear(&mut self) {

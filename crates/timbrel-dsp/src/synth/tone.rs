@@ -204,7 +204,8 @@ impl Tone {
         let count = real.len().min(imaginary.len()).min(PARTIALS);
         let (mut phasors, mut powers) = ([[[0.0; 2]; 2]; PARTIALS], [0.0; PARTIALS]);
         for index in 0..count {
-            let (x, y, cos, sin) = (real[index], imaginary[index], self.leads[0][index], self.leads[1][index]);
+            let (x, y, cos, sin) =
+                (real[index], imaginary[index], self.leads[0][index], self.leads[1][index]);
             phasors[index] = both_sides(
                 [left * (x * cos - y * sin), left * (y * cos + x * sin)],
                 [right * (x * cos + y * sin), right * (y * cos - x * sin)],

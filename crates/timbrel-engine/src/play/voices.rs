@@ -162,7 +162,9 @@ impl Voices {
         });
         for voice in &mut self.sounding {
             let (ticket, sound) = (voice.ticket, &voice.stroke.sound);
-            voice.question.take_if(|&mut strike| worker.ask(Request { ticket, sound: sound.clone(), strike }));
+            voice
+                .question
+                .take_if(|&mut strike| worker.ask(Request { ticket, sound: sound.clone(), strike }));
         }
         self.sounding.iter().any(Voice::awaits_worker)
     }
