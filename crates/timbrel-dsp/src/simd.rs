@@ -1,0 +1,17 @@
+//! Choosing the vector instructions at run time.
+
+/// Runs `work`, compiled for AVX2 where the processor has it. `work` must be `#[inline(always)]`.
+/// No operations are fused, so both paths give the same numbers.
+#[inline(always)]
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if std::arch::is_x86_feature_detected!("avx2") {
+        #[target_feature(enable = "avx2")]
+        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: the processor was just seen to support AVX2.
+        return unsafe { with_avx2(work) };
+    }
+    work()
+}

@@ -1,0 +1,126 @@
+//! The noise of all notes in one frame: summed as power by band, then drawn once.
+
+use std::f32::consts::FRAC_PI_4;
+
+use realfft::num_complex::Complex32;
+
+use super::frame::{NOISE_BANDS, noise_band_hz};
+use super::math::white;
+use super::spectrum::{both_sides, fade_towards};
+
+/// Generators that run side by side, to fill the vector registers.
+const GENERATORS: usize = 32;
+
+pub(super) struct Noise {
+    powers: [[f32; NOISE_BANDS]; 2],
+    width: f32,
+    /// From a band's power to the variance of either part of one of its bins.
+    densities: [f32; NOISE_BANDS],
+    /// Where the bins between each band's centre and the next one's start, and where the last of them end.
+    edges: [usize; NOISE_BANDS],
+    /// Each bin's share of the band below it, and of the band above. Bins count from the first above 0 Hz.
+    shares: [Vec<f32>; 2],
+    amplitudes: [Vec<f32>; 2],
+    draws: Vec<f32>,
+    generators: [u32; GENERATORS],
+}
+
+impl Noise {
+    pub(super) fn new(bin_hz: f32, top_hz: f32) -> Self {
+        let centres_hz: [f32; NOISE_BANDS] = std::array::from_fn(|band| noise_band_hz(band as f32));
+        let place = |bin: usize| {
+            let frequency_hz = bin as f32 * bin_hz;
+            let band = centres_hz[1..NOISE_BANDS - 1].partition_point(|&centre| centre <= frequency_hz);
+            let share = (frequency_hz - centres_hz[band]) / (centres_hz[band + 1] - centres_hz[band]);
+            let (share, fade) = (share.clamp(0.0, 1.0), fade_towards(top_hz, frequency_hz));
+            (band, [fade * (1.0 - share), fade * share])
+        };
+        let places: Vec<_> = (1..=(top_hz / bin_hz) as usize).map(place).collect();
+        Self {
+            powers: [[0.0; NOISE_BANDS]; 2],
+            width: 0.0,
+            densities: std::array::from_fn(|band| {
+                bin_hz / 4.0 / (noise_band_hz(band as f32 + 0.5) - noise_band_hz(band as f32 - 0.5))
+            }),
+            edges: std::array::from_fn(|band| places.partition_point(|&(own, _)| own < band)),
+            shares: [0, 1].map(|side| places.iter().map(|(_, shares)| shares[side]).collect()),
+            amplitudes: [0, 1].map(|_| vec![0.0; places.len()]),
+            draws: vec![0.0; (4 * places.len()).next_multiple_of(GENERATORS)],
+            generators: [1; GENERATORS],
+        }
+    }
+
+    pub(super) fn seed(&mut self, random: &mut fastrand::Rng) {
+        self.generators = std::array::from_fn(|_| random.u32(..) | 1);
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.powers = [[0.0; NOISE_BANDS]; 2];
+    }
+
+    #[inline(always)]
+    pub(super) fn add(&mut self, powers: &[f32; NOISE_BANDS], gains: [f32; 2], width: f32) {
+        for (channel, gain) in self.powers.iter_mut().zip(gains) {
+            for (sum, power) in channel.iter_mut().zip(powers) {
+                *sum += gain * gain * power;
+            }
+        }
+        self.width = width;
+    }
+
+    /// Adds a fresh draw to a spectrum's bins.
+    #[inline(always)]
+    pub(super) fn draw(&mut self, bins: &mut [Complex32]) {
+        let count = self.spread_over_bins();
+        let mut generators = self.generators;
+        for draws in self.draws[..(4 * count).next_multiple_of(GENERATORS)].as_chunks_mut::<GENERATORS>().0 {
+            draws.iter_mut().zip(&mut generators).for_each(|(draw, generator)| *draw = white(generator));
+        }
+        self.generators = generators;
+
+        // At full width the channels share nothing.
+        let (side, mid) = (self.width * FRAC_PI_4).sin_cos();
+        let draws = |part: usize| &self.draws[part * count..][..count];
+        let (mid_re, mid_im, side_re, side_im) = (draws(0), draws(1), draws(2), draws(3));
+        let (left, right) = (&self.amplitudes[0][..count], &self.amplitudes[1][..count]);
+        let middle = bins.len() / 2;
+        let (below, above) = bins.split_at_mut(middle);
+        let (below, above) = (&mut below[middle - count..][..count], &mut above[1..][..count]);
+        for (bin, (above, below)) in (0..count).zip(above.iter_mut().zip(below.iter_mut().rev())) {
+            let (common, own) =
+                ([mid * mid_re[bin], mid * mid_im[bin]], [side * side_re[bin], side * side_im[bin]]);
+            let [positive, negative] = both_sides(
+                [left[bin] * (common[0] + own[0]), left[bin] * (common[1] + own[1])],
+                [right[bin] * (common[0] - own[0]), right[bin] * (common[1] - own[1])],
+            );
+            *above = Complex32::new(above.re + positive[0], above.im + positive[1]);
+            *below = Complex32::new(below.re + negative[0], below.im + negative[1]);
+        }
+    }
+
+    /// Fills `amplitudes` up to the last band that can be heard, and returns how many bins that is.
+    #[inline(always)]
+    fn spread_over_bins(&mut self) -> usize {
+        let mut bands = self.powers;
+        for channel in &mut bands {
+            channel
+                .iter_mut()
+                .zip(&self.densities)
+                .for_each(|(band, density)| *band = (*band * density).sqrt());
+        }
+        let Some(top) = (0..NOISE_BANDS).rfind(|&band| bands[0][band] + bands[1][band] > 3e-8) else {
+            return 0;
+        };
+        let end = (top + 1).min(NOISE_BANDS - 1);
+        for (amplitudes, bands) in self.amplitudes.iter_mut().zip(&bands) {
+            for band in 0..end {
+                let bins = self.edges[band]..self.edges[band + 1];
+                let shares = self.shares[0][bins.clone()].iter().zip(&self.shares[1][bins.clone()]);
+                for (amplitude, (own, next)) in amplitudes[bins].iter_mut().zip(shares) {
+                    *amplitude = own * bands[band] + next * bands[band + 1];
+                }
+            }
+        }
+        self.edges[end]
+    }
+}
