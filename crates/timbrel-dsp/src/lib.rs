@@ -6,8 +6,8 @@ pub mod effects;
 pub mod envelope;
 pub mod modes;
 pub mod partials;
-pub mod synth;
 mod simd;
+pub mod synth;
 
 #[doc(hidden)]
 pub use simd::vectorised;

@@ -158,11 +158,16 @@ fn no_partial_cancels_in_mono() {
 fn levels_move_as_deep_as_the_life_says() {
     for (beats, rate_hz) in [(true, 48_000.0), (false, 48_000.0), (false, 22_050.0)] {
         let life = Life { beats, shimmer_db: [2.0; 4], shimmer_hz: [2.0; 4], ..Life::default() };
-        let [left, _] =
-            Setup { life, rate_hz, pitch: 81.0, ..Setup::new(partials(&[-20.0])) }.render(20.0, |_| 1.0);
-        let strays_db: Vec<f32> =
-            left.chunks((rate_hz / 50.0) as usize).skip(20).map(|block| power_db(block) + 20.0).collect();
+        let strays_db = |seed: u64| {
+            let [left, _] = Setup { life, rate_hz, seed, pitch: 81.0, ..Setup::new(partials(&[-20.0])) }
+                .render(3.0, |_| 1.0);
+            left.chunks_exact((rate_hz / 50.0) as usize)
+                .skip(20)
+                .map(|block| power_db(block) + 20.0)
+                .collect::<Vec<_>>()
+        };
+        let strays_db: Vec<f32> = (0..16).flat_map(strays_db).collect();
         let depth_db = (strays_db.iter().map(|db| db * db).sum::<f32>() / strays_db.len() as f32).sqrt();
-        assert!((1.4..2.7).contains(&depth_db), "{depth_db} dB, beating: {beats}");
+        assert!((1.6..2.5).contains(&depth_db), "{depth_db} dB, beating: {beats}");
     }
 }

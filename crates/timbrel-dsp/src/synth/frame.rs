@@ -96,7 +96,7 @@ impl Frame {
         self
     }
 
-    /// Power weighted roughly as ITU-R BS.1770 does, given the frequency of each partial.
+    /// Power weighted half way to ITU-R BS.1770, given the frequency of each partial.
     #[inline(always)]
     pub fn loudness_power(&self, partials_hz: &[f32; PARTIALS], noise_hz: &[f32; NOISE_BANDS]) -> f32 {
         let mut powers = [0.0; PARTIALS];
@@ -128,6 +128,6 @@ impl From<Vec<f32>> for Frame {
 fn loudness_weight(frequency_hz: f32) -> f32 {
     let squared = frequency_hz * frequency_hz;
     let bass_cut = squared / (squared + 40.0 * 40.0);
-    let presence = 1.0 + squared / (squared + 1500.0 * 1500.0);
+    let presence = 1.0 + 0.6 * squared / (squared + 1500.0 * 1500.0);
     if frequency_hz < 20_000.0 { bass_cut * presence } else { 0.0 }
 }

@@ -3,13 +3,15 @@
 use std::f32::consts::TAU;
 
 use timbrel_dsp::partials::Tracks;
-use timbrel_dsp::synth::{FRAME_TIMES_S, Frame, Life, PARTIALS, frame_at};
+use timbrel_dsp::synth::{FRAME_TIMES_S, Frame, Life, frame_at};
 
 use crate::trainer::numbers::{between, largest, mean, median, rms, weighted_mean};
 
 /// Movement before this belongs to the attack.
 const SETTLED_S: f32 = 0.12;
 const LONGEST_S: f32 = 3.0;
+/// More than this is a player finding the note, and would be heard as out of tune.
+const MOST_DRIFT_CENTS: f32 = 7.0;
 const PITCH_STEP_S: f32 = 0.01;
 /// Vibrato is looked for in stretches short enough for its rate to hold.
 const VIBRATO_STRETCH_S: f32 = 0.5;
@@ -42,7 +44,8 @@ pub(super) fn measure_pitch(life: &mut Life, boundaries: &[f64], rate_hz: f32) {
     // Each of the other measures lets a part of the vibrato through, which is taken off again.
     let less_vibrato =
         |cents: f32, leak: f32| (cents.powi(2) - (leak * life.vibrato_cents).powi(2)).max(0.0).sqrt();
-    life.drift_cents = less_vibrato(1.25 * mean(slow.iter().map(|cents| (cents - slow_centre).abs())), 0.3);
+    life.drift_cents = less_vibrato(1.25 * mean(slow.iter().map(|cents| (cents - slow_centre).abs())), 0.3)
+        .min(MOST_DRIFT_CENTS);
     // A median, as a slipped cycle would swamp a mean.
     let fast = median(body.iter().zip(smoothed(body, 2)).map(|(cents, smooth)| (cents - smooth).abs()));
     life.jitter_cents = less_vibrato(1.5 * fast, 0.17);
@@ -61,8 +64,7 @@ pub(super) fn measure_levels(life: &mut Life, tracks: &Tracks, frames: &[Frame],
     let lowest_hz = partials_hz.iter().copied().find(|&hz| hz > 0.0).unwrap_or(1.0);
     // Each clear partial's place among the shimmer values, its weight, and its movement.
     let mut movements: Vec<(f32, f32, Vec<f32>)> = Vec::new();
-    for partial in 0..PARTIALS {
-        let level_db = middle.partials_db[partial];
+    for (partial, level_db) in middle.partials_db.into_iter().enumerate() {
         if level_db > top_db - 50.0
             && tracks.noise_under_db(middle, partial).is_some_and(|noise_db| level_db > noise_db + 10.0)
         {

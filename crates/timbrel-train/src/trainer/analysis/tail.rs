@@ -37,31 +37,41 @@ pub(super) fn die_away(frames: &mut Vec<Frame>, noise_under_db: &[[f32; PARTIALS
     let totals_db: Vec<f32> =
         frames.iter().map(|frame| power_to_db(frame.levels_db().map(db_to_power).sum())).collect();
     let note_db_per_s = (-late_trend(&totals_db).slope).max(SLOWEST_DB_PER_S);
+    let noise_db_per_s = note_db_per_s.max(SLOWEST_NOISE_DB_PER_S);
     frames.resize(FRAMES, Frame::flat(f32::MAX));
     for partial in 0..PARTIALS {
-        let is_clear = |frame: &usize| frames[*frame].partials_db[partial] > noise_under_db[*frame][partial];
-        let clear = (0..known).rfind(is_clear).map_or(0, |last| last + 1);
-        let slowest =
-            if clear == known { 0.7 * note_db_per_s } else { note_db_per_s.max(SLOWEST_NOISE_DB_PER_S) };
+        let is_clear =
+            |(frame, noise_db): (&Frame, &[f32; PARTIALS])| frame.partials_db[partial] > noise_db[partial];
+        let clear = frames.iter().zip(noise_under_db).rposition(is_clear).map_or(0, |last| last + 1);
+        let slowest = if clear == known { 0.7 * note_db_per_s } else { noise_db_per_s };
         extend(frames, |frame| &mut frame.partials_db[partial], clear.max(ATTACK_FRAMES).min(known), slowest);
     }
     for band in 0..NOISE_BANDS {
-        // Noise that swells after the strike is the room's.
-        let mut lowest_db = f32::MAX;
-        for frame in frames[..known].iter_mut().skip(ATTACK_FRAMES) {
-            frame.noise_db[band] = frame.noise_db[band].min(lowest_db + ABOVE_HISS_DB);
-            lowest_db = lowest_db.min(frame.noise_db[band]);
-        }
-        let level_db = |frame: usize| frames[frame].noise_db[band];
-        let hiss_db = (known / 2..known).map(level_db).fold(f32::MAX, f32::min);
-        let clear =
-            (0..known).rfind(|&frame| level_db(frame) > hiss_db + ABOVE_HISS_DB).map_or(0, |last| last + 1);
-        // One loud moment late in the recording must not keep all the hiss before it.
-        let first_hiss =
-            (ATTACK_FRAMES..known).find(|&frame| level_db(frame) < hiss_db + ABOVE_HISS_DB / 2.0);
-        let clear = clear.min(first_hiss.unwrap_or(known)).max(ATTACK_FRAMES).min(known);
-        extend(frames, |frame| &mut frame.noise_db[band], clear, note_db_per_s.max(SLOWEST_NOISE_DB_PER_S));
+        let clear = trim_noise(&mut frames[..known], band);
+        extend(
+            frames,
+            |frame| &mut frame.noise_db[band],
+            clear.max(ATTACK_FRAMES).min(known),
+            noise_db_per_s,
+        );
     }
+}
+
+/// Stops a band from swelling after the strike, which is the room's doing, and returns for how many frames
+/// it stands above the hiss.
+fn trim_noise(frames: &mut [Frame], band: usize) -> usize {
+    let mut lowest_db = f32::MAX;
+    for frame in frames.iter_mut().skip(ATTACK_FRAMES) {
+        frame.noise_db[band] = frame.noise_db[band].min(lowest_db + ABOVE_HISS_DB);
+        lowest_db = lowest_db.min(frame.noise_db[band]);
+    }
+    let (known, level_db) = (frames.len(), |frame: usize| frames[frame].noise_db[band]);
+    let hiss_db = (known / 2..known).map(level_db).fold(f32::MAX, f32::min);
+    let clear =
+        (0..known).rfind(|&frame| level_db(frame) > hiss_db + ABOVE_HISS_DB).map_or(0, |last| last + 1);
+    // One loud moment late in the recording must not keep all the hiss before it.
+    let first_hiss = (ATTACK_FRAMES..known).find(|&frame| level_db(frame) < hiss_db + ABOVE_HISS_DB / 2.0);
+    clear.min(first_hiss.unwrap_or(known))
 }
 
 /// Lets one level fall along its trend after its first `clear` frames, never above what was measured.
