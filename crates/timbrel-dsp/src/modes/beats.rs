@@ -9,6 +9,8 @@ use nalgebra::{DMatrix, DVector};
 use realfft::num_complex::{Complex32, Complex64};
 use rustfft::FftPlanner;
 
+use super::hinge::Hinge;
+
 /// A pair, and room for a neighbouring pair that leaks in.
 const MOST_COMPONENTS: usize = 4;
 /// Frames overlap, so only about one in four is news.
@@ -19,6 +21,8 @@ const SIGNIFICANCE: f64 = 12.0;
 const NEGLIGIBLE_SHARE: f64 = 3e-4;
 /// Components that mostly cancel each other imitate an attack or a glide, and would be far too loud apart.
 const MOST_CANCELLATION: f64 = 3.0;
+/// What a fit leaves is worth a mode of its own from this share on: 20 dB.
+const AUDIBLE_SHARE: f64 = 0.01;
 const ITERATIONS: usize = 30;
 
 type Matrix = DMatrix<Complex64>;
@@ -60,7 +64,28 @@ pub(super) fn fit(trajectory: &Matrix, damping: f64) -> Fit {
         best = Some(trial);
     }
     let unexplained = best.as_ref().map_or(1.0, |best| best.error / energy);
-    Fit { components: best.map(Model::into_components).unwrap_or_default(), unexplained }
+    let left = best.as_ref().map_or(trajectory, |best| &best.residual);
+    let remainder = if unexplained > AUDIBLE_SHARE { remainder(left) } else { None };
+    if let Some(best) = best.as_mut().filter(|_| remainder.is_some()) {
+        // These phases only follow the smear and are not kept, so what cancelled must not count.
+        let share = (energy - best.error) / best.separate_energy();
+        best.amplitudes *= Complex64::from(share.min(1.0).sqrt());
+    }
+    Fit {
+        components: best.into_iter().flat_map(Model::into_components).chain(remainder).collect(),
+        unexplained,
+    }
+}
+
+/// A room or a moving source smears a mode until no few exponentials follow its phase. Its level still falls,
+/// so what is left becomes one mode with the decay of its hinge, as in SAMPLE, and with the same energy.
+fn remainder(residual: &Matrix) -> Option<Component> {
+    let levels_db: Vec<f64> = residual.row_iter().map(|row| 10.0 * row.norm_squared().log10()).collect();
+    let damping = Some(Hinge::fit(&levels_db)).filter(Hinge::falls_clearly)?.damping();
+    let unit_energy: f64 = (0..residual.nrows()).map(|frame| (-2.0 * damping * frame as f64).exp()).sum();
+    let amplitudes =
+        residual.column_iter().map(|channel| (channel.norm_squared() / unit_energy).sqrt().into());
+    Some(Component { exponent: strongest_exponent(residual, damping), amplitudes: amplitudes.collect() })
 }
 
 /// The exponent with this damping that matches the residual best.

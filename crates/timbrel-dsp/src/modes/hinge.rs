@@ -1,9 +1,11 @@
 //! Hinge regression: a level in dB falls along a line, then rests on the noise floor.
 
+const CLEAR_FALL_DB: f64 = 18.0;
+
 /// The line `slope * min(index, knee)`, up to a constant.
 #[derive(Debug, PartialEq)]
 pub(super) struct Hinge {
-    pub slope: f64,
+    slope: f64,
     pub knee: usize,
 }
 
@@ -30,9 +32,14 @@ impl Hinge {
         best
     }
 
-    /// How far the start is above the floor.
-    pub fn fall(&self) -> f64 {
-        -self.slope * self.knee as f64
+    /// Whether the start is further above the floor than noise gets by chance.
+    pub fn falls_clearly(&self) -> bool {
+        -self.slope * self.knee as f64 > CLEAR_FALL_DB
+    }
+
+    /// The slope in nepers per step, kept just on the falling side.
+    pub fn damping(&self) -> f64 {
+        (-self.slope * std::f64::consts::LN_10 / 20.0).max(1e-4)
     }
 }
 

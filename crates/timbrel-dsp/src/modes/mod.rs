@@ -37,7 +37,8 @@ pub struct Mode {
     pub frequency_hz: f64,
     /// The time it takes to fall by 17.4 dB, as the Sound Design Toolkit counts it.
     pub decay_s: f64,
-    /// The amplitude at the onset in each channel; negative where it opposes the strongest channel.
+    /// The amplitude at the onset in each channel; negative where it opposes the strongest channel,
+    /// or a stronger mode at nearly the same frequency.
     pub gains: Vec<f64>,
 }
 
@@ -97,30 +98,54 @@ fn modes_at(spectrogram: &Spectrogram, bin: usize) -> Vec<Mode> {
     let hinge = Hinge::fit(&levels_db);
     // Beats can pull the knee forward, so the fit looks well past it.
     let frames = (2 * hinge.knee).max(FEWEST_FRAMES).min(levels_db.len());
-    let damping = (-hinge.slope * std::f64::consts::LN_10 / 20.0).max(1e-4);
-    let fit = beats::fit(&spectrogram.trajectory(bin, frames), damping);
+
+    let fit = beats::fit(&spectrogram.trajectory(bin, frames), hinge.damping());
     // The shallower the fall to the noise floor, the more of the trajectory a fit must explain.
-    let tolerated = if hinge.fall() > 18.0 { 0.4 } else { 0.03 };
+    let tolerated = if hinge.falls_clearly() { 0.8 } else { 0.03 };
     if fit.unexplained > tolerated {
         return Vec::new();
     }
-    let modes = fit.components.iter().map(|component| mode(component, spectrogram, bin));
-    modes
-        .filter(|mode| mode.decay_s > 0.0 && mode.decay_s < LONGEST_DECAY_S && mode.energy().is_finite())
-        .collect()
+    let mut modes: Vec<Phased> =
+        fit.components.iter().map(|component| Phased::new(component, spectrogram, bin)).collect();
+    modes.retain(|Phased { mode, .. }| {
+        mode.decay_s > 0.0 && mode.decay_s < LONGEST_DECAY_S && mode.energy().is_finite()
+    });
+    let main = modes.iter().max_by(|a, b| a.mode.energy().total_cmp(&b.mode.energy()));
+    modes.iter().map(|mode| mode.signed_against(main.unwrap_or(mode))).collect()
 }
 
-fn mode(component: &Component, spectrogram: &Spectrogram, bin: usize) -> Mode {
-    let per_second = component.exponent / spectrogram.hop_s();
-    let scale = 2.0 / spectrogram.response(component.exponent);
-    let amplitudes = component.amplitudes.iter();
-    let strongest =
-        amplitudes.clone().max_by(|a, b| a.norm().total_cmp(&b.norm())).copied().unwrap_or_default();
-    Mode {
-        frequency_hz: bin as f64 * spectrogram.bin_hz() + per_second.im / TAU,
-        decay_s: -2.0 / per_second.re,
-        gains: amplitudes
-            .map(|amplitude| (scale * amplitude.norm()).copysign((amplitude * strongest.conj()).re))
-            .collect(),
+/// A mode that still has its phase in each channel.
+struct Phased {
+    mode: Mode,
+    amplitudes: Vec<Complex64>,
+}
+
+impl Phased {
+    fn new(component: &Component, spectrogram: &Spectrogram, bin: usize) -> Self {
+        let per_second = component.exponent / spectrogram.hop_s();
+        let scale = 2.0 / spectrogram.response(component.exponent);
+        let amplitudes: Vec<Complex64> =
+            component.amplitudes.iter().map(|amplitude| amplitude * scale).collect();
+        let strongest =
+            amplitudes.iter().max_by(|a, b| a.norm().total_cmp(&b.norm())).copied().unwrap_or_default();
+        let gains =
+            amplitudes.iter().map(|amplitude| amplitude.norm().copysign((amplitude * strongest.conj()).re));
+        let frequency_hz = bin as f64 * spectrogram.bin_hz() + per_second.im / TAU;
+        Self { mode: Mode::new(frequency_hz, -2.0 / per_second.re, gains.collect()), amplitudes }
+    }
+
+    /// A mode that dies before it can beat with the main one only shapes its attack, and whether it adds or
+    /// takes away is heard. The sign of the gain keeps that much of its phase.
+    fn signed_against(&self, main: &Self) -> Mode {
+        let mut mode = self.mode.clone();
+        if TAU * (mode.frequency_hz - main.mode.frequency_hz).abs()
+            < 2.0 / mode.decay_s + 2.0 / main.mode.decay_s
+        {
+            for (channel, gain) in mode.gains.iter_mut().enumerate() {
+                let agreement = (self.amplitudes[channel] * main.amplitudes[channel].conj()).re;
+                *gain = gain.copysign(agreement * main.mode.gains[channel]);
+            }
+        }
+        mode
     }
 }

@@ -100,10 +100,10 @@ impl Spectrogram {
         })
     }
 
-    /// The magnitude of a trajectory's first frame for `exp(exponent * frame)` of unit amplitude.
-    pub fn response(&self, exponent: Complex64) -> f64 {
+    /// A trajectory's first frame for `exp(exponent * frame)` of unit amplitude.
+    pub fn response(&self, exponent: Complex64) -> Complex64 {
         let step = (exponent / self.hop_samples() as f64).exp();
-        self.window.iter().rev().fold(Complex64::ZERO, |sum, weight| sum * step + weight).norm()
+        self.window.iter().rev().fold(Complex64::ZERO, |sum, weight| sum * step + weight)
     }
 }
 
