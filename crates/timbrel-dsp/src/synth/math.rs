@@ -51,6 +51,12 @@ pub(super) fn sum(values: &[f32]) -> f32 {
     lanes.iter().sum()
 }
 
+/// The nearest integer to a number below four million. Unlike a cast, it vectorises.
+#[inline(always)]
+pub fn nearest(value: f32) -> i32 {
+    ((value + ROUNDER).to_bits() as i32).wrapping_sub(ROUNDER.to_bits() as i32)
+}
+
 /// The same angle between -0.5 and 0.5 turns.
 #[inline(always)]
 pub(super) fn wrap(turns: f32) -> f32 {

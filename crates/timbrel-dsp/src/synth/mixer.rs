@@ -25,6 +25,8 @@ pub struct Mixer {
     spectrum: Spectrum,
     /// Holds the first frames of one note, so that they can be cut at its first sample.
     onset_spectrum: Spectrum,
+    /// The gain of each of that note's first samples: a raised cosine.
+    rise: Vec<f32>,
     transform: Transform,
     /// The current hop, then what the latest frames leave to the next.
     output: [Vec<f32>; 2],
@@ -39,6 +41,7 @@ impl Mixer {
             position: hop,
             spectrum: Spectrum::new(rate_hz, 4 * hop),
             onset_spectrum: Spectrum::new(rate_hz, 4 * hop),
+            rise: vec![1.0; 2 * hop],
             transform: Transform::new(hop),
             output: [vec![0.0; 2 * hop], vec![0.0; 2 * hop]],
         };
@@ -112,28 +115,32 @@ impl Mixer {
         for spectrum in [&mut self.spectrum, &mut self.onset_spectrum] {
             spectrum.noise.seed(&mut random);
         }
-        let rise = (rise_s * self.rate_hz).max(1.0);
+        self.draw_rise(rise_s);
         for centre in [0, self.hop] {
             add_frame((centre as f32 - self.position as f32) / self.rate_hz, &mut self.onset_spectrum);
-            self.transform.run(&mut self.onset_spectrum);
-            for (channel, frame) in self.output.iter_mut().zip(&self.transform.frames) {
-                let frame = &frame[self.hop - centre + self.position..];
-                vectorised(
-                    #[inline(always)]
-                    || add_rising(&mut channel[self.position..], frame, rise.recip()),
-                );
-            }
+            self.add_onset_frame(centre);
         }
     }
-}
 
-/// A raised cosine from 0 to 1, in steps of `step` from the first sample on.
-#[inline(always)]
-fn add_rising(output: &mut [f32], frame: &[f32], step: f32) {
-    for ((sum, sample), age) in output.iter_mut().zip(frame).zip(1..i32::MAX) {
-        let risen = age as f32 * step;
-        let gain = 0.5 - 0.5 * cos_sin(0.5 * risen.min(1.0)).0;
-        *sum += sample * if risen < 1.0 { gain } else { 1.0 };
+    fn draw_rise(&mut self, rise_s: f32) {
+        let length = (rise_s * self.rate_hz).max(1.0);
+        let (rising, risen) = self.rise.split_at_mut((length as usize).min(2 * self.hop));
+        let turns_per_sample = 0.5 / length;
+        for (age, gain) in rising.iter_mut().enumerate() {
+            *gain = 0.5 - 0.5 * cos_sin((age as i32 + 1) as f32 * turns_per_sample).0;
+        }
+        risen.fill(1.0);
+    }
+
+    fn add_onset_frame(&mut self, centre: usize) {
+        self.transform.run(&mut self.onset_spectrum);
+        for (channel, frame) in self.output.iter_mut().zip(&self.transform.frames) {
+            let samples = frame[self.hop - centre + self.position..].iter().zip(&self.rise);
+            channel[self.position..]
+                .iter_mut()
+                .zip(samples)
+                .for_each(|(sum, (sample, gain))| *sum += sample * gain);
+        }
     }
 }
 

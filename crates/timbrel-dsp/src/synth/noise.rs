@@ -22,20 +22,22 @@ pub(super) struct Noise {
     shares: [Vec<f32>; 2],
     amplitudes: [Vec<f32>; 2],
     draws: Vec<f32>,
+    /// What the negative frequencies get, before it is mirrored.
+    negatives: Vec<Complex32>,
     generators: [u32; GENERATORS],
 }
 
 impl Noise {
     pub(super) fn new(bin_hz: f32, top_hz: f32) -> Self {
         let centres_hz: [f32; NOISE_BANDS] = std::array::from_fn(|band| noise_band_hz(band as f32));
-        let place = |bin: usize| {
+        let locate = |bin: usize| {
             let frequency_hz = bin as f32 * bin_hz;
             let band = centres_hz[1..NOISE_BANDS - 1].partition_point(|&centre| centre <= frequency_hz);
             let share = (frequency_hz - centres_hz[band]) / (centres_hz[band + 1] - centres_hz[band]);
             let (share, fade) = (share.clamp(0.0, 1.0), fade_towards(top_hz, frequency_hz));
             (band, [fade * (1.0 - share), fade * share])
         };
-        let places: Vec<_> = (1..=(top_hz / bin_hz) as usize).map(place).collect();
+        let places: Vec<_> = (1..=(top_hz / bin_hz) as usize).map(locate).collect();
         Self {
             powers: [[0.0; NOISE_BANDS]; 2],
             width: 0.0,
@@ -46,6 +48,7 @@ impl Noise {
             shares: [0, 1].map(|side| places.iter().map(|(_, shares)| shares[side]).collect()),
             amplitudes: [0, 1].map(|_| vec![0.0; places.len()]),
             draws: vec![0.0; (4 * places.len()).next_multiple_of(GENERATORS)],
+            negatives: vec![Complex32::ZERO; places.len()],
             generators: [1; GENERATORS],
         }
     }
@@ -78,23 +81,11 @@ impl Noise {
         }
         self.generators = generators;
 
-        // At full width the channels share nothing.
-        let (side, mid) = (self.width * FRAC_PI_4).sin_cos();
-        let draws = |part: usize| &self.draws[part * count..][..count];
-        let (mid_re, mid_im, side_re, side_im) = (draws(0), draws(1), draws(2), draws(3));
         let (left, right) = (&self.amplitudes[0][..count], &self.amplitudes[1][..count]);
-        let middle = bins.len() / 2;
-        let (below, above) = bins.split_at_mut(middle);
-        let (below, above) = (&mut below[middle - count..][..count], &mut above[1..][..count]);
-        for (bin, (above, below)) in (0..count).zip(above.iter_mut().zip(below.iter_mut().rev())) {
-            let (common, own) =
-                ([mid * mid_re[bin], mid * mid_im[bin]], [side * side_re[bin], side * side_im[bin]]);
-            let [positive, negative] = both_sides(
-                [left[bin] * (common[0] + own[0]), left[bin] * (common[1] + own[1])],
-                [right[bin] * (common[0] - own[0]), right[bin] * (common[1] - own[1])],
-            );
-            *above = Complex32::new(above.re + positive[0], above.im + positive[1]);
-            *below = Complex32::new(below.re + negative[0], below.im + negative[1]);
+        let (below, above) = bins.split_at_mut(bins.len() / 2);
+        place(&self.draws, left, right, self.width, &mut above[1..], &mut self.negatives);
+        for (bin, draw) in below.iter_mut().rev().zip(&self.negatives[..count]) {
+            *bin = Complex32::new(bin.re + draw.re, bin.im + draw.im);
         }
     }
 
@@ -122,5 +113,34 @@ impl Noise {
             }
         }
         self.edges[end]
+    }
+}
+
+/// Scales four draws for each bin into both channels. It adds to `positives` and overwrites `negatives`.
+#[inline(always)]
+fn place(
+    draws: &[f32],
+    left: &[f32],
+    right: &[f32],
+    width: f32,
+    positives: &mut [Complex32],
+    negatives: &mut [Complex32],
+) {
+    // At full width the channels share nothing.
+    let (side, mid) = (width * FRAC_PI_4).sin_cos();
+    let count = left.len();
+    let (mid_re, mid_im) = (&draws[..count], &draws[count..][..count]);
+    let (side_re, side_im) = (&draws[2 * count..][..count], &draws[3 * count..][..count]);
+    let (right, positives, negatives) = (&right[..count], &mut positives[..count], &mut negatives[..count]);
+    for bin in 0..count {
+        let (common, own) =
+            ([mid * mid_re[bin], mid * mid_im[bin]], [side * side_re[bin], side * side_im[bin]]);
+        let [positive, negative] = both_sides(
+            [left[bin] * (common[0] + own[0]), left[bin] * (common[1] + own[1])],
+            [right[bin] * (common[0] - own[0]), right[bin] * (common[1] - own[1])],
+        );
+        positives[bin].re += positive[0];
+        positives[bin].im += positive[1];
+        (negatives[bin].re, negatives[bin].im) = (negative[0], negative[1]);
     }
 }

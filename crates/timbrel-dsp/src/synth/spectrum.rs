@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 
 use realfft::num_complex::Complex32;
 
+use super::frame::PARTIALS;
+use super::math::nearest;
 use super::noise::Noise;
 
 /// Bins under the window's main lobe. Its side lobes are 92 dB down and left out.
@@ -74,20 +76,38 @@ impl Spectrum {
         self.top_hz
     }
 
-    /// Adds a sinusoid below `top_hz`, given [`both_sides`] of its phasors at the frame's centre.
+    /// Adds each sinusoid that has any power, given [`both_sides`] of its phasors at the frame's centre.
     #[inline(always)]
-    pub(super) fn add_partial(&mut self, frequency_hz: f32, [positive, negative]: [[f32; 2]; 2]) {
-        let position = (frequency_hz * self.steps_per_hz) as u32 as usize;
-        let (middle, bin, step) = (self.bins.len() / 2, position / LOBE_STEPS, position % LOBE_STEPS);
-        if bin + LOBE_BINS > middle {
-            return;
+    pub(super) fn add_partials(
+        &mut self,
+        fundamental_hz: f32,
+        ratios: &[f32; PARTIALS],
+        powers: &[f32],
+        phasors: &[[[f32; 2]; 2]; PARTIALS],
+    ) {
+        let (bins, lobes, count) = (&mut self.bins[..], self.lobes, powers.len().min(PARTIALS));
+        let (middle, fundamental_steps) = (bins.len() / 2, fundamental_hz * self.steps_per_hz);
+        let mut positions = [0; PARTIALS];
+        for index in 0..count {
+            let position = nearest(ratios[index] * fundamental_steps - 0.5) as u32;
+            positions[index] = if powers[index] > 0.0 { position } else { u32::MAX };
         }
-        add_lobe(&mut self.bins[middle + bin + 1 - LOBE_BINS / 2..], &self.lobes[step], positive);
-        add_lobe(
-            &mut self.bins[middle - bin - LOBE_BINS / 2..],
-            &self.lobes[LOBE_STEPS - 1 - step],
-            negative,
-        );
+        // Neighbours write to overlapping bins, and the processor would wait for one before it starts the next.
+        for first in 0..LOBE_BINS {
+            for index in (first..count).step_by(LOBE_BINS) {
+                let (bin, step) =
+                    (positions[index] as usize / LOBE_STEPS, positions[index] as usize % LOBE_STEPS);
+                if bin + LOBE_BINS <= middle {
+                    let [positive, negative] = phasors[index];
+                    add_lobe(&mut bins[middle + bin + 1 - LOBE_BINS / 2..], &lobes[step], positive);
+                    add_lobe(
+                        &mut bins[middle - bin - LOBE_BINS / 2..],
+                        &lobes[LOBE_STEPS - 1 - step],
+                        negative,
+                    );
+                }
+            }
+        }
     }
 
     pub(super) fn clear(&mut self) {

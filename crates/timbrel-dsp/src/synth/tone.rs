@@ -153,16 +153,20 @@ impl Tone {
 
         // The mean of the two frequencies makes the overlapping frames agree half way between them.
         let turns = (previous_hz + self.fundamental_hz) / 2.0 * self.step_s;
-        let top_hz = spectrum.top_hz();
+        // The loops vectorise only if these are not read through `self` or `moment` on each turn.
+        let (top_hz, fundamental_hz, gain) = (spectrum.top_hz(), self.fundamental_hz, SQRT_2 * moment.gain);
         let (mut real, mut imaginary) = ([0.0; PARTIALS], [0.0; PARTIALS]);
         for index in 0..count {
-            let ratio = self.series.ratios[index];
-            let fade = fade_towards(top_hz, ratio * self.fundamental_hz);
-            let amplitude = SQRT_2 * moment.gain * fade * exp2(levels_db[index] * (LOG2_10 / 20.0));
-            self.amplitudes[index] = if levels_db[index] > floor_db { amplitude } else { 0.0 };
-            self.phases_turns[index] = wrap(self.phases_turns[index] + wrap(ratio * turns));
-            let (cos, sin) = cos_sin(self.phases_turns[index]);
-            (real[index], imaginary[index]) = (amplitude * cos, amplitude * sin);
+            let fade = fade_towards(top_hz, self.series.ratios[index] * fundamental_hz);
+            let amplitude = gain * fade * exp2(levels_db[index] * (LOG2_10 / 20.0));
+            real[index] = if levels_db[index] > floor_db { amplitude } else { 0.0 };
+        }
+        self.amplitudes[..count].copy_from_slice(&real[..count]);
+        for index in 0..count {
+            let phase_turns = wrap(self.phases_turns[index] + wrap(self.series.ratios[index] * turns));
+            let (cos, sin) = cos_sin(phase_turns);
+            self.phases_turns[index] = phase_turns;
+            (real[index], imaginary[index]) = (real[index] * cos, real[index] * sin);
         }
         self.performance.beat(&mut real[..count], &mut imaginary[..count], time_s, moment.natural);
 
@@ -182,7 +186,7 @@ impl Tone {
             self.placed_at = placement;
             for index in 0..PARTIALS {
                 let delay_turns = placement[2] * self.series.ratios[index] * (EAR_DELAY_S / 2.0);
-                let lead_turns = moment.width * WIDEST_TURNS * self.spreads[index] - delay_turns;
+                let lead_turns = placement[0] * WIDEST_TURNS * self.spreads[index] - delay_turns;
                 (self.leads[0][index], self.leads[1][index]) = cos_sin(wrap(lead_turns));
             }
         }
@@ -213,14 +217,7 @@ impl Tone {
             powers[index] = self.amplitudes[index] * self.amplitudes[index] / 2.0;
         }
         spectrum.power += sum(&powers[..count]);
-        // Neighbours write to overlapping bins, and the processor would wait for one before it starts the next.
-        for first in 0..LANES {
-            for index in (first..count).step_by(LANES) {
-                if powers[index] > 0.0 {
-                    spectrum.add_partial(self.series.ratios[index] * self.fundamental_hz, phasors[index]);
-                }
-            }
-        }
+        spectrum.add_partials(self.fundamental_hz, &self.series.ratios, &powers[..count], &phasors);
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use timbrel_dsp::synth::{
-    Body, FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, PARTIALS, SILENT_DB, noise_band_hz,
+    Body, FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, PARTIALS, SILENT_DB, nearest, noise_band_hz,
 };
 use timbrel_instrument::{Instrument, Key, Kind, Layer, Model, network_input};
 
@@ -44,7 +44,10 @@ impl LaterFrames {
         for (steps, change) in later.0.iter_mut().zip(changes) {
             let (partials, noise) = steps.split_at_mut(PARTIALS);
             for (steps, levels_db) in [(partials, &change.partials_db[..]), (noise, &change.noise_db[..])] {
-                steps.iter_mut().zip(levels_db).for_each(|(step, db)| *step = (db * STEPS_PER_DB) as i16);
+                steps
+                    .iter_mut()
+                    .zip(levels_db)
+                    .for_each(|(step, db)| *step = nearest(db.clamp(-255.0, 255.0) * STEPS_PER_DB) as i16);
             }
         }
         later
@@ -157,7 +160,7 @@ fn bound(changes: &mut [Frame], kind: Kind) {
             ceiling.partials_db = previous.partials_db.map(|db| db - SLOWEST_PARTIAL_DB_PER_S * step_s);
             ceiling.noise_db = previous.noise_db.map(|db| db - SLOWEST_NOISE_DB_PER_S * step_s);
         }
-        change.combine(&ceiling, f32::min);
+        change.combine(&ceiling, |db, most_db| if db < most_db { db } else { most_db });
         previous = *change;
     }
 }

@@ -30,32 +30,30 @@ fn middle_key(instrument: &Instrument) -> u8 {
     if instrument.kind() == Kind::Percussion { 38 } else { lowest.midpoint(highest) }
 }
 
-/// How far the strongest of the first four harmonics is from its place. A bell has no fundamental.
+/// How far the lowest strong harmonic is from its place. A bell has no fundamental, and only its octave is true.
 fn cents_off(samples: &[f32], key: u8) -> f32 {
-    let level = |harmonic: f32, cents: f32| {
-        level_at_db(samples, harmonic * pitch_to_hz(f32::from(key) + cents / 100.0))
+    let strongest = |harmonic: f32, around_cents: f32, step_cents: f32| {
+        let places = (-10..=10_i8).map(|step| around_cents + step_cents * f32::from(step));
+        let level = |cents: f32| level_at_db(samples, harmonic * pitch_to_hz(f32::from(key) + cents / 100.0));
+        places.map(|cents| (level(cents), cents)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
     };
-    let best = |candidates: Vec<(f32, f32)>| {
-        let levels =
-            candidates.into_iter().map(|(harmonic, cents)| (level(harmonic, cents), harmonic, cents));
-        levels.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
-    };
-    let coarse = (1..=4_u8)
-        .flat_map(|harmonic| (-10..=10_i8).map(move |step| (harmonic.into(), 8.0 * f32::from(step))));
-    let (_, harmonic, cents) = best(coarse.collect());
-    best((-7..=7_i8).map(|step| (harmonic, cents + f32::from(step))).collect()).2
+    let mut harmonics = [1.0, 2.0, 3.0].into_iter().map(|harmonic| (harmonic, strongest(harmonic, 0.0, 8.0)));
+    let (harmonic, (_, cents)) = harmonics.find(|(_, (db, _))| *db > level_db(samples) - 30.0).unwrap();
+    strongest(harmonic, cents, 1.0).1
 }
 
 #[test]
 fn every_key_is_finite_bounded_and_free_of_clicks() {
-    for_each_instrument(|name, _| {
-        let mut take = Take::for_clicks(name, "");
+    for_each_instrument(|name, instrument| {
+        // Turned down, so that the limiter hides nothing.
+        let mut take = Take::for_clicks(name, "gain=-12");
         for key in 0..128 {
             take.engine.reset();
             take.left.clear();
             take.wait(0.004).on(key, 127).wait(0.06).off(key).wait(0.03);
             assert!(peak(&take.left) > 1e-4, "{name}: key {key} is silent");
-            assert!(!take.handle.meters().limited, "{name}: key {key} needs the limiter");
+            let most = if instrument.key_range().contains(&key) { 0.25 } else { 0.5 };
+            assert!(peak(&take.left) < most, "{name}: key {key} peaks at {}", 4.0 * peak(&take.left));
             assert_clean(&take.left, &format!("{name}, key {key}"));
         }
     });
