@@ -101,6 +101,16 @@ fn the_limiter_passes_quiet_sound_untouched_and_holds_loud_sound_below_full_scal
 }
 
 #[test]
+fn the_limiter_turns_down_for_a_foreseen_peak_without_a_corner() {
+    let (mut limiter, mut left) = (Limiter::new(RATE_HZ), [0.5; 400]);
+    limiter.process(&mut left[..100], &mut [0.0; 100]);
+    limiter.foresee(2.8);
+    limiter.process(&mut left[100..], &mut [0.0; 300]);
+    assert!((left[399] - 0.125).abs() < 1e-4);
+    assert!(left.windows(3).all(|three| (three[0] - 2.0 * three[1] + three[2]).abs() < 0.005));
+}
+
+#[test]
 fn the_block_size_changes_nothing() {
     let render = |block| {
         let (mut strings, mut room, mut limiter) = (strings(1.0), room(1.0), Limiter::new(RATE_HZ));

@@ -14,7 +14,9 @@ const RELEASE_S: f32 = 0.25;
 pub struct Limiter {
     foreseen: f32,
     /// Follows the foreseen peaks.
-    smooth_envelope: f32,
+    held: f32,
+    /// The share of the signal that is taken away for them, in two stages of smoothing.
+    cuts: [f32; 2],
     /// Follows what is still over the threshold after that.
     envelope: f32,
     attack: f32,
@@ -25,12 +27,12 @@ impl Limiter {
     /// A limiter at rest.
     pub fn new(rate_hz: f32) -> Self {
         let [attack, release] = [ATTACK_S, RELEASE_S].map(|time_s| (-1.0 / (time_s * rate_hz)).exp());
-        Self { foreseen: 0.0, smooth_envelope: THRESHOLD, envelope: THRESHOLD, attack, release }
+        Self { foreseen: 0.0, held: THRESHOLD, cuts: [0.0; 2], envelope: THRESHOLD, attack, release }
     }
 
     /// Forgets past peaks.
     pub fn reset(&mut self) {
-        (self.foreseen, self.smooth_envelope, self.envelope) = (0.0, THRESHOLD, THRESHOLD);
+        (self.foreseen, self.held, self.cuts, self.envelope) = (0.0, THRESHOLD, [0.0; 2], THRESHOLD);
     }
 
     /// Tells it the largest sample that is known to be coming in the next few milliseconds.
@@ -40,8 +42,8 @@ impl Limiter {
 
     /// Turns both channels down together where needed, and tells whether it had to.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) -> bool {
-        let levels = [self.foreseen, self.smooth_envelope, self.envelope, peak(left), peak(right)];
-        if levels.iter().all(|&level| level <= THRESHOLD) {
+        let levels = [self.foreseen, self.held, self.envelope, peak(left), peak(right)];
+        if self.cuts == [0.0; 2] && levels.iter().all(|&level| level <= THRESHOLD) {
             return false;
         }
         for (left, right) in left.iter_mut().zip(right) {
@@ -53,9 +55,15 @@ impl Limiter {
     }
 
     fn step(&mut self, level: f32) -> f32 {
-        let risen = self.foreseen + self.attack * (self.smooth_envelope - self.foreseen);
-        self.smooth_envelope = (self.smooth_envelope * self.release).max(THRESHOLD).max(risen);
-        let smooth_gain = THRESHOLD / self.smooth_envelope;
+        self.held = (self.held * self.release).max(THRESHOLD).max(self.foreseen);
+        // Two filters in a row leave no corner in the gain, which would be heard as a tick.
+        let mut cut = 1.0 - THRESHOLD / self.held;
+        for filter in &mut self.cuts {
+            let smoothed = cut + self.attack * (*filter - cut);
+            cut = if smoothed < 1e-9 { 0.0 } else { smoothed };
+            *filter = cut;
+        }
+        let smooth_gain = 1.0 - cut;
         self.envelope = (self.envelope * self.release).max(THRESHOLD).max(level * smooth_gain);
         // The knee leaves the threshold at a slope of one, so a peak is rounded and not cut.
         let over = self.envelope - THRESHOLD;
