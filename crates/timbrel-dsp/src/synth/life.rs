@@ -96,6 +96,18 @@ impl Wander {
     }
 }
 
+/// Spreads the four shimmer values over the partials. Each step is a ramp, so that the loop vectorises.
+fn by_partial(values: [f32; 4], octaves: &[f32; PARTIALS]) -> [f32; PARTIALS] {
+    let mut spread = [values[0]; PARTIALS];
+    for (value, &octaves) in spread.iter_mut().zip(octaves) {
+        let position = Life::shimmer_position(octaves);
+        for step in 0..3 {
+            *value += (values[step + 1] - values[step]) * (position - step as f32).clamp(0.0, 1.0);
+        }
+    }
+    spread
+}
+
 /// One note's draw from a [`Life`].
 pub(super) struct Performance {
     life: Life,
@@ -130,19 +142,15 @@ impl Performance {
             rough: [0.0; PARTIALS],
             positions: [0.0; PARTIALS],
         };
-        for (index, &octaves) in octaves.iter().enumerate() {
-            let position = Life::shimmer_position(octaves);
-            let below = (position as usize).min(2);
-            let at = |values: [f32; 4]| {
-                values[below] + (position - below as f32) * (values[below + 1] - values[below])
-            };
-            let (depth_db, rate_hz) = (at(life.shimmer_db), at(life.shimmer_hz));
+        let (depths_db, rates_hz) =
+            (by_partial(life.shimmer_db, octaves), by_partial(life.shimmer_hz, octaves));
+        for (index, (&depth_db, &rate_hz)) in depths_db.iter().zip(&rates_hz).enumerate() {
             if life.beats {
                 // Faster beats are shallower, so that every draw is about as lively. A weak second partial of
                 // relative amplitude r moves the level by 6.14 r dB.
                 let haste = 0.65 + 0.7 * random.f32();
                 performance.depths[index] = (depth_db / 6.14 / haste).min(0.9);
-                let sign = if random.bool() { 1.0 } else { -1.0 };
+                let sign = 2.0 * f32::from(random.bool()) - 1.0;
                 performance.speeds[index] = sign * rate_hz * haste * step_s;
                 performance.positions[index] = random.f32() - 0.5;
             } else {

@@ -37,7 +37,8 @@ fn cents_off(samples: &[f32], key: u8) -> f32 {
         let level = |cents: f32| level_at_db(samples, harmonic * pitch_to_hz(f32::from(key) + cents / 100.0));
         places.map(|cents| (level(cents), cents)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
     };
-    let mut harmonics = [1.0, 2.0, 3.0, 4.0].into_iter().map(|harmonic| (harmonic, strongest(harmonic, 0.0, 8.0)));
+    let mut harmonics =
+        [1.0, 2.0, 3.0, 4.0].into_iter().map(|harmonic| (harmonic, strongest(harmonic, 0.0, 8.0)));
     let (harmonic, (_, cents)) = harmonics.find(|(_, (db, _))| *db > level_db(samples) - 45.0).unwrap();
     strongest(harmonic, cents, 1.0).1
 }
