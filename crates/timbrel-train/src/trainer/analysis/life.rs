@@ -54,14 +54,20 @@ pub(super) fn measure_pitch(life: &mut Life, boundaries: &[f64], rate_hz: f32) {
 }
 
 /// From the partials' tracks: how deep, how fast and how alike their levels move.
-pub(super) fn measure_levels(life: &mut Life, tracks: &Tracks, frames: &[Frame], partials_hz: &[f32]) {
+pub(super) fn measure_levels(
+    life: &mut Life,
+    tracks: &Tracks,
+    frames: &[Frame],
+    partials_hz: &[f32],
+    key_hz: f32,
+) {
     let end_s = FRAME_TIMES_S[frames.len() - 1].min(LONGEST_S);
     let steps: Vec<usize> = (0..tracks.frames.len())
         .filter(|&step| (SETTLED_S.min(end_s / 3.0)..end_s).contains(&tracks.time_s(step)))
         .collect();
     let Some(middle) = steps.get(steps.len() / 3).map(|&step| &tracks.frames[step]) else { return };
     let top_db = largest(middle.partials_db);
-    let lowest_hz = partials_hz.iter().copied().find(|&hz| hz > 0.0).unwrap_or(1.0);
+
     // Each clear partial's place among the shimmer values, its weight, and its movement.
     let mut movements: Vec<(f32, f32, Vec<f32>)> = Vec::new();
     for (partial, level_db) in middle.partials_db.into_iter().enumerate() {
@@ -73,7 +79,7 @@ pub(super) fn measure_levels(life: &mut Life, tracks: &Tracks, frames: &[Frame],
                 let (frame, share) = frame_at(tracks.time_s(step));
                 tracks.frames[step].partials_db[partial] - between(&levels_db, frame as f32 + share)
             };
-            let position = Life::shimmer_position((partials_hz[partial] / lowest_hz).log2());
+            let position = Life::shimmer_position((partials_hz[partial] / key_hz).log2());
             movements.push((position, level_db - top_db + 55.0, steps.iter().map(movement).collect()));
         }
     }

@@ -56,7 +56,7 @@ pub(super) fn analyse<'a>(library: &'a Library, job: &Job) -> Result<(Analysis<'
     let measure = |((recording, survey), &key): (&(&'a Recording, Survey), &u8)| {
         job.report(Stage::Measure, done.fetch_add(1, Ordering::Relaxed), surveyed.len())?;
         let partials_hz = layout.partials_to_measure_hz(key, survey);
-        let name = Store::name("sheet", &(recording.fingerprint(), layout.kind, &partials_hz));
+        let name = Store::name("sheet", &(recording.fingerprint(), recording.key, layout.kind, &partials_hz));
         let sheet =
             job.store.read_or_make(&name, || Sheet::of(recording, survey, layout.kind, partials_hz))?;
         Ok(Take { recording, key, sheet })

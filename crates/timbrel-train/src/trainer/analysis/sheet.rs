@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 use timbrel_dsp::cycles;
 use timbrel_dsp::partials::{Tracks, sharpen_attack, steady_pitch, track_levels};
-use timbrel_dsp::synth::{FRAME_TIMES_S, FRAMES, Frame, Life, PARTIALS, SILENT_DB, db_to_power, power_to_db};
+use timbrel_dsp::synth::{
+    FRAME_TIMES_S, FRAMES, Frame, Life, PARTIALS, SILENT_DB, db_to_power, pitch_to_hz, power_to_db,
+};
 use timbrel_instrument::Kind;
 
 use super::survey::Survey;
@@ -58,7 +60,7 @@ impl Sheet {
         let tracks = track_levels(&audio.channels, rate_hz, &partials_hz, window_s);
         let known = FRAME_TIMES_S.partition_point(|&time_s| time_s < length_s - tracks.window_s / 2.0).max(2);
         let mut frames: Vec<Frame> = (0..known).map(|frame| around_frame(&tracks, frame)).collect();
-        life::measure_levels(&mut life, &tracks, &frames, &partials_hz);
+        life::measure_levels(&mut life, &tracks, &frames, &partials_hz, pitch_to_hz(recording.key));
         let noise_under: Vec<_> = frames.iter_mut().map(|frame| remove_noise(frame, &tracks)).collect();
         sharpen_attack(&mut frames, &audio.channels, rate_hz, &partials_hz, tracks.window_s);
         if sustained {

@@ -15,8 +15,9 @@ use crate::trainer::numbers::{mean, median, weighted_mean};
 const ROUNDS: usize = 3;
 const PLAYED_S: f32 = 2.7;
 /// Movement that is drawn at random goes as often against a player's as with it, so a little less is closer.
-/// Beats get their full amount, as the network smooths away some of the movement in the frames.
 const WANTED_WANDERING: f32 = 0.9;
+/// The network smooths away some of the movement in the frames that are auditioned, so beats get a little more.
+const WANTED_BEATING: f32 = 1.06;
 
 /// A note as it would be played, and what it should sound like.
 pub(super) struct Trial<'a> {
@@ -37,7 +38,7 @@ pub(super) struct Trim {
 impl Trim {
     pub fn find(trials: &[Trial], body: &Body, kind: Kind, seed: u64) -> Self {
         let mut trim = Self { shimmer: 1.0, shimmer_misses: Vec::new(), noise_db: 0.0 };
-        let wanted = if kind == Kind::Sustained { WANTED_WANDERING } else { 1.0 };
+        let wanted = if kind == Kind::Sustained { WANTED_WANDERING } else { WANTED_BEATING };
         // The frames and the noise bring some movement of their own, so it takes more than proportion.
         let miss = |life: f32| 1.4 * (wanted / life).ln().clamp(-1.0, 1.0);
         for round in 0..ROUNDS {
