@@ -17,9 +17,12 @@ pub fn write_atomically<T, E: From<io::Error>>(
     let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     // Tried first because its error does not name the temporary file, which means nothing to the user.
     folder.metadata()?;
-    // Created as an ordinary file, so that it gets the user's usual permissions.
-    let mut temporary =
-        tempfile::Builder::new().prefix(".timbrel-").make_in(folder, |path| File::create_new(path))?;
+    // Created as an ordinary file, so that it gets the user's usual permissions, and a visible one, so that
+    // what a killed run leaves behind is found.
+    let mut temporary = tempfile::Builder::new()
+        .prefix("timbrel-")
+        .suffix(".part")
+        .make_in(folder, |path| File::create_new(path))?;
     let value = write(temporary.as_file_mut())?;
     temporary.as_file().sync_all()?;
     temporary.persist(path).map_err(|failure| failure.error)?;

@@ -129,6 +129,18 @@ fn a_short_sharp_sung_note_holds_in_tune_with_its_vibrato_and_formant() {
 }
 
 #[test]
+fn a_lone_sine_stays_a_sine_on_other_keys_and_starts_without_a_burst() {
+    let (_, mut renderer) = learn(&[69], 0.8, 1, |key, _, _| (pitch_to_hz(key), 0.0));
+    for key in [40, 57, 69, 96] {
+        let note = play(&mut renderer, key, 90);
+        let overshoot_db = level_db(stretch(&note, 0.0, 0.025)) - level_db(stretch(&note, 1.0, 2.0));
+        let second =
+            spectrum(stretch(&note, 1.0, 2.0)).highest_near(pitch_to_hz(f32::from(key + 12)), 3.0).unwrap();
+        assert!(overshoot_db < 3.0 && second.level_db < -30.0, "key {key}: {overshoot_db} dB, {second:?}");
+    }
+}
+
+#[test]
 fn a_seed_repeats_and_a_cancelled_run_resumes() {
     let folder = tempfile::tempdir().unwrap();
     let library = library(folder.path(), &[60], 0.6, 6, string);

@@ -37,7 +37,11 @@ impl Reference {
         Scores {
             spectrum_db: (band_error(&real.quick, &test.quick) + band_error(&real.fine, &test.fine)) / 2.0,
             attack_db: band_error(&real.attack, &test.attack),
-            life: test.fluctuation_db.zip(real.fluctuation_db).map(|(test, real)| test / real.max(1e-6)),
+            // A ratio to a generated tone's lack of movement would mean nothing.
+            life: test
+                .fluctuation_db
+                .zip(real.fluctuation_db.filter(|&real| real > 0.002))
+                .map(|(test, real)| test / real),
             noise_db: mean(noise),
         }
     }

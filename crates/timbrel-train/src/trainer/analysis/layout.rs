@@ -11,6 +11,8 @@ use crate::trainer::numbers::{Line, hz_to_pitch, largest, median, rounded, weigh
 
 /// A library whose notes fall by more than this from start to middle is struck or plucked.
 const DECAYING_FALL_DB: f32 = 3.5;
+/// Shorter sounds are blips, however level they are.
+const SHORTEST_SUSTAINED_S: f32 = 0.15;
 /// A note further than this from the library's tuning belongs to another key.
 const WRONG_KEY_SEMITONES: f32 = 0.72;
 /// Below this a string is as good as harmonic.
@@ -38,6 +40,7 @@ impl Layout {
         let kind = match percussion {
             true => Kind::Percussion,
             false if median(surveys().map(|survey| survey.fall_db)) > DECAYING_FALL_DB => Kind::Decaying,
+            false if median(surveys().map(|survey| survey.rings_s)) < SHORTEST_SUSTAINED_S => Kind::Decaying,
             false => Kind::Sustained,
         };
         let harmonic =

@@ -12,6 +12,8 @@ const SMOOTHNESSES: [f32; 5] = [0.5, 2.0, 8.0, 40.0, 200.0];
 const FOLDS: usize = 3;
 /// With fewer keys there is nothing to tell a resonance from a habit of some partial, or to validate on.
 const FEWEST_KEYS: usize = 6;
+/// In a few notes a deeper dip is more likely a partial that is not there, which must not appear on other keys.
+const DEEPEST_UNCHECKED_DB: f32 = 24.0;
 
 /// The typical level of one partial of one recording.
 struct Point {
@@ -27,8 +29,9 @@ struct Split {
     source_db: [f32; PARTIALS],
 }
 
-/// As detailed a curve as still helps to predict keys that it was not fitted to.
-pub(super) fn fit(takes: &[&Take], kind: Kind) -> Body {
+/// As detailed a curve as still helps to predict keys that it was not fitted to. `among_others` says that it
+/// is one of several articulations, which the curve alone has to tell apart.
+pub(super) fn fit(takes: &[&Take], kind: Kind, among_others: bool) -> Body {
     let notes: Vec<Vec<Point>> = takes.iter().map(|take| points(take, kind)).collect();
     let mut keys: Vec<u8> = takes.iter().map(|take| take.key).collect();
     keys.sort_unstable();
@@ -51,7 +54,12 @@ pub(super) fn fit(takes: &[&Take], kind: Kind) -> Body {
     let unchecked =
         if kind == Kind::Sustained { SMOOTHNESSES[0] } else { SMOOTHNESSES[SMOOTHNESSES.len() - 1] };
     let smoothness = scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(unchecked, |best| best.1);
-    Split::fit(&notes.iter().map(Vec::as_slice).collect::<Vec<_>>(), smoothness, has_source).body
+    let mut body =
+        Split::fit(&notes.iter().map(Vec::as_slice).collect::<Vec<_>>(), smoothness, has_source).body;
+    if !has_source && !among_others {
+        body.gains_db = body.gains_db.map(|gain_db| gain_db.max(-DEEPEST_UNCHECKED_DB));
+    }
+    body
 }
 
 fn points(take: &Take, kind: Kind) -> Vec<Point> {

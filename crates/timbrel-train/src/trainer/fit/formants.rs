@@ -31,7 +31,7 @@ pub(super) fn hold_still(row: &mut [Vec<Take>]) {
         let shared: Vec<&Take> = takes.iter().filter(|take| is_shared(take)).collect();
         // With most of the recordings shared, the rest are no more than the ends of the range.
         if shared.len() >= FEWEST_SHARED_TAKES && 3 * shared.len() < 2 * takes.len() {
-            let body = body::fit(&shared, Kind::Sustained);
+            let body = body::fit(&shared, Kind::Sustained, true);
             takes.iter_mut().filter(|take| !is_shared(take)).for_each(|take| impose(&mut take.sheet, &body));
         }
     }

@@ -41,7 +41,15 @@ pub(super) fn fit(Analysis { layout, takes }: Analysis, job: &Job) -> Result<(Mo
             job.report(Stage::Arrange, index * Draft::STEPS + step, takes_by_zone.len() * Draft::STEPS)
         };
         (!takes.is_empty())
-            .then(|| Draft::new(&layout, &takes.iter().collect::<Vec<_>>(), job.seed, report))
+            .then(|| {
+                Draft::new(
+                    &layout,
+                    &takes.iter().collect::<Vec<_>>(),
+                    takes_by_zone.len() > 1,
+                    job.seed,
+                    report,
+                )
+            })
             .transpose()
     };
     let drafts: Vec<Option<Draft>> = takes_by_zone.iter().enumerate().map(draft).collect::<Result<_, _>>()?;

@@ -11,10 +11,12 @@ use super::bands::Bands;
 use super::neighbours::{Blend, Recorded};
 use crate::score::Reference;
 use crate::trainer::analysis::{Layout, Take};
-use crate::trainer::numbers::{hz_to_pitch, mean, nearest, representatives};
+use crate::trainer::numbers::{hz_to_pitch, largest, mean, nearest, representatives};
 
 const MOST_LAYERS: usize = 6;
 const MOST_AUDITIONS: usize = 32;
+const UNMEASURED_DB_PER_OCTAVE: f32 = 24.0;
+const MOST_OVERSHOOT_DB: f32 = 6.0;
 
 pub(super) struct Source<'a> {
     layout: &'a Layout,
@@ -42,7 +44,7 @@ impl<'a> Source<'a> {
         let merge = |((key, velocity), takes): ((u8, u8), Vec<&Take>)| {
             let mut frames = vec![Frame::flat(0.0); FRAMES];
             for take in &takes {
-                for (sum, frame) in frames.iter_mut().zip(without_body(take, body, layout.is_harmonic())) {
+                for (sum, frame) in frames.iter_mut().zip(without_body(take, body, layout)) {
                     sum.add_scaled(&frame, 1.0 / takes.len() as f32);
                 }
             }
@@ -106,7 +108,7 @@ impl<'a> Source<'a> {
                 let left_out = inferred.then_some(take.key);
                 let frames = match left_out {
                     Some(key) => self.predict(key, take.recording.velocity as u8, left_out),
-                    None => without_body(take, self.body, self.layout.is_harmonic()),
+                    None => without_body(take, self.body, self.layout),
                 };
                 Trial { reference, frames, life: self.life(take.key, left_out), bands: self.bands(take.key) }
             });
@@ -122,18 +124,30 @@ fn bands(layout: &Layout, body: &Body, key: u8) -> Bands {
     Bands::new(layout.partials(key).series(), f32::from(key) + layout.tuning_cents(key) / 100.0, body)
 }
 
-/// Harmonics above the recording's range carry on from those below, for when the note is played lower.
-fn without_body(take: &Take, body: &Body, harmonic: bool) -> Vec<Frame> {
+fn without_body(take: &Take, body: &Body, layout: &Layout) -> Vec<Frame> {
     let partials_hz = &take.sheet.partials_hz;
-    let gains_db: Vec<f32> =
-        partials_hz.iter().map(|&hz| if hz > 0.0 { body.gain_db(hz_to_pitch(hz)) } else { 0.0 }).collect();
-    let measured =
-        if harmonic { partials_hz.iter().take_while(|&&hz| hz > 0.0).count().max(1) } else { PARTIALS };
     let mut frames = take.sheet.frames.clone();
+    if !layout.is_harmonic() {
+        return frames;
+    }
+    let measured = partials_hz.iter().take_while(|&&hz| hz > 0.0).count().max(1);
+    let gains_db: Vec<f32> =
+        partials_hz[..measured].iter().map(|&hz| body.gain_db(hz_to_pitch(hz.max(1.0)))).collect();
     for levels_db in frames.iter_mut().map(|frame| &mut frame.partials_db) {
         levels_db.iter_mut().zip(&gains_db).for_each(|(level_db, gain_db)| *level_db -= gain_db);
+        // Harmonics above the recording's range fall away from those below, for when the note is played lower.
         let last_db = mean(levels_db[measured.saturating_sub(3)..measured].iter().copied());
-        levels_db[measured..].fill(last_db);
+        for (level_db, number) in levels_db.iter_mut().zip(1..=PARTIALS).skip(measured) {
+            *level_db = last_db - UNMEASURED_DB_PER_OCTAVE * (number as f32 / measured as f32).log2();
+        }
+    }
+    if layout.kind == Kind::Sustained {
+        // An attack's splash in a dip of the body would burst out on a key that puts it on a peak.
+        let ceiling_db = largest(frames[12..].iter().flat_map(|frame| frame.partials_db)) + MOST_OVERSHOOT_DB;
+        frames
+            .iter_mut()
+            .flat_map(|frame| &mut frame.partials_db)
+            .for_each(|level_db| *level_db = level_db.min(ceiling_db));
     }
     frames
 }

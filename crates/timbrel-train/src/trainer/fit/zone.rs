@@ -30,11 +30,13 @@ impl Draft {
     pub fn new(
         layout: &Layout,
         takes: &[&Take],
+        among_others: bool,
         seed: u64,
         report: impl Fn(usize) -> Result<(), Error>,
     ) -> Result<Self, Error> {
         report(0)?;
-        let body = if layout.is_harmonic() { body::fit(takes, layout.kind) } else { Body::FLAT };
+        let body =
+            if layout.is_harmonic() { body::fit(takes, layout.kind, among_others) } else { Body::FLAT };
         report(1)?;
         let source = Source::new(layout, takes, &body);
         report(2)?;
