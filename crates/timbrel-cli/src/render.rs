@@ -12,6 +12,7 @@ use crate::source;
 use crate::wav::{Format, LARGEST_DATA_BYTES, StereoWav};
 
 const LONGEST_SONG_S: f64 = 2.0 * 3600.0;
+const OTHER_AUDIO_FORMATS: [&str; 9] = ["aac", "aif", "aiff", "caf", "flac", "m4a", "mp3", "ogg", "opus"];
 
 #[derive(clap::Args)]
 #[command(after_long_help = parameter_help())]
@@ -50,12 +51,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let song = read_song(&args).with_context(|| args.midi.display().to_string())?;
-    let is_input = |output: PathBuf| args.midi.canonicalize().is_ok_and(|midi| midi == output);
-    ensure!(
-        !args.output.canonicalize().is_ok_and(is_input),
-        "{}: is the MIDI file itself",
-        args.output.display()
-    );
+    check_output(&args).with_context(|| args.output.display().to_string())?;
 
     let (handle, mut settings) = (Handle::new(), Settings::default());
     args.assignments.iter().for_each(|&(param, value)| settings.set(param, value));
@@ -74,6 +70,19 @@ pub fn run(args: Args) -> Result<()> {
     if handle.meters().limited {
         eprintln!("note: the limiter held some peaks down; --set gain=-6 leaves more room");
     }
+    Ok(())
+}
+
+fn check_output(args: &Args) -> Result<()> {
+    let extension = args.output.extension().unwrap_or_default();
+    let is_other_format = OTHER_AUDIO_FORMATS.iter().any(|format| extension.eq_ignore_ascii_case(format));
+    ensure!(!is_other_format, "only WAV is written; end the name in .wav");
+    let Ok(output) = args.output.canonicalize() else { return Ok(()) };
+    let mut inputs = [&args.instrument, &args.scl, &args.kbm].into_iter().flatten().chain([&args.midi]);
+    ensure!(
+        !inputs.any(|input| input.canonicalize().is_ok_and(|input| input == output)),
+        "is itself an input"
+    );
     Ok(())
 }
 

@@ -95,7 +95,17 @@ fn errors_name_the_file_and_the_cause_and_leave_the_output_alone() {
         let error = folder.timbrel(&format!("render {words} -o out.wav")).unwrap_err();
         assert!(error.contains(expected), "{error}");
     }
-    assert!(folder.timbrel("render song.mid -o song.mid").unwrap_err().contains("itself"));
+    for words in [
+        "song.mid",
+        "./cut.timbrel --instrument cut.timbrel",
+        "bad.scl --scl bad.scl",
+        "bad.scl --kbm bad.scl",
+    ] {
+        assert!(
+            folder.timbrel(&format!("render song.mid -o {words}")).unwrap_err().contains("itself an input")
+        );
+    }
+    assert!(folder.timbrel("render song.mid -o out.MP3").unwrap_err().contains("only WAV"));
     assert!(folder.timbrel("render song.mid -o nowhere/out.wav").unwrap_err().contains("nowhere"));
     assert_eq!(fs::read(folder.0.path().join("out.wav")).unwrap(), b"precious");
     assert_eq!(fs::read_dir(folder.0.path()).unwrap().count(), 6);

@@ -1,5 +1,7 @@
 //! Playing without a host: a whole song, or one note.
 
+use std::iter::Peekable;
+
 use crate::error::Result;
 use crate::midi::GeneralMidi;
 use crate::{Engine, Event, Handle, Notes, Param, Settings, Slot, Song};
@@ -9,11 +11,13 @@ const LAST_FADE_S: f64 = 0.25;
 /// The tail ends on a multiple of this many samples, so that its length does not depend on the block size.
 const TAIL_STEP: u64 = 1024;
 
+type Messages<'a> = Box<dyn Iterator<Item = (f64, &'a [u8])> + 'a>;
+
 /// Plays a song on an engine, a block at a time, until the last tail has died away.
 pub struct SongRenderer<'a> {
     engine: Engine,
     rate_hz: f64,
-    messages: std::iter::Peekable<Box<dyn Iterator<Item = (f64, &'a [u8])> + 'a>>,
+    messages: Peekable<Messages<'a>>,
     general_midi: GeneralMidi,
     position: u64,
     end: u64,
@@ -28,7 +32,7 @@ impl<'a> SongRenderer<'a> {
     pub fn new(mut engine: Engine, song: &'a Song, follows_programs: bool) -> Self {
         engine.set_offline(true);
         let rate_hz = engine.rate_hz();
-        let messages: Box<dyn Iterator<Item = _>> = Box::new(song.messages());
+        let messages: Messages = Box::new(song.messages());
         let (general_midi, end) =
             (GeneralMidi::new(follows_programs), (song.length_s() * rate_hz).round() as u64);
         Self { engine, rate_hz, messages: messages.peekable(), general_midi, position: 0, end }

@@ -2,6 +2,7 @@
 
 mod general;
 mod message;
+mod overlaps;
 mod song;
 
 pub(crate) use general::{GeneralMidi, chokes_hi_hat, is_hi_hat, recorded_drum};

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use midly::{EventIter, MetaMessage, TrackEventKind};
 
+use super::overlaps::early_note_offs;
 use crate::error::{Error, Result};
 
 /// 120 beats a minute, which a file without a tempo is played at.
@@ -67,10 +68,13 @@ impl Song {
             track += 1;
         }
         song.append(steps, division);
+        let mut is_early = early_note_offs(song.messages().map(|(_, message)| message)).into_iter();
+        song.messages.retain(|_| is_early.next() != Some(true));
         Ok(song)
     }
 
-    /// Each channel or system exclusive message with its time in seconds, in order.
+    /// Each channel or system exclusive message with its time in seconds, in order. Where notes of one key overlap,
+    /// only the last note-off is given.
     pub fn messages(&self) -> impl Iterator<Item = (f64, &[u8])> {
         self.messages.iter().map(|(time_s, range)| (*time_s, &self.bytes[range.clone()]))
     }

@@ -23,7 +23,7 @@ const RAGGED_S: f32 = 0.025;
 
 pub(crate) struct Voices {
     pub(super) sounding: Vec<Voice>,
-    #[expect(clippy::vec_box, reason = "a note is large, and moves between this list and its voice")]
+    /// Boxed, because a note is large and moves between this list and its voice.
     free_notes: Vec<Box<Note>>,
     random: Rng,
     /// Never reset, so that a late reply cannot be taken for a new note's.

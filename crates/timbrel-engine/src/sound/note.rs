@@ -65,8 +65,8 @@ pub(crate) struct Note {
     later: LaterFrames,
     has_later: bool,
     kind: Kind,
-    /// The key that a drum keeps however it is bent.
-    drum_key: Option<f32>,
+    /// A drum, string or bar stays the one that was struck, however it is bent.
+    struck_key: Option<f32>,
     hop_s: f32,
     /// Where the latest frame stands in the note. It stops at the first frames' end until the rest arrive.
     time_s: f32,
@@ -89,7 +89,7 @@ impl Default for Note {
             later: LaterFrames::default(),
             has_later: true,
             kind: Kind::Decaying,
-            drum_key: None,
+            struck_key: None,
             hop_s: 0.0,
             time_s: FIRST_FRAMES_END_S,
             span: [(Frame::SILENT, SILENT_DB); 2],
@@ -118,8 +118,12 @@ impl Note {
         // With one seed, different keys would otherwise beat in step.
         let seed = seed ^ u64::from(shape.pitch.round() as u8).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         self.kind = model.kind;
-        self.drum_key = (model.kind == Kind::Percussion).then_some(key.number.into());
-        self.voicing = Voicing::new(timbre, &series, controls(shape, self.drum_key));
+        self.struck_key = match model.kind {
+            Kind::Percussion => Some(key.number.into()),
+            Kind::Decaying => Some(shape.pitch),
+            Kind::Sustained => None,
+        };
+        self.voicing = Voicing::new(timbre, &series, controls(shape, self.struck_key));
         self.hop_s = mixer.hop_s();
         self.tone = Tone::new(series, &self.voicing.life(timbre), self.hop_s, seed);
         self.damping_db_per_s = key.release_s.map_or(0.0, |release_s| 60.0 / release_s);
@@ -143,7 +147,7 @@ impl Note {
             self.time_s = self.time_s.min(FRAME_TIMES_S[self.kind.last_frame()]);
         }
         self.damped_db += shape.damped_s * self.damping_db_per_s;
-        let controls = controls(shape, self.drum_key);
+        let controls = controls(shape, self.struck_key);
         if controls != self.voicing.controls {
             self.voicing = Voicing::new(timbre, self.tone.series(), controls);
             self.span_index = None;
@@ -232,7 +236,7 @@ impl Note {
     }
 }
 
-fn controls(shape: &Shape, drum_key: Option<f32>) -> Controls {
+fn controls(shape: &Shape, struck_key: Option<f32>) -> Controls {
     let Shape { pitch, velocity, articulation, brightness, .. } = *shape;
-    Controls { key: drum_key.unwrap_or(pitch), pitch, velocity, articulation, brightness }
+    Controls { key: struck_key.unwrap_or(pitch), pitch, velocity, articulation, brightness }
 }

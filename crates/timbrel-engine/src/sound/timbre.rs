@@ -182,7 +182,7 @@ fn infer(
     network.run(&rows, |outputs| {
         frames.extend(outputs.chunks_exact(model.network_outputs()).map(|row| {
             let mut frame = model.frame(row);
-            // `max` also turns NaN into silence.
+            #[expect(clippy::manual_clamp, reason = "unlike clamp, this turns NaN into silence")]
             frame.combine(&Frame::SILENT, |level_db, _| level_db.max(SILENT_DB).min(-SILENT_DB));
             frame
         }));

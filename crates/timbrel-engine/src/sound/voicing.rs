@@ -19,7 +19,7 @@ const MOST_MAKE_UP_DB: f32 = 40.0;
 /// The controls that choose a timbre.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Controls {
-    /// Chooses the learned notes. It differs from `pitch` only for a bent drum.
+    /// Chooses the learned notes. It differs from `pitch` for a struck note that is bent.
     pub key: f32,
     pub pitch: f32,
     pub velocity: f32,
@@ -75,7 +75,7 @@ impl Voicing {
             }
         }
         voicing.colour(timbre, series, tilt);
-        if (learned_key - controls.key).abs() > 0.01 {
+        if (learned_key - controls.pitch).abs() > 0.01 {
             voicing.keep_noise_balance(timbre, series, learned_key);
         }
         let reference = voicing.frame(timbre, model.kind.reference_frame());

@@ -14,7 +14,7 @@ fn assert_pitch(take: &mut Take, expected: f32) {
     assert_near(pitch(&take.wait(0.2).listen(0.1)), expected, 0.02);
 }
 
-fn registered<'a>(take: &'a mut Take, channel: u8, number: u8, [high, low]: [u8; 2]) -> &'a mut Take {
+fn registered(take: &mut Take, channel: u8, number: u8, [high, low]: [u8; 2]) -> &mut Take {
     for (control, value) in [(101, 0), (100, number), (6, high), (38, low)] {
         take.midi(&[0xB0 + channel, control, value]);
     }
@@ -30,6 +30,31 @@ fn bend_follows_the_parameter_and_the_registered_range() {
     assert_pitch(take.cc(99, 1).cc(98, 8).cc(6, 24), 65.5);
     assert_pitch(take.cc(121, 0), 69.0);
     assert_clean(&take.left, "bends");
+}
+
+#[test]
+fn bending_a_ringing_note_keeps_its_level() {
+    for (instrument, key) in
+        [("piano", 60), ("piano", 76), ("vibraphone", 57), ("vibraphone", 65), ("guitar", 52)]
+    {
+        let level = |bend| {
+            level_db(
+                &Take::new(instrument, "natural=0")
+                    .on(key, 100)
+                    .wait(1.0)
+                    .bend(0, bend)
+                    .wait(0.2)
+                    .listen(0.2),
+            )
+        };
+        for bend in [-1.0, 1.0] {
+            assert!(
+                (level(bend) - level(0.0)).abs() < 4.0,
+                "{instrument} {key}: {} dB",
+                level(bend) - level(0.0)
+            );
+        }
+    }
 }
 
 #[test]

@@ -37,7 +37,7 @@ fn render(events: &[u8], instrument: Option<&str>, block: usize) -> Vec<f32> {
 #[test]
 fn tracks_play_together_except_in_format_2() {
     assert_eq!(times_s(&file(0, [0, 96], &[NOTE])), [0.0, 0.5]);
-    assert_eq!(times_s(&file(1, [0, 96], &[NOTE, NOTE])), [0.0, 0.0, 0.5, 0.5]);
+    assert_eq!(times_s(&file(1, [0, 96], &[NOTE, &[0, 0x90, 64, 100, 96, 64, 0]])), [0.0, 0.0, 0.5, 0.5]);
     assert_eq!(times_s(&file(2, [0, 96], &[NOTE, NOTE])), [0.0, 0.5, 0.5, 1.0]);
 }
 
@@ -63,6 +63,15 @@ fn running_status_survives_meta_and_system_events() {
     let song = Song::from_midi(&file(0, [0, 96], &[&track])).unwrap();
     let messages: Vec<_> = song.messages().map(|(_, message)| message).collect();
     assert_eq!(messages, [[0x90, 60, 100], [0x90, 62, 100], [0xF0, 0x7D, 0xF7], [0x90, 64, 100]]);
+}
+
+#[test]
+fn overlapping_notes_of_one_key_last_to_the_last_note_off_unless_one_is_missing() {
+    let (on, off, all_off) = ([96, 0x90, 60, 100], [96, 0x80, 60, 0], [96, 0xB0, 123, 0]);
+    let times = |events: &[[u8; 4]]| times_s(&file(0, [0, 96], &[events.as_flattened()]));
+    assert_eq!(times(&[on, on, off, off]), [0.5, 1.0, 2.0]);
+    assert_eq!(times(&[on, on, off, on, off]).len(), 5);
+    assert_eq!(times(&[on, all_off, on, off, off]).len(), 5);
 }
 
 #[test]
