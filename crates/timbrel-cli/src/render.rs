@@ -8,8 +8,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use timbrel_engine::{Handle, Param, ParamDef, Settings, Slot, Song, SongRenderer, Tuning, factory};
 use timbrel_instrument::write_atomically;
 
-use crate::source;
 use crate::wav::{Format, LARGEST_DATA_BYTES, StereoWav};
+use crate::{source, tools};
 
 const LONGEST_SONG_S: f64 = 2.0 * 3600.0;
 const OTHER_AUDIO_FORMATS: [&str; 9] = ["aac", "aif", "aiff", "caf", "flac", "m4a", "mp3", "ogg", "opus"];
@@ -51,7 +51,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let song = read_song(&args).with_context(|| args.midi.display().to_string())?;
-    check_output(&args).with_context(|| args.output.display().to_string())?;
+    check_output(&args)?;
 
     let (handle, mut settings) = (Handle::new(), Settings::default());
     args.assignments.iter().for_each(|&(param, value)| settings.set(param, value));
@@ -76,14 +76,9 @@ pub fn run(args: Args) -> Result<()> {
 fn check_output(args: &Args) -> Result<()> {
     let extension = args.output.extension().unwrap_or_default();
     let is_other_format = OTHER_AUDIO_FORMATS.iter().any(|format| extension.eq_ignore_ascii_case(format));
-    ensure!(!is_other_format, "only WAV is written; end the name in .wav");
-    let Ok(output) = args.output.canonicalize() else { return Ok(()) };
+    ensure!(!is_other_format, "{}: only WAV is written; end the name in .wav", args.output.display());
     let mut inputs = [&args.instrument, &args.scl, &args.kbm].into_iter().flatten().chain([&args.midi]);
-    ensure!(
-        !inputs.any(|input| input.canonicalize().is_ok_and(|input| input == output)),
-        "is itself an input"
-    );
-    Ok(())
+    inputs.try_for_each(|input| tools::check_output(&args.output, input))
 }
 
 fn read_song(args: &Args) -> Result<Song> {

@@ -102,7 +102,7 @@ fn errors_name_the_file_and_the_cause_and_leave_the_output_alone() {
         "bad.scl --kbm bad.scl",
     ] {
         assert!(
-            folder.timbrel(&format!("render song.mid -o {words}")).unwrap_err().contains("itself an input")
+            folder.timbrel(&format!("render song.mid -o {words}")).unwrap_err().contains("it is the input")
         );
     }
     assert!(folder.timbrel("render song.mid -o out.MP3").unwrap_err().contains("only WAV"));

@@ -7,3 +7,5 @@ pub mod envelope;
 mod files;
 pub mod modes;
 mod plot;
+
+pub use files::check_output;
