@@ -4,6 +4,10 @@ use nice_plug::midi::{Channel, Key, VoiceID};
 use nice_plug::prelude::{NoteEvent, PluginApi, SysExMessage};
 use timbrel_engine::{Event, Expression, Notes};
 
+/// VST3 carries controllers as parameters, and nice-plug 0.4.2 tells a host that each stands at 0.5. Ardour sends
+/// that back when it opens a project, which would half press every pedal. No step of a MIDI controller is 0.5.
+const UNKNOWN_CONTROLLER: f32 = 0.5;
+
 /// A system-exclusive message that the engine follows.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SysEx(Event);
@@ -30,6 +34,12 @@ pub fn translate(event: NoteEvent<SysEx>, api: PluginApi) -> Option<Event> {
         _ => (Expression::Dynamics, Expression::Brightness),
     };
     Some(match event {
+        NoteEvent::MidiCC { value: UNKNOWN_CONTROLLER, .. }
+        | NoteEvent::MidiChannelPressure { pressure: UNKNOWN_CONTROLLER, .. }
+            if api == PluginApi::Vst3 =>
+        {
+            return None;
+        }
         NoteEvent::NoteOn { voice_id, channel, key, velocity, .. } => Event::NoteOn {
             channel: channel.number().unwrap_or(0),
             key: key.number()?,
@@ -102,6 +112,15 @@ mod tests {
             assert_eq!(translate(event, PluginApi::Clap), Event::from_midi(message), "{message:02x?}");
         }
         assert_eq!(centred_bend(0.5), 0.0);
+    }
+
+    #[test]
+    fn a_vst3_hosts_echo_of_unknown_controllers_is_ignored() {
+        let volume = |value| NoteEvent::MidiCC { timing: 0, channel: 0, cc: 7, value };
+        let pressure = NoteEvent::MidiChannelPressure { timing: 0, channel: 0, pressure: 0.5 };
+        assert_eq!(translate(volume(0.5), PluginApi::Vst3), None);
+        assert_eq!(translate(pressure, PluginApi::Vst3), None);
+        assert_eq!(translate(volume(64.0 / 127.0), PluginApi::Vst3), Event::from_midi(&[0xB0, 7, 64]));
     }
 
     #[test]
