@@ -70,8 +70,8 @@ fn all_128_keys_at_full_velocity_stay_finite_and_click_free() {
     let audio =
         bounce(&[], &(0..128).fold(Score::default(), |score, key| score.note(0.0, 0.6, key, 127)), 1.5);
     assert!((-12.0..=0.0).contains(&audio.peak_db()));
-    // 128 hammers are a burst of noise, which is no fault.
-    assert_no_click(&audio.part(0.3..1.5));
+    // 128 hammers in one sample take the limiter by surprise, and are a bang in any case.
+    assert_no_click(&audio.part(0.02..1.5));
 }
 
 #[test]

@@ -62,12 +62,22 @@ impl Handle {
 
     /// The tuning and the instruments themselves: the current one, the custom one, and any other that has played.
     pub fn save(&self, current: Slot) -> Vec<u8> {
-        self.library.save(current)
+        self.library.save(self.library.in_use() | current.bit())
     }
 
     /// Loads what [`save`](Self::save) gave. Sounding notes finish as they began. On an error nothing changes.
     pub fn restore(&self, saved: &[u8]) -> Result<()> {
-        self.library.restore(saved)
+        self.library.restore(saved, false)
+    }
+
+    /// The tuning and one slot's instrument, for a preset.
+    pub fn save_one(&self, slot: Slot) -> Vec<u8> {
+        self.library.save(slot.bit())
+    }
+
+    /// Like [`restore`](Self::restore), but the slots that `saved` does not hold keep their instruments.
+    pub fn merge(&self, saved: &[u8]) -> Result<()> {
+        self.library.restore(saved, true)
     }
 
     /// Keeps the worker from doing anything while `during` runs, for tests.

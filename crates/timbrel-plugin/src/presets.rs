@@ -106,8 +106,11 @@ pub fn list(folder: &Path) -> Vec<Preset> {
 pub fn save(shared: &Shared, folder: &Path, name: &str) -> Result<String, String> {
     let value =
         |param: Param| (param.def().id.to_owned(), param.def().denormalize(shared.params.place(param)));
-    let preset =
-        PresetFile { version: VERSION, values: Param::ALL.map(value).into(), sound: Sound::of(shared) };
+    let preset = PresetFile {
+        version: VERSION,
+        values: Param::ALL.map(value).into(),
+        sound: Sound::encode(&shared.handle.save_one(shared.slot())),
+    };
     let path = user_files::unused_path(folder, name, EXTENSION);
     fs::create_dir_all(folder)
         .and_then(|()| write_atomically(&path, |file| file.write_all(&serde_json::to_vec_pretty(&preset)?)))
@@ -142,7 +145,8 @@ fn load_file(shared: &Shared, path: &Path) -> Result<Vec<(Param, f32)>, String> 
     let bytes = user_files::read(path, LARGEST_FILE_BYTES).map_err(|cause| cause.to_string())?;
     let text = str::from_utf8(&bytes).map_err(|_| "it is not UTF-8 text")?;
     let preset: PresetFile = read_versioned(text.trim_start_matches('\u{feff}'), VERSION)?;
-    preset.sound.restore(shared)?;
+    let record = preset.sound.decode()?;
+    shared.load(|handle| handle.merge(&record))?;
     let value = |param: Param| preset.values.get(param.def().id).copied().unwrap_or(param.def().default);
     Ok(Param::ALL.map(|param| (param, value(param))).into())
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::prelude::{AtomicF32, ParamPtr, Params};
 use nice_plug_egui::RepaintNotifier;
-use timbrel_engine::{Handle, Param, Slot};
+use timbrel_engine::{Handle, Param, Settings, Slot, Tuning};
 use timbrel_instrument::Instrument;
 
 use crate::params::HostParams;
@@ -22,6 +22,9 @@ pub struct Shared {
     pub preset: Mutex<String>,
     /// The error that the editor shows until it is dismissed.
     pub error: Mutex<Option<String>>,
+    /// State that a fresh instance could not load. It is saved again as it came, so that opening a project in
+    /// an older Timbrel does not erase its sound, until the user chooses another.
+    pub refused: Mutex<Option<BTreeMap<String, String>>>,
     /// Spares the editor from reading the instrument's file for every frame.
     last_shown: Mutex<Option<(Slot, Arc<Instrument>)>>,
 }
@@ -35,6 +38,7 @@ impl Default for Shared {
             zoom: AtomicF32::new(1.0),
             preset: Mutex::default(),
             error: Mutex::default(),
+            refused: Mutex::default(),
             last_shown: Mutex::default(),
         }
     }
@@ -89,12 +93,22 @@ unsafe impl Params for Shared {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        state::save(self)
+        lock(&self.refused).clone().unwrap_or_else(|| state::save(self))
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        if let Err(cause) = state::restore(self, fields) {
-            self.report(format!("The project's sound was not loaded: {cause}. The current sound stays."));
-        }
+        let Err(cause) = state::restore(self, fields) else {
+            *lock(&self.refused) = None;
+            return;
+        };
+        let is_fresh =
+            self.params.settings() == Settings::default() && self.handle.tuning() == Tuning::default();
+        let outcome = if is_fresh {
+            *lock(&self.refused) = Some(fields.clone());
+            "The project keeps it, and saves no change, until you choose an instrument or a preset here."
+        } else {
+            "The current sound stays."
+        };
+        self.report(format!("The project's sound was not loaded: {cause}. {outcome}"));
     }
 }

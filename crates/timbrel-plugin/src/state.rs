@@ -29,13 +29,12 @@ struct State {
 pub struct Sound(String);
 
 impl Sound {
-    pub fn of(shared: &Shared) -> Self {
-        Self(BASE64_STANDARD.encode(shared.handle.save(shared.slot())))
+    pub fn encode(record: &[u8]) -> Self {
+        Self(BASE64_STANDARD.encode(record))
     }
 
-    pub fn restore(&self, shared: &Shared) -> Result<(), String> {
-        let bytes = BASE64_STANDARD.decode(&self.0).map_err(|_| "its instrument is damaged")?;
-        shared.load(|handle| handle.restore(&bytes))
+    pub fn decode(&self) -> Result<Vec<u8>, String> {
+        BASE64_STANDARD.decode(&self.0).map_err(|_| "its instrument is damaged".to_owned())
     }
 }
 
@@ -43,7 +42,7 @@ pub fn save(shared: &Shared) -> BTreeMap<String, String> {
     let state = State {
         version: VERSION,
         places: Param::ALL.map(|param| (param.def().id.to_owned(), shared.params.place(param))).into(),
-        sound: Sound::of(shared),
+        sound: Sound::encode(&shared.handle.save(shared.slot())),
         preset: lock(&shared.preset).clone(),
         zoom: shared.zoom(),
     };
@@ -56,7 +55,8 @@ pub fn restore(shared: &Shared, fields: &BTreeMap<String, String>) -> Result<(),
         return Err("its settings are damaged".to_owned());
     }
     // First, so that the instrument is ready by the time that the audio thread sees its parameter.
-    state.sound.restore(shared)?;
+    let record = state.sound.decode()?;
+    shared.load(|handle| handle.restore(&record))?;
     for param in Param::ALL {
         let def = param.def();
         shared.params.restore(param, state.places.get(def.id).copied().unwrap_or(def.normalize(def.default)));

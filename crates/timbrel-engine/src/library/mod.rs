@@ -121,18 +121,23 @@ impl Library {
         self.change(|kit, _| kit.tuning = tuning);
     }
 
-    pub fn save(&self, current: Slot) -> Vec<u8> {
+    /// The slots that a project needs beside the current one, as a set of bits.
+    pub fn in_use(&self) -> u32 {
+        let custom = if self.kit().sound(Slot::CUSTOM).is_some() { Slot::CUSTOM.bit() } else { 0 };
+        self.played.load(Ordering::Relaxed) | custom
+    }
+
+    pub fn save(&self, slots: u32) -> Vec<u8> {
         let kit = self.kit();
-        let custom = if kit.sound(Slot::CUSTOM).is_some() { Slot::CUSTOM.bit() } else { 0 };
-        let saved = self.played.load(Ordering::Relaxed) | current.bit() | custom;
         let mut state = State { scl: kit.tuning.scl(), kbm: kit.tuning.kbm(), ..State::default() };
-        for slot in Slot::all().filter(|slot| saved & slot.bit() != 0) {
+        for slot in Slot::all().filter(|slot| slots & slot.bit() != 0) {
             state.instruments[slot.index()] = file_in(&kit, slot).ok();
         }
         state.to_bytes()
     }
 
-    pub fn restore(&self, saved: &[u8]) -> Result<()> {
+    /// The slots that `saved` lacks are emptied, unless `keeps_others`.
+    pub fn restore(&self, saved: &[u8], keeps_others: bool) -> Result<()> {
         let state = State::from_bytes(saved)?;
         let tuning = Tuning::from_scala(state.scl, state.kbm)?;
         let sounds = state.instruments.iter().map(|file| file.map(Sound::load).transpose());
@@ -141,10 +146,14 @@ impl Library {
         self.change(|kit, shelf| {
             kit.tuning = tuning;
             for (place, sound) in kit.sounds.iter_mut().zip(sounds) {
-                *place = sound.map(|sound| shelf.lend(sound));
+                *place = sound.map(|sound| shelf.lend(sound)).or(place.take().filter(|_| keeps_others));
             }
         });
-        self.played.store(restored, Ordering::Relaxed);
+        if keeps_others {
+            self.played.fetch_or(restored, Ordering::Relaxed);
+        } else {
+            self.played.store(restored, Ordering::Relaxed);
+        }
         Ok(())
     }
 

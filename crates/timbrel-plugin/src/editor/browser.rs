@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use egui::{RichText, ScrollArea, Ui};
-use timbrel_engine::{Param, Slot, factory};
+use timbrel_engine::{Slot, factory};
 use timbrel_instrument::Instrument;
 
 use super::controls::Controls;
@@ -119,7 +119,6 @@ pub fn play_own(instrument: Result<Instrument, String>, controls: &mut Controls)
 }
 
 fn choose(slot: Slot, controls: &mut Controls) {
-    controls.set(Param::Instrument, slot.value());
+    controls.choose(slot);
     lock(&controls.shared.preset).clear();
-    *lock(&controls.shared.error) = None;
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use egui::{Response, Ui};
 use nice_plug::context::gui::GuiContext;
 use rtrb::Producer;
-use timbrel_engine::{Event, Notes, Param};
+use timbrel_engine::{Event, Notes, Param, Slot};
 
 use crate::shared::{Shared, lock};
 
@@ -44,6 +44,14 @@ impl Controls {
     pub fn set(&mut self, param: Param, value: f32) {
         self.hold(param, param.def().normalize(value));
         self.release(param);
+    }
+
+    /// Follows any change of instrument, preset or tuning. Hosts learn that a project has changed only from
+    /// gestures, so this makes one even if the slot is the same.
+    pub fn choose(&mut self, slot: Slot) {
+        *lock(&self.shared.refused) = None;
+        *lock(&self.shared.error) = None;
+        self.set(Param::Instrument, slot.value());
     }
 
     /// Moves a control, beginning a gesture if none is under way.

@@ -35,15 +35,16 @@ pub fn range(instrument: &Instrument) -> String {
     let keys = instrument.key_range();
     match instrument.kind() {
         Kind::Percussion => "kit".to_owned(),
+        _ if keys.start() == keys.end() => key_name(*keys.start()),
         _ => format!("{}–{}", key_name(*keys.start()), key_name(*keys.end())),
     }
 }
 
 pub fn size(bytes: u64) -> String {
-    if bytes < 1 << 20 {
+    if bytes < 1_000_000 {
         format!("{} KB", bytes.div_ceil(1024))
     } else {
-        format!("{:.1} MB", bytes as f64 / 1_048_576.0)
+        format!("{:.1} MB", bytes as f64 / 1e6)
     }
 }
 
@@ -76,6 +77,7 @@ fn show_error(ui: &mut Ui, shared: &Shared) {
                 *lock(&shared.error) = None;
             }
             ui.vertical(|ui| {
+                ui.add_space(5.0);
                 ScrollArea::vertical()
                     .id_salt("error")
                     .auto_shrink([false, true])

@@ -104,7 +104,7 @@ impl Editor {
         self.show_sidebar(ui, cut_left(&mut rect, 216.0), instrument, controls);
 
         let mut page = self.page.choose(ui, cut_bottom(&mut rect, 150.0));
-        if self.page == Page::Pitch && tuning::show(ui, cut_right(&mut page, 320.0), &shared) {
+        if self.page == Page::Pitch && tuning::show(ui, cut_right(&mut page, 320.0), controls) {
             self.ask_for(Wanted::Tuning);
         }
         self.page.show(ui, page, controls);
@@ -171,7 +171,7 @@ impl Editor {
             (Some(Answer::Chosen(path)), Wanted::Instrument) => {
                 browser::play_own(browser::open(&path), controls)
             }
-            (Some(Answer::Chosen(path)), Wanted::Tuning) => tuning::load(&path, &controls.shared),
+            (Some(Answer::Chosen(path)), Wanted::Tuning) => tuning::load(&path, controls),
             (Some(Answer::Chosen(path)), Wanted::Recordings) => {
                 self.training = Some(Training::start(
                     path,

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use egui::{Button, Popup, ScrollArea, TextEdit, Ui, vec2};
+use timbrel_engine::{Param, Slot};
 
 use super::controls::Controls;
 use super::theme::{self, WELL};
@@ -103,7 +104,9 @@ fn load(preset: &Preset, controls: &mut Controls) {
         Ok(values) => {
             // Only what changes is touched, so that a host which is recording automation adds no idle lanes.
             for (param, value) in values {
-                if param.def().normalize(value) != controls.place(param) {
+                if param == Param::Instrument {
+                    controls.choose(Slot::from_value(value));
+                } else if param.def().normalize(value) != controls.place(param) {
                     controls.set(param, value);
                 }
             }

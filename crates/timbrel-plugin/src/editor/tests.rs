@@ -136,6 +136,7 @@ fn a_tuning_loads_and_resets_and_a_bad_one_changes_nothing() {
     desk.click_each(&["Pitch and tuning", "Load .scl or .kbm…", "fifths.scl", "Open"]);
     desk.click_each(&["Load .scl or .kbm…", "short.scl", "Open"]);
     assert!(desk.shows("Stacked fifths") && desk.mentions("short.scl: "));
+    assert_eq!(desk.gestures(), [Gesture::Begin, Gesture::Set, Gesture::End], "the host hears of one change");
     desk.click("Reset");
     assert_eq!(desk.shared.handle.tuning(), Default::default());
 }
@@ -153,6 +154,31 @@ fn a_saved_preset_brings_its_sound_back() {
     for param in Param::ALL {
         assert!((desk.value(param) - felt.get(param)).abs() <= 1e-5 * felt.get(param).abs(), "{param:?}");
     }
+}
+
+#[test]
+fn a_preset_neither_erases_nor_replaces_the_projects_other_instruments() {
+    let mut desk = Desk::new();
+    let [old, new] = ["flute", "drums"].map(|name| factory::find(name).unwrap().bytes);
+    desk.shared.handle.load_custom(old).unwrap();
+    desk.click_each(&["Save…", "Save"]);
+    desk.shared.handle.load_custom(new).unwrap();
+    desk.click_each(&["→", "←"]);
+    assert!(desk.shows("My Piano"));
+    assert!(desk.shared.handle.instrument(Slot::CUSTOM).unwrap().bytes() == new);
+}
+
+#[test]
+fn a_project_from_a_newer_version_is_saved_as_it_came_until_a_sound_is_chosen() {
+    use nice_plug::prelude::Params;
+    let mut desk = Desk::new();
+    let future = [("timbrel".to_owned(), r#"{"version":2}"#.to_owned())].into();
+    desk.shared.deserialize_fields(&future);
+    desk.reopen();
+    assert!(desk.mentions("newer Timbrel"));
+    assert_eq!(desk.shared.serialize_fields(), future);
+    desk.click(&last_factory().about().name);
+    assert!(desk.shared.serialize_fields()["timbrel"].starts_with(r#"{"version":1,"#));
 }
 
 #[test]
