@@ -17,7 +17,7 @@ const PLAYED_S: f32 = 2.7;
 /// Movement that is drawn at random goes as often against a player's as with it, so a little less is closer.
 const WANTED_WANDERING: f32 = 0.9;
 /// The network smooths away some of the movement in the frames that are auditioned, so beats get a little more.
-const WANTED_BEATING: f32 = 1.06;
+const WANTED_BEATING: f32 = 1.02;
 
 /// A note as it would be played, and what it should sound like.
 pub(super) struct Trial<'a> {

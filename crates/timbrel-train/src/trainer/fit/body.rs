@@ -37,6 +37,10 @@ pub(super) fn fit(takes: &[&Take], kind: Kind, among_others: bool) -> Body {
     keys.sort_unstable();
     keys.dedup();
     let has_source = keys.len() >= FEWEST_KEYS;
+    // With too few keys to check, a held note's peaks are taken for formants, and a struck one's for its string's.
+    if !has_source && kind != Kind::Sustained {
+        return Body::FLAT;
+    }
     let fold_of = |take: &Take| keys.partition_point(|&key| key < take.key) % FOLDS;
     let error = |smoothness: f32| -> f32 {
         let fold_error = |fold: usize| {
@@ -50,10 +54,7 @@ pub(super) fn fit(takes: &[&Take], kind: Kind, among_others: bool) -> Body {
     };
     let scored =
         SMOOTHNESSES.iter().take_while(|_| has_source).map(|&smoothness| (error(smoothness), smoothness));
-    // Unchecked, the peaks of a held note are taken for formants, and those of a struck one for its string's.
-    let unchecked =
-        if kind == Kind::Sustained { SMOOTHNESSES[0] } else { SMOOTHNESSES[SMOOTHNESSES.len() - 1] };
-    let smoothness = scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(unchecked, |best| best.1);
+    let smoothness = scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(SMOOTHNESSES[0], |best| best.1);
     let mut body =
         Split::fit(&notes.iter().map(Vec::as_slice).collect::<Vec<_>>(), smoothness, has_source).body;
     if !has_source && !among_others {
