@@ -74,10 +74,14 @@ fn every_voice_sings_every_vowel_low_and_high() {
                         ..=(scale * range.end() + highest_hz / 8.0).max(highest_hz))
                         .contains(&hz)
                 };
-                assert!(
-                    within(peaks_hz[0], &first) && peaks_hz[1..].iter().any(|&hz| within(hz, &second)),
-                    "{case}"
-                );
+                let level_db = |hz: f64| envelope[hz as usize / 10];
+                // The first formant stands above anything lower; a weaker peak there is only a shoulder.
+                let is_first = |&hz: &f64| {
+                    within(hz, &first)
+                        && peaks_hz.iter().all(|&other| other >= hz || level_db(other) < level_db(hz))
+                };
+                let first_hz = peaks_hz.iter().copied().find(is_first).expect(&case);
+                assert!(peaks_hz.iter().any(|&hz| hz > first_hz && within(hz, &second)), "{case}");
                 let top_db = |band: RangeInclusive<f64>| {
                     let steps = (scale * band.start() / 10.0) as usize..(scale * band.end() / 10.0) as usize;
                     envelope[steps].iter().copied().fold(f64::MIN, f64::max)
