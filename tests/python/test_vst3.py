@@ -54,7 +54,8 @@ def play_paced(score: Score, length_s: float) -> Audio:
 def read(path: Path) -> Score:
     score, time_s = [], 0.0
     for message in mido.MidiFile(path):
-        time_s += message.time
+        # pedalboard refuses a score with hundreds of events at one instant, as many files begin.
+        time_s += message.time + 1e-9
         if not message.is_meta:
             score.append((bytes(message.bytes()), time_s))
     return score
