@@ -7,12 +7,20 @@ use crate::studio::*;
 
 #[test]
 fn level_delay_rate_and_polarity_do_not_count() {
-    let real = mono(tone(60.0));
-    let later = [vec![0.0; 4000], scaled(&tone(60.0), 0.1)].concat();
+    let tremolo = |index: usize| 1.0 + 0.2 * (TAU * 5.0 * index as f32 / RATE_HZ as f32).sin();
+    let sound: Vec<f32> =
+        tone(60.0).iter().enumerate().map(|(index, sample)| sample * tremolo(index)).collect();
+    let later = [vec![0.0; 4000], scaled(&sound, 0.1)].concat();
+    let real = mono(sound);
     let test = Audio { rate_hz: RATE_HZ, channels: vec![scaled(&later, -1.0), later] }.resampled(48_000);
     let scores = compare(&real, &test);
     assert!(scores.spectrum_db < 0.2 && scores.attack_db < 0.2 && scores.noise_db.abs() < 0.2, "{scores}");
     assert!((scores.life.unwrap() - 1.0).abs() < 0.05, "{scores}");
+}
+
+#[test]
+fn a_recording_without_movement_gives_no_life_to_compare_with() {
+    assert_eq!(compare(&mono(tone(60.0)), &mono(tone(62.0))).life, None);
 }
 
 /// The expected values come from the same definitions written with SciPy's STFT and filters.
