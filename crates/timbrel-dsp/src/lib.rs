@@ -10,4 +10,4 @@ mod simd;
 pub mod synth;
 
 #[doc(hidden)]
-pub use simd::vectorised;
+pub use simd::{prefetch, vectorised};

@@ -59,7 +59,7 @@ impl Setup {
                 mixer.begin_hop();
             }
             if sample == self.start {
-                mixer.start_note(self.seed, 0.002, |at_s, spectrum| {
+                mixer.start_notes(self.seed, 0.002, |at_s, spectrum| {
                     time_s = Some(at_s);
                     tone.add_frame(&moment(at_s), spectrum);
                 });

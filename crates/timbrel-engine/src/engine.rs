@@ -6,7 +6,7 @@ use timbrel_dsp::synth::Mixer;
 use crate::error::{Error, Result};
 use crate::output::Output;
 use crate::pace::Pace;
-use crate::play::Keyboard;
+use crate::play::{Keyboard, SLICE, Workload};
 use crate::worker::Worker;
 use crate::{Event, Handle, Param, Settings, Slot};
 
@@ -15,12 +15,6 @@ const PATIENCE: Duration = Duration::from_secs(10);
 const GLANCE: Duration = Duration::from_micros(200);
 /// Time enough for a choked voice, or the last frames of any, to leave the mixer.
 const AFTERMATH_S: f64 = 0.04;
-/// The work of a hop is spread over slices of this many samples.
-const SLICE: usize = 64;
-/// This many of the newest voices read their controls at the last moment; any others, up to a hop sooner.
-const PROMPT_VOICES: usize = 12;
-/// Starting a note costs as much as this many frames.
-const FRAMES_PER_START: usize = 8;
 
 /// The side of an instance that lives on the audio thread. [`Handle::start`] makes one.
 ///
@@ -36,7 +30,7 @@ pub struct Engine {
     seed: u64,
     /// Samples since the start or the last reset.
     position: u64,
-    started_in_slice: usize,
+    workload: Workload,
     quiet_from_s: f64,
     /// Until then the tails are cut, unless another channel plays on.
     hush_until_s: f64,
@@ -73,7 +67,7 @@ impl Engine {
             rate_hz: rate_hz.into(),
             seed,
             position: 0,
-            started_in_slice: 0,
+            workload: Workload::default(),
             quiet_from_s: 0.0,
             hush_until_s: 0.0,
             is_under_way: false,
@@ -115,20 +109,21 @@ impl Engine {
         let (mut done, mut limited) = (0, false);
         while done < length {
             if self.mixer.samples_left() == 0 {
+                self.workload.count_hop(self.keyboard.voices.owing());
                 self.begin_hop();
             }
             if let started @ 1.. =
                 self.keyboard.voices.start_newcomers(&self.keyboard.controls, &mut self.mixer)
             {
-                self.started_in_slice += started;
+                self.workload.count_starts(started);
                 self.output.foresee(self.mixer.pending());
             }
             let count = self.mixer.samples_left().min(length - done);
             let (left, right) = (&mut left[done..][..count], &mut right[done..][..count]);
             self.mixer.read(left, right);
             limited |= self.output.process(left, right);
-            self.work_ahead(count);
             self.position += count as u64;
+            self.work_ahead(count);
             done += count;
         }
         self.handle.meters.show_output([peak(&left[..length]), peak(&right[..length])], limited);
@@ -156,7 +151,7 @@ impl Engine {
         self.mixer.reset();
         self.output.reset();
         self.pace.reset();
-        self.started_in_slice = 0;
+        self.workload = Workload::default();
         (self.position, self.quiet_from_s, self.hush_until_s) = (0, 0.0, 0.0);
         self.handle.meters.show_voices(0, 0);
     }
@@ -203,15 +198,17 @@ impl Engine {
         self.output.foresee(self.mixer.pending());
     }
 
-    /// Adds frames of the next hop ahead of time, in each slice that the last `count` samples completed, so that no
-    /// small block does a whole hop's work. The first slice has the FFT to do, and a slice does less if notes started.
+    /// Works on the next hop ahead of time, in each slice that the last `count` samples completed.
     fn work_ahead(&mut self, count: usize) {
         let (position, slices) = (self.mixer.hop() - self.mixer.samples_left(), self.mixer.hop() / SLICE);
         for slice in (position - count) / SLICE..position / SLICE {
-            let started = std::mem::take(&mut self.started_in_slice);
-            let share = self.keyboard.voices.owing().saturating_sub(PROMPT_VOICES).div_ceil(slices - slice);
-            if slice > 0 && share > FRAMES_PER_START * started {
-                self.advance_voices(share - FRAMES_PER_START * started);
+            let voices = &self.keyboard.voices;
+            let ahead = self.workload.end_slice(slices, voices.count(), voices.owing());
+            if ahead.frames > 0 {
+                self.advance_voices(ahead.frames);
+            }
+            if ahead.may_begin_hop && slice + 1 == slices {
+                self.begin_hop();
             }
         }
     }

@@ -1,5 +1,7 @@
 //! The resonances that stay put while the pitch moves.
 
+use super::math::nearest;
+
 /// A gain curve over absolute frequency: an instrument's body, or a vowel.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Body {
@@ -21,8 +23,8 @@ impl Body {
     #[inline(always)]
     pub fn point_at(pitch: f32) -> (usize, f32) {
         let position = (2.0 * (pitch - Self::LOWEST_PITCH)).clamp(0.0, Self::POINTS as f32 - 1.001);
-        let point = position as u8;
-        (usize::from(point), position - f32::from(point))
+        let point = nearest(position.floor());
+        (point as usize % Self::POINTS, position - point as f32)
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use serde::{Deserialize, Serialize};
 
 use super::frame::PARTIALS;
-use super::math::{cos_sin, white, wrap};
+use super::math::{cos_sin, seed_all, uniform, white, wrap};
 
 /// How much and how fast the notes of one key move. Depths are standard deviations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -50,11 +50,15 @@ impl Life {
 
     /// The life a `share` of the way to `other`.
     pub fn towards(mut self, mut other: Self, share: f32) -> Self {
-        self.numbers_mut().zip(other.numbers_mut()).for_each(|(own, other)| *own += share * (*other - *own));
+        if self != other {
+            let pairs = self.numbers_mut().zip(other.numbers_mut());
+            pairs.for_each(|(own, other)| *own += share * (*other - *own));
+        }
         self
     }
 
     /// Where a partial `octaves` above the fundamental stands among the four shimmer values.
+    #[inline(always)]
     pub fn shimmer_position(octaves: f32) -> f32 {
         (octaves / 1.585).clamp(0.0, 3.0)
     }
@@ -67,7 +71,7 @@ const DRIFT_HZ: f32 = 0.8;
 const JITTER_HZ: f32 = 14.0;
 
 /// Smooth noise of unit variance: white noise through two equal one-pole filters.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Wander {
     random: u32,
     rough: f32,
@@ -97,6 +101,7 @@ impl Wander {
 }
 
 /// Spreads the four shimmer values over the partials. Each step is a ramp, so that the loop vectorises.
+#[inline(always)]
 fn by_partial(values: [f32; 4], octaves: &[f32; PARTIALS]) -> [f32; PARTIALS] {
     let mut spread = [values[0]; PARTIALS];
     for (value, &octaves) in spread.iter_mut().zip(octaves) {
@@ -128,39 +133,58 @@ pub(super) struct Performance {
 }
 
 impl Performance {
-    pub(super) fn new(life: &Life, octaves: &[f32; PARTIALS], step_s: f32, random: &mut Rng) -> Self {
-        let mut performance = Self {
-            life: Life { scoop_cents: life.scoop_cents * (0.5 + random.f32()), ..*life },
-            step_s,
-            vibrato_turns: random.f32(),
-            wanders: std::array::from_fn(|_| Wander::new(random)),
+    pub(super) fn still() -> Self {
+        Self {
+            life: Life::default(),
+            step_s: 0.0,
+            vibrato_turns: 0.0,
+            wanders: [Wander::default(); 5],
             common_level: 0.0,
             depths: [0.0; PARTIALS],
             speeds: [0.0; PARTIALS],
             gains: [0.0; PARTIALS],
-            randoms: std::array::from_fn(|_| random.u32(1..)),
+            randoms: [1; PARTIALS],
             rough: [0.0; PARTIALS],
             positions: [0.0; PARTIALS],
-        };
-        let (depths_db, rates_hz) =
-            (by_partial(life.shimmer_db, octaves), by_partial(life.shimmer_hz, octaves));
-        for (index, (&depth_db, &rate_hz)) in depths_db.iter().zip(&rates_hz).enumerate() {
-            if life.beats {
-                // Faster beats are shallower, so that every draw is about as lively. A weak second partial of
-                // relative amplitude r moves the level by 6.14 r dB.
-                let haste = 0.65 + 0.7 * random.f32();
-                performance.depths[index] = (depth_db / 6.14 / haste).min(0.9);
-                let sign = 2.0 * f32::from(random.bool()) - 1.0;
-                performance.speeds[index] = sign * rate_hz * haste * step_s;
-                performance.positions[index] = random.f32() - 0.5;
-            } else {
-                performance.depths[index] = depth_db;
-                (performance.speeds[index], performance.gains[index]) = wander_filter(rate_hz, step_s);
-                performance.rough[index] = white(&mut performance.randoms[index]);
-                performance.positions[index] = performance.rough[index];
-            }
         }
-        performance
+    }
+
+    #[inline(always)]
+    pub(super) fn draw(&mut self, life: &Life, octaves: &[f32; PARTIALS], step_s: f32, random: &mut Rng) {
+        self.life = Life { scoop_cents: life.scoop_cents * (0.5 + random.f32()), ..*life };
+        (self.step_s, self.vibrato_turns, self.common_level) = (step_s, random.f32(), 0.0);
+        self.wanders = std::array::from_fn(|_| Wander::new(random));
+        seed_all(&mut self.randoms, random.u32(..));
+        self.depths = by_partial(life.shimmer_db, octaves);
+        self.speeds = by_partial(life.shimmer_hz, octaves);
+        if life.beats {
+            self.draw_beats();
+        } else {
+            self.draw_wanders();
+        }
+    }
+
+    /// Turns depths in dB and speeds in Hz into those of beating pairs.
+    #[inline(always)]
+    fn draw_beats(&mut self) {
+        for index in 0..PARTIALS {
+            // Faster beats are shallower, so that every draw is about as lively. A weak second partial of
+            // relative amplitude r moves the level by 6.14 r dB.
+            let random = &mut self.randoms[index];
+            let haste = 1.0 + 0.7 * uniform(random);
+            self.depths[index] = (self.depths[index] / (6.14 * haste)).min(0.9);
+            self.speeds[index] = (self.speeds[index] * haste * self.step_s).copysign(uniform(random));
+            self.positions[index] = uniform(random);
+        }
+    }
+
+    /// Turns speeds in Hz into filters.
+    fn draw_wanders(&mut self) {
+        for index in 0..PARTIALS {
+            (self.speeds[index], self.gains[index]) = wander_filter(self.speeds[index], self.step_s);
+            self.rough[index] = white(&mut self.randoms[index]);
+        }
+        self.positions = self.rough;
     }
 
     /// Takes one step and returns how far the pitch is off, in cents.

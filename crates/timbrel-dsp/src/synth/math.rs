@@ -73,13 +73,30 @@ pub(super) fn cos_sin(turns: f32) -> (f32, f32) {
     (cos * cos - sin * sin, 2.0 * sin * cos)
 }
 
-/// Steps a xorshift generator and returns uniform noise of unit variance.
+/// Seeds a xorshift generator for each partial by hashing its number, which unlike a row of draws vectorises.
 #[inline(always)]
-pub(super) fn white(state: &mut u32) -> f32 {
+pub(super) fn seed_all(states: &mut [u32], seed: u32) {
+    for (index, state) in states.iter_mut().enumerate() {
+        let mut hash = seed.wrapping_add((index as u32).wrapping_mul(0x9e37_79b9));
+        hash = (hash ^ hash >> 16).wrapping_mul(0x85eb_ca6b);
+        hash = (hash ^ hash >> 13).wrapping_mul(0xc2b2_ae35);
+        *state = hash ^ hash >> 16 | 1;
+    }
+}
+
+/// Steps a xorshift generator and returns a number between -0.5 and 0.5.
+#[inline(always)]
+pub(super) fn uniform(state: &mut u32) -> f32 {
     *state ^= *state << 13;
     *state ^= *state >> 17;
     *state ^= *state << 5;
-    *state as i32 as f32 * (1.732_050_8 / 2_147_483_648.0)
+    *state as i32 as f32 / 4_294_967_296.0
+}
+
+/// Uniform noise of unit variance.
+#[inline(always)]
+pub(super) fn white(state: &mut u32) -> f32 {
+    uniform(state) * (2.0 * 1.732_050_8)
 }
 
 #[cfg(test)]

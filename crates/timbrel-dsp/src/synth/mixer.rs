@@ -6,6 +6,7 @@ use realfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use super::math::{cos_sin, power_to_db};
+use super::noise::NoiseBins;
 use super::spectrum::{Spectrum, window};
 use crate::vectorised;
 
@@ -14,7 +15,7 @@ const NOMINAL_HOP_S: f32 = 0.0055;
 const MASKED_DB: f32 = 76.0;
 const FAINTEST_DB: f32 = -125.0;
 
-/// Overlap-adds the frames of all notes, with one inverse FFT per channel and hop.
+/// Overlap-adds the frames of all notes, with one inverse FFT in each hop.
 ///
 /// When [`samples_left`](Self::samples_left) is zero, add each note's frame for the end of the next hop to
 /// [`spectrum`](Self::spectrum) and call [`begin_hop`](Self::begin_hop). The output adds no latency.
@@ -23,9 +24,9 @@ pub struct Mixer {
     hop: usize,
     position: usize,
     spectrum: Spectrum,
-    /// Holds the first frames of one note, so that they can be cut at its first sample.
+    /// Holds the first frames of new notes, so that they can be cut at their first sample.
     onset_spectrum: Spectrum,
-    /// The gain of each of that note's first samples: a raised cosine.
+    /// The gain of each of those notes' first samples: a raised cosine.
     rise: Vec<f32>,
     transform: Transform,
     /// The current hop, then what the latest frames leave to the next.
@@ -35,14 +36,16 @@ pub struct Mixer {
 impl Mixer {
     pub fn new(rate_hz: f32) -> Self {
         let hop = 1 << (rate_hz * NOMINAL_HOP_S).log2().round().clamp(4.0, 13.0) as usize;
+        let spectrum = Spectrum::new(rate_hz, 4 * hop);
+        let noise_bins = NoiseBins::new(rate_hz / (4 * hop) as f32, spectrum.top_hz());
         let mut mixer = Self {
             rate_hz,
             hop,
             position: hop,
-            spectrum: Spectrum::new(rate_hz, 4 * hop),
+            spectrum,
             onset_spectrum: Spectrum::new(rate_hz, 4 * hop),
             rise: vec![1.0; 2 * hop],
-            transform: Transform::new(hop),
+            transform: Transform::new(hop, noise_bins),
             output: [vec![0.0; 2 * hop], vec![0.0; 2 * hop]],
         };
         mixer.reset();
@@ -108,14 +111,15 @@ impl Mixer {
         self.output.each_ref().map(|channel| &channel[self.position..])
     }
 
-    /// Starts a note at the next sample to be read, fading in over `rise_s`. `add_frame` is called for the
-    /// two frames around that sample, with their times in the note; the first time is not above zero.
-    pub fn start_note(&mut self, seed: u64, rise_s: f32, mut add_frame: impl FnMut(f32, &mut Spectrum)) {
+    /// Starts notes at the next sample to be read, fading in over `rise_s`. `add_frame` is called for the
+    /// two frames around that sample, with their times in the notes; the first time is not above zero.
+    pub fn start_notes(&mut self, seed: u64, rise_s: f32, mut add_frame: impl FnMut(f32, &mut Spectrum)) {
         let mut random = fastrand::Rng::with_seed(seed);
         for spectrum in [&mut self.spectrum, &mut self.onset_spectrum] {
             spectrum.noise.seed(&mut random);
         }
         self.draw_rise(rise_s);
+        self.onset_spectrum.floor_db = self.spectrum.floor_db;
         for centre in [0, self.hop] {
             add_frame((centre as f32 - self.position as f32) / self.rate_hz, &mut self.onset_spectrum);
             self.add_onset_frame(centre);
@@ -148,6 +152,7 @@ impl Mixer {
 struct Transform {
     fft: Arc<dyn Fft<f32>>,
     scratch: Vec<Complex32>,
+    noise_bins: NoiseBins,
     /// Trades the spectrum's window for a triangle, so that levels ramp from frame to frame. Its alternating sign
     /// moves 0 Hz back from the middle of the spectrum.
     reshape: Vec<f32>,
@@ -155,7 +160,7 @@ struct Transform {
 }
 
 impl Transform {
-    fn new(hop: usize) -> Self {
+    fn new(hop: usize, noise_bins: NoiseBins) -> Self {
         let fft = FftPlanner::new().plan_fft_inverse(4 * hop);
         let reshape = |index: usize| {
             let (hops, sign) =
@@ -167,6 +172,7 @@ impl Transform {
             reshape: (0..2 * hop).map(reshape).collect(),
             frames: [vec![0.0; 2 * hop], vec![0.0; 2 * hop]],
             fft,
+            noise_bins,
         }
     }
 
@@ -175,7 +181,7 @@ impl Transform {
         vectorised(
             #[inline(always)]
             || {
-                spectrum.noise.draw(&mut spectrum.bins);
+                self.noise_bins.draw(&mut spectrum.noise, &mut spectrum.bins);
                 self.fft.process_with_scratch(&mut spectrum.bins, &mut self.scratch);
                 let (hop, [left, right]) = (self.reshape.len() / 2, &mut self.frames);
                 for (from, to) in [(3 * hop, 0), (0, hop)] {

@@ -11,47 +11,15 @@ use super::spectrum::{both_sides, fade_towards};
 /// Generators that run side by side, to fill the vector registers.
 const GENERATORS: usize = 32;
 
+/// The noise that is to be drawn.
 pub(super) struct Noise {
     powers: [[f32; NOISE_BANDS]; 2],
     width: f32,
-    /// From a band's power to the variance of either part of one of its bins.
-    densities: [f32; NOISE_BANDS],
-    /// Where the bins between each band's centre and the next one's start, and where the last of them end.
-    edges: [usize; NOISE_BANDS],
-    /// Each bin's share of the band below it, and of the band above. Bins count from the first above 0 Hz.
-    shares: [Vec<f32>; 2],
-    amplitudes: [Vec<f32>; 2],
-    draws: Vec<f32>,
-    /// What the negative frequencies get, before it is mirrored.
-    negatives: Vec<Complex32>,
     generators: [u32; GENERATORS],
 }
 
 impl Noise {
-    pub(super) fn new(bin_hz: f32, top_hz: f32) -> Self {
-        let centres_hz: [f32; NOISE_BANDS] = std::array::from_fn(|band| noise_band_hz(band as f32));
-        let locate = |bin: usize| {
-            let frequency_hz = bin as f32 * bin_hz;
-            let band = centres_hz[1..NOISE_BANDS - 1].partition_point(|&centre| centre <= frequency_hz);
-            let share = (frequency_hz - centres_hz[band]) / (centres_hz[band + 1] - centres_hz[band]);
-            let (share, fade) = (share.clamp(0.0, 1.0), fade_towards(top_hz, frequency_hz));
-            (band, [fade * (1.0 - share), fade * share])
-        };
-        let places: Vec<_> = (1..=(top_hz / bin_hz) as usize).map(locate).collect();
-        Self {
-            powers: [[0.0; NOISE_BANDS]; 2],
-            width: 0.0,
-            densities: std::array::from_fn(|band| {
-                bin_hz / 4.0 / (noise_band_hz(band as f32 + 0.5) - noise_band_hz(band as f32 - 0.5))
-            }),
-            edges: std::array::from_fn(|band| places.partition_point(|&(own, _)| own < band)),
-            shares: [0, 1].map(|side| places.iter().map(|(_, shares)| shares[side]).collect()),
-            amplitudes: [0, 1].map(|_| vec![0.0; places.len()]),
-            draws: vec![0.0; (4 * places.len()).next_multiple_of(GENERATORS)],
-            negatives: vec![Complex32::ZERO; places.len()],
-            generators: [1; GENERATORS],
-        }
-    }
+    pub(super) const SILENT: Self = Self { powers: [[0.0; NOISE_BANDS]; 2], width: 0.0, generators: [1; GENERATORS] };
 
     pub(super) fn seed(&mut self, random: &mut fastrand::Rng) {
         self.generators = std::array::from_fn(|_| random.u32(..) | 1);
@@ -70,20 +38,58 @@ impl Noise {
         }
         self.width = width;
     }
+}
+
+/// Tables and room for drawing noise at one sample rate.
+pub(super) struct NoiseBins {
+    /// From a band's power to the variance of either part of one of its bins.
+    densities: [f32; NOISE_BANDS],
+    /// Where the bins between each band's centre and the next one's start, and where the last of them end.
+    edges: [usize; NOISE_BANDS],
+    /// Each bin's share of the band below it, and of the band above. Bins count from the first above 0 Hz.
+    shares: [Vec<f32>; 2],
+    amplitudes: [Vec<f32>; 2],
+    draws: Vec<f32>,
+    /// What the negative frequencies get, before it is mirrored.
+    negatives: Vec<Complex32>,
+}
+
+impl NoiseBins {
+    pub(super) fn new(bin_hz: f32, top_hz: f32) -> Self {
+        let centres_hz: [f32; NOISE_BANDS] = std::array::from_fn(|band| noise_band_hz(band as f32));
+        let locate = |bin: usize| {
+            let frequency_hz = bin as f32 * bin_hz;
+            let band = centres_hz[1..NOISE_BANDS - 1].partition_point(|&centre| centre <= frequency_hz);
+            let share = (frequency_hz - centres_hz[band]) / (centres_hz[band + 1] - centres_hz[band]);
+            let (share, fade) = (share.clamp(0.0, 1.0), fade_towards(top_hz, frequency_hz));
+            (band, [fade * (1.0 - share), fade * share])
+        };
+        let places: Vec<_> = (1..=(top_hz / bin_hz) as usize).map(locate).collect();
+        Self {
+            densities: std::array::from_fn(|band| {
+                bin_hz / 4.0 / (noise_band_hz(band as f32 + 0.5) - noise_band_hz(band as f32 - 0.5))
+            }),
+            edges: std::array::from_fn(|band| places.partition_point(|&(own, _)| own < band)),
+            shares: [0, 1].map(|side| places.iter().map(|(_, shares)| shares[side]).collect()),
+            amplitudes: [0, 1].map(|_| vec![0.0; places.len()]),
+            draws: vec![0.0; (4 * places.len()).next_multiple_of(GENERATORS)],
+            negatives: vec![Complex32::ZERO; places.len()],
+        }
+    }
 
     /// Adds a fresh draw to a spectrum's bins.
     #[inline(always)]
-    pub(super) fn draw(&mut self, bins: &mut [Complex32]) {
-        let count = self.spread_over_bins();
-        let mut generators = self.generators;
+    pub(super) fn draw(&mut self, noise: &mut Noise, bins: &mut [Complex32]) {
+        let count = self.spread_over_bins(noise.powers);
+        let mut generators = noise.generators;
         for draws in self.draws[..(4 * count).next_multiple_of(GENERATORS)].as_chunks_mut::<GENERATORS>().0 {
             draws.iter_mut().zip(&mut generators).for_each(|(draw, generator)| *draw = white(generator));
         }
-        self.generators = generators;
+        noise.generators = generators;
 
         let (left, right) = (&self.amplitudes[0][..count], &self.amplitudes[1][..count]);
         let (below, above) = bins.split_at_mut(bins.len() / 2);
-        place(&self.draws, left, right, self.width, &mut above[1..], &mut self.negatives);
+        place(&self.draws, left, right, noise.width, &mut above[1..], &mut self.negatives);
         for (bin, draw) in below.iter_mut().rev().zip(&self.negatives[..count]) {
             *bin = Complex32::new(bin.re + draw.re, bin.im + draw.im);
         }
@@ -91,8 +97,7 @@ impl Noise {
 
     /// Fills `amplitudes` up to the last band that can be heard, and returns how many bins that is.
     #[inline(always)]
-    fn spread_over_bins(&mut self) -> usize {
-        let mut bands = self.powers;
+    fn spread_over_bins(&mut self, mut bands: [[f32; NOISE_BANDS]; 2]) -> usize {
         for channel in &mut bands {
             channel
                 .iter_mut()

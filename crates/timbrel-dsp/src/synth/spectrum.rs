@@ -65,7 +65,7 @@ impl Spectrum {
             lobes: &LOBES,
             steps_per_hz: LOBE_STEPS as f32 / bin_hz,
             top_hz,
-            noise: Noise::new(bin_hz, top_hz),
+            noise: Noise::SILENT,
             floor_db: f32::MIN,
             power: 0.0,
         }

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::body::Body;
 use super::frame::{Frame, PARTIALS, SILENT_DB};
 use super::life::{Life, Performance};
-use super::math::{cos_sin, db_to_power, exp2, log2, pitch_to_hz, sum, wrap};
+use super::math::{cos_sin, db_to_power, exp2, log2, pitch_to_hz, seed_all, sum, uniform, wrap};
 use super::spectrum::{Spectrum, both_sides, fade_towards};
 use crate::vectorised;
 
@@ -28,10 +28,17 @@ pub struct Series {
 impl Series {
     /// The partials of a string with this inharmonicity coefficient; 0 gives exact harmonics.
     pub fn stretched(stiffness: f32) -> Self {
-        Self::from_ratios(std::array::from_fn(|index| {
-            let number = (index as i32 + 1) as f32;
-            number * ((1.0 + stiffness * number * number) / (1.0 + stiffness)).sqrt()
-        }))
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut ratios = [0.0; PARTIALS];
+                for (index, ratio) in ratios.iter_mut().enumerate() {
+                    let number = (index as i32 + 1) as f32;
+                    *ratio = number * ((1.0 + stiffness * number * number) / (1.0 + stiffness)).sqrt();
+                }
+                Self::from_ratios(ratios)
+            },
+        )
     }
 
     /// Partials at any distance from the fundamental. Those not listed lie far above hearing.
@@ -41,8 +48,11 @@ impl Series {
         Self::from_ratios(ratios)
     }
 
+    #[inline(always)]
     fn from_ratios(ratios: [f32; PARTIALS]) -> Self {
-        Self { ratios, octaves: ratios.map(log2) }
+        let mut octaves = ratios;
+        octaves.iter_mut().for_each(|ratio| *ratio = log2(*ratio));
+        Self { ratios, octaves }
     }
 
     pub fn octaves(&self) -> &[f32; PARTIALS] {
@@ -56,7 +66,14 @@ impl Series {
 
     /// What `body` does to each partial of a note at `pitch`.
     pub fn gains_db(&self, pitch: f32, body: &Body) -> [f32; PARTIALS] {
-        self.octaves.map(|octaves| body.gain_db(pitch + 12.0 * octaves))
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut gains_db = self.octaves;
+                gains_db.iter_mut().for_each(|octaves| *octaves = body.gain_db(pitch + 12.0 * *octaves));
+                gains_db
+            },
+        )
     }
 }
 
@@ -96,22 +113,47 @@ pub struct Tone {
     sounding: usize,
 }
 
-impl Tone {
-    /// A tone whose frames will be `step_s` apart.
-    pub fn new(series: Series, life: &Life, step_s: f32, seed: u64) -> Self {
-        let mut random = Rng::with_seed(seed);
+impl Default for Tone {
+    fn default() -> Self {
         Self {
-            performance: Performance::new(life, &series.octaves, step_s, &mut random),
-            series,
-            step_s,
+            series: Series::stretched(0.0),
+            performance: Performance::still(),
+            step_s: 0.0,
             fundamental_hz: 0.0,
-            phases_turns: std::array::from_fn(|_| random.f32() - 0.5),
-            spreads: std::array::from_fn(|_| 2.0 * random.f32() - 1.0),
+            phases_turns: [0.0; PARTIALS],
+            spreads: [0.0; PARTIALS],
             leads: [[0.0; PARTIALS]; 2],
             placed_at: [f32::NAN; 3],
             amplitudes: [0.0; PARTIALS],
             sounding: 0,
         }
+    }
+}
+
+impl Tone {
+    /// A tone whose frames will be `step_s` apart.
+    pub fn new(series: Series, life: &Life, step_s: f32, seed: u64) -> Self {
+        let mut tone = Self::default();
+        tone.restart(&series, life, step_s, seed);
+        tone
+    }
+
+    /// Becomes a [`new`](Self::new) tone where it stands, as moving its 7 KB takes longer than drawing them.
+    pub fn restart(&mut self, series: &Series, life: &Life, step_s: f32, seed: u64) {
+        self.series.clone_from(series);
+        (self.step_s, self.fundamental_hz, self.placed_at, self.sounding) = (step_s, 0.0, [f32::NAN; 3], 0);
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut random = Rng::with_seed(seed);
+                self.performance.draw(life, &series.octaves, step_s, &mut random);
+                let mut randoms = [0; PARTIALS];
+                seed_all(&mut randoms, random.u32(..));
+                for (index, random) in randoms.iter_mut().enumerate() {
+                    (self.phases_turns[index], self.spreads[index]) = (uniform(random), 2.0 * uniform(random));
+                }
+            },
+        );
     }
 
     pub fn series(&self) -> &Series {

@@ -187,23 +187,7 @@ impl Keyboard {
         let glide_s = self.controls.glide_s(name.channel, source.is_some());
         let last_pitch = self.last_pitches[part].replace(stroke.pitch);
 
-        let in_part =
-            |voice: &Voice| self.controls.part(voice.stroke.name.channel) == part && !voice.is_fading();
-        let can_slur = |voice: &&Voice| {
-            let is_joined = mode == Mode::Legato || source == Some(voice.stroke.name.key);
-            let is_pitched =
-                voice.kind() != Kind::Percussion && Arc::ptr_eq(&voice.stroke.sound, &stroke.sound);
-            is_joined && is_pitched && in_part(voice) && voice.is_key_down && voice.stroke.name != name
-        };
-        let slurred = self.voices.sounding.iter().rfind(can_slur).map(|voice| voice.stroke_number);
-        for voice in self.voices.sounding.iter_mut().filter(|voice| in_part(voice)) {
-            if Some(voice.stroke_number) == slurred {
-                voice.slur(&stroke, glide_s);
-            } else if mode != Mode::Poly {
-                voice.fade_out(HAND_OVER_S);
-            }
-        }
-        if slurred.is_some() {
+        if (mode != Mode::Poly || source.is_some()) && self.hand_over(&stroke, mode, source, glide_s) {
             return;
         }
 
@@ -216,6 +200,28 @@ impl Keyboard {
         }
         self.make_way_for(&stroke);
         self.voices.add(&stroke, self.controls.settings.get(Param::Unison) as usize);
+    }
+
+    /// Slurs a note of the part to `stroke` if one can be, and tells whether it did. In mono playing the others end.
+    fn hand_over(&mut self, stroke: &Stroke, mode: Mode, source: Option<u8>, glide_s: f32) -> bool {
+        let part = self.controls.part(stroke.name.channel);
+        let in_part =
+            |voice: &Voice| self.controls.part(voice.stroke.name.channel) == part && !voice.is_fading();
+        let can_slur = |voice: &&Voice| {
+            let is_joined = mode == Mode::Legato || source == Some(voice.stroke.name.key);
+            let is_pitched =
+                voice.kind() != Kind::Percussion && Arc::ptr_eq(&voice.stroke.sound, &stroke.sound);
+            is_joined && is_pitched && in_part(voice) && voice.is_key_down && voice.stroke.name != stroke.name
+        };
+        let slurred = self.voices.sounding.iter().rfind(can_slur).map(|voice| voice.stroke_number);
+        for voice in self.voices.sounding.iter_mut().filter(|voice| in_part(voice)) {
+            if Some(voice.stroke_number) == slurred {
+                voice.slur(stroke, glide_s);
+            } else if mode != Mode::Poly {
+                voice.fade_out(HAND_OVER_S);
+            }
+        }
+        slurred.is_some()
     }
 
     fn pitch(&self, channel: u8, key: u8) -> Option<f32> {
@@ -249,8 +255,8 @@ impl Keyboard {
         let in_part = |voice: &Voice| controls.part(voice.stroke.name.channel) == controls.part(new.channel);
         // The same key held under another name, as in MPE, is a note of its own.
         let is_earlier = |voice: &Voice| {
-            let is_another_note = voice.is_key_down && voice.stroke.name != new;
-            voice.stroke.name.key == new.key && in_part(voice) && !voice.is_fading() && !is_another_note
+            let is_another_note = || voice.is_key_down && voice.stroke.name != new;
+            voice.stroke.name.key == new.key && in_part(voice) && !voice.is_fading() && !is_another_note()
         };
         // A soft stroke does not silence a loud one that still rings, and a cymbal rings under any.
         let rings_on = |voice: &&Voice| match kind {
@@ -265,8 +271,8 @@ impl Keyboard {
 
         let closes_hi_hat = kind == Kind::Percussion && chokes_hi_hat(new.key);
         for voice in &mut self.voices.sounding {
-            let is_drum = voice.kind() == Kind::Percussion && in_part(voice);
-            if closes_hi_hat && is_drum && is_hi_hat(voice.stroke.name.key) {
+            let is_drum = || voice.kind() == Kind::Percussion && in_part(voice);
+            if closes_hi_hat && is_drum() && is_hi_hat(voice.stroke.name.key) {
                 voice.fade_out(HAND_OVER_S);
             } else if is_earlier(voice) && Some(voice.stroke_number) != survivor {
                 voice.fade_out(RESTRIKE_S);

@@ -6,5 +6,7 @@ mod keyboard;
 mod motion;
 mod voice;
 mod voices;
+mod workload;
 
 pub(crate) use keyboard::Keyboard;
+pub(crate) use workload::{SLICE, Workload};

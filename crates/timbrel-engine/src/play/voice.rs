@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 use std::sync::Arc;
 
-use timbrel_dsp::synth::Mixer;
+use timbrel_dsp::synth::{Mixer, Spectrum};
 use timbrel_instrument::Kind;
 
 use super::controls::Controls;
@@ -82,6 +82,8 @@ pub(super) struct Voice {
     pub age_s: f32,
     /// Whether it has yet to add its frame for the next hop.
     pub owes_frame: bool,
+    /// Whether it is prepared, and has yet to add the frames around its first sample.
+    pub owes_onset: bool,
     player: Player,
     has_started: bool,
     expressions: Expressions,
@@ -113,6 +115,7 @@ impl Voice {
             question: None,
             age_s: 0.0,
             owes_frame: false,
+            owes_onset: false,
             player,
             has_started: false,
             expressions,
@@ -202,13 +205,18 @@ impl Voice {
         self.owes_frame && self.note.awaits_later_frames()
     }
 
-    /// Starts at the mixer's next sample.
-    pub fn start(&mut self, controls: &Controls, hop: &Hop, mixer: &mut Mixer) {
-        (self.has_started, self.owes_frame) = (true, true);
+    /// Gets ready to start at the mixer's next sample.
+    pub fn prepare(&mut self, controls: &Controls, hop: &Hop) {
+        (self.has_started, self.owes_frame, self.owes_onset) = (true, true, true);
         self.smoothed = self.target(controls);
         self.envelope.step(&controls.settings, 0.0, true);
         let shape = self.modulated(hop);
-        self.question = Some(self.note.start(&self.stroke.sound, self.player.seed, &shape, mixer));
+        self.question = Some(self.note.prepare(&self.stroke.sound, self.player.seed, &shape, hop.length_s));
+    }
+
+    pub fn add_onset_frame(&mut self, hop: &Hop, time_s: f32, spectrum: &mut Spectrum) {
+        let shape = self.modulated(hop);
+        self.note.add_onset_frame(&self.stroke.sound, &shape, time_s, spectrum);
     }
 
     pub fn advance(&mut self, controls: &Controls, hop: &Hop, mixer: &mut Mixer) {

@@ -7,7 +7,8 @@ use timbrel_dsp::synth::{Mixer, noise_band_hz, power_to_db};
 
 use super::controls::Controls;
 use super::voice::{Hop, Player, Stroke, Voice};
-use crate::sound::Note;
+use super::workload::CROWD;
+use crate::sound::{Note, Onset};
 use crate::worker::{Request, Worker};
 use crate::{Engine, Param, Spectrum};
 
@@ -20,6 +21,10 @@ const KEY_DOWN_DB: f32 = 15.0;
 const ATTACK_S: f32 = 0.08;
 /// The most that a unison player comes in late.
 const RAGGED_S: f32 = 0.025;
+/// A note may fade in this much slower than it would alone, to start together with a lower one.
+const SHARED_RISE: f32 = 1.7;
+/// In a crowd, where that is not heard, all but drums start together.
+const SHARED_RISE_IN_CROWD: f32 = 2.7;
 
 pub(crate) struct Voices {
     pub(super) sounding: Vec<Voice>,
@@ -116,16 +121,21 @@ impl Voices {
         })
     }
 
-    /// Returns how many started.
+    /// Starts the voices that are due at the mixer's next sample, and returns how many.
     pub fn start_newcomers(&mut self, controls: &Controls, mixer: &mut Mixer) -> usize {
-        let mut started = 0;
-        if self.has_newcomers {
-            for voice in self.sounding.iter_mut().filter(|voice| voice.is_due()) {
-                voice.start(controls, &self.hop, mixer);
-                started += 1;
-            }
-            self.has_newcomers = self.sounding.iter().any(|voice| !voice.has_started());
+        if !self.has_newcomers {
+            return 0;
         }
+        let shared_rise = if self.count() > CROWD { SHARED_RISE_IN_CROWD } else { SHARED_RISE };
+        let first = self.sounding.iter().position(|voice| !voice.has_started());
+        let newest = &mut self.sounding[first.unwrap_or_default()..];
+        let mut started = 0;
+        for voice in newest.iter_mut().filter(|voice| voice.is_due()) {
+            voice.prepare(controls, &self.hop);
+            started += 1;
+        }
+        add_onsets(newest, shared_rise, &self.hop, mixer);
+        self.has_newcomers = newest.iter().any(|voice| !voice.has_started());
         started
     }
 
@@ -146,7 +156,9 @@ impl Voices {
     /// Has the oldest `count` of them add it, and returns how many had to do without the worker's answer.
     pub fn advance(&mut self, count: usize, controls: &Controls, mixer: &mut Mixer) -> usize {
         let mut late = 0;
-        for voice in self.sounding.iter_mut().filter(|voice| voice.owes_frame).take(count) {
+        let mut owing = self.sounding.iter_mut().filter(|voice| voice.owes_frame).take(count).peekable();
+        while let Some(voice) = owing.next() {
+            owing.peek().inspect(|next| next.note.prefetch());
             late += usize::from(voice.awaits_worker());
             voice.advance(controls, &self.hop, mixer);
         }
@@ -191,6 +203,21 @@ impl Voices {
             spectrum.noise_db[edge(band)..edge(band + 1)].fill(level_db);
         }
         spectrum
+    }
+}
+
+/// Each start takes two FFTs, so notes that fade in at about the same pace share one: a chord needs at most two.
+fn add_onsets(voices: &mut [Voice], shared_rise: f32, hop: &Hop, mixer: &mut Mixer) {
+    let slowest = |voices: &[Voice]| {
+        let onsets = voices.iter().filter(|voice| voice.owes_onset).map(|voice| voice.note.onset);
+        onsets.max_by(|a, b| a.rise_s.total_cmp(&b.rise_s))
+    };
+    while let Some(Onset { seed, rise_s }) = slowest(voices) {
+        let joins = |voice: &&mut Voice| voice.owes_onset && voice.note.onset.rise_s * shared_rise >= rise_s;
+        mixer.start_notes(seed, rise_s, |time_s, spectrum| {
+            voices.iter_mut().filter(joins).for_each(|voice| voice.add_onset_frame(hop, time_s, spectrum));
+        });
+        voices.iter_mut().filter(joins).for_each(|voice| voice.owes_onset = false);
     }
 }
 

@@ -21,12 +21,25 @@ pub(super) fn zones(model: &Model, articulation: [f32; 2]) -> impl Iterator<Item
 /// Drums are never blended: each is a sound of its own.
 pub(super) fn keys(zone: &Zone, kind: Kind, pitch: f32) -> impl Iterator<Item = (usize, f32)> {
     let pitch =
-        if kind == Kind::Percussion { zone.keys[nearest_key(zone, pitch)].number.into() } else { pitch };
-    around(&zone.keys, |key| key.number.into(), pitch)
+        if kind == Kind::Percussion { zone.keys[nearest_key(zone, kind, pitch)].number.into() } else { pitch };
+    keys_around(zone, kind, pitch)
 }
 
-pub(super) fn nearest_key(zone: &Zone, pitch: f32) -> usize {
-    heaviest(around(&zone.keys, |key| key.number.into(), pitch))
+pub(super) fn nearest_key(zone: &Zone, kind: Kind, pitch: f32) -> usize {
+    heaviest(keys_around(zone, kind, pitch))
+}
+
+/// Only a drum kit has gaps between its keys. For the others, a search would wait for memory at every step.
+fn keys_around(zone: &Zone, kind: Kind, pitch: f32) -> impl Iterator<Item = (usize, f32)> {
+    let lowest = f32::from(zone.keys[0].number);
+    let (first, keys) = match kind {
+        Kind::Percussion => (0, &zone.keys[..]),
+        _ => {
+            let first = ((pitch - lowest) as usize).min(zone.keys.len() - 1);
+            (first, &zone.keys[first..zone.keys.len().min(first + 2)])
+        }
+    };
+    around(keys, |key| key.number.into(), pitch).map(move |(index, weight)| (first + index, weight))
 }
 
 pub(super) fn layers(key: &Key, velocity: f32) -> impl Iterator<Item = (usize, f32)> {

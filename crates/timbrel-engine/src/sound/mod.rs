@@ -3,9 +3,10 @@
 mod grid;
 mod network;
 mod note;
+mod packed;
 mod timbre;
 mod voicing;
 
 pub use network::infer;
-pub(crate) use note::{Note, Shape};
+pub(crate) use note::{Note, Onset, Shape};
 pub(crate) use timbre::{LaterFrames, Strike, Timbre};

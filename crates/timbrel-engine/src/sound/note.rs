@@ -1,10 +1,10 @@
 //! One sounding note: walks through its frames and hands them to its oscillators.
 
 use timbrel_dsp::synth::{
-    FRAME_TIMES_S, Frame, Life, Mixer, Moment, PARTIALS, SILENT_DB, Series, Spectrum, Tone, frame_at,
+    FRAME_TIMES_S, Frame, Mixer, Moment, PARTIALS, SILENT_DB, Spectrum, Tone, frame_at,
     pitch_to_hz, power_to_db,
 };
-use timbrel_dsp::vectorised;
+use timbrel_dsp::{prefetch, vectorised};
 use timbrel_instrument::Kind;
 
 use super::grid;
@@ -59,7 +59,15 @@ impl Default for Shape {
     }
 }
 
+/// What the mixer needs to start a note.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Onset {
+    pub seed: u64,
+    pub rise_s: f32,
+}
+
 pub(crate) struct Note {
+    pub onset: Onset,
     tone: Tone,
     voicing: Voicing,
     later: LaterFrames,
@@ -84,7 +92,8 @@ pub(crate) struct Note {
 impl Default for Note {
     fn default() -> Self {
         Self {
-            tone: Tone::new(Series::stretched(0.0), &Life::default(), 1.0, 0),
+            onset: Onset::default(),
+            tone: Tone::default(),
             voicing: Voicing::silent(controls(&Shape::default(), None)),
             later: LaterFrames::default(),
             has_later: true,
@@ -104,16 +113,23 @@ impl Default for Note {
 }
 
 impl Note {
-    /// Sounds from the mixer's next sample. The worker is to turn the result into the note's later frames.
-    pub(crate) fn start(&mut self, timbre: &Timbre, seed: u64, shape: &Shape, mixer: &mut Mixer) -> Strike {
+    /// Becomes a new note, which has yet to add its onset frames. The worker is to turn the result into its later
+    /// frames.
+    pub(crate) fn prepare(&mut self, timbre: &Timbre, seed: u64, shape: &Shape, hop_s: f32) -> Strike {
         let model = timbre.model();
         let zone = grid::heaviest(grid::zones(model, shape.articulation));
         let strike = Strike {
             zone,
-            key: grid::nearest_key(&model.zones[zone], shape.pitch),
+            key: grid::nearest_key(&model.zones[zone], model.kind, shape.pitch),
             velocity: shape.velocity,
         };
         let key = &model.zones[zone].keys[strike.key];
+        for (layer, _) in grid::layers(key, shape.velocity) {
+            for frame in [model.kind.reference_frame(), 0, 1, 2] {
+                prefetch(timbre.first_frame([zone, strike.key, layer], frame));
+            }
+        }
+        self.prefetch();
         let series = key.partials.series();
         // With one seed, different keys would otherwise beat in step.
         let seed = seed ^ u64::from(shape.pitch.round() as u8).wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -124,15 +140,18 @@ impl Note {
             Kind::Sustained => None,
         };
         self.voicing = Voicing::new(timbre, &series, controls(shape, self.struck_key));
-        self.hop_s = mixer.hop_s();
-        self.tone = Tone::new(series, &self.voicing.life(timbre), self.hop_s, seed);
+        self.hop_s = hop_s;
+        self.tone.restart(&series, &self.voicing.life(timbre), self.hop_s, seed);
         self.damping_db_per_s = key.release_s.map_or(0.0, |release_s| 60.0 / release_s);
         (self.has_later, self.span_index, self.damped_db) = (false, None, 0.0);
-        mixer.start_note(seed, model.kind.rise_s(pitch_to_hz(shape.pitch)), |time_s, spectrum| {
-            self.time_s = time_s;
-            self.add_frame(timbre, shape, spectrum);
-        });
+        self.onset = Onset { seed, rise_s: model.kind.rise_s(pitch_to_hz(shape.pitch)) };
         strike
+    }
+
+    /// Adds one of the two frames around the note's first sample.
+    pub(crate) fn add_onset_frame(&mut self, timbre: &Timbre, shape: &Shape, time_s: f32, to: &mut Spectrum) {
+        self.time_s = time_s;
+        self.add_frame(timbre, shape, to);
     }
 
     /// Adds the frame for the end of the next hop. `timbre` is the one that the note started with.
@@ -153,6 +172,14 @@ impl Note {
             self.span_index = None;
         }
         self.add_frame(timbre, shape, mixer.spectrum());
+    }
+
+    /// Asks for what a frame reads. Between live blocks, other work pushes the notes out of the cache.
+    pub(crate) fn prefetch(&self) {
+        prefetch(&self.span);
+        prefetch(&self.tone);
+        prefetch(&self.voicing.controls);
+        prefetch(&self.time_s);
     }
 
     /// Whether the next hop needs frames that have not come.

@@ -3,18 +3,18 @@
 use std::sync::OnceLock;
 
 use timbrel_dsp::synth::{
-    Body, FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, PARTIALS, SILENT_DB, nearest, noise_band_hz,
+    Body, FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, SILENT_DB, noise_band_hz,
 };
 use timbrel_instrument::{Instrument, Key, Kind, Layer, Model, network_input};
 
 use super::grid;
 use super::network::Network;
+use super::packed::PackedFrame;
 
 /// The frames that are ready before a note is played: 0.42 s, longer than any block or ordinary stall.
 pub(super) const FIRST_FRAMES: usize = 16;
 /// Notes per call while filling the table: enough rows for full speed, few enough to stay in cache.
 const NOTES_PER_BATCH: usize = 16;
-const STEPS_PER_DB: f32 = 128.0;
 /// From this frame (2.3 s) on, a struck note must die away whatever the network says.
 const FIRST_TAIL_FRAME: usize = 22;
 const SLOWEST_PARTIAL_DB_PER_S: f32 = 1.0;
@@ -30,38 +30,23 @@ pub(crate) struct Strike {
 
 /// How a note goes on, as changes from the last of its first frames. They hold whatever the controls do.
 #[derive(Clone)]
-pub(crate) struct LaterFrames([[i16; PARTIALS + NOISE_BANDS]; FRAMES - FIRST_FRAMES]);
+pub(crate) struct LaterFrames([PackedFrame; FRAMES - FIRST_FRAMES]);
 
 impl Default for LaterFrames {
     fn default() -> Self {
-        Self([[0; PARTIALS + NOISE_BANDS]; FRAMES - FIRST_FRAMES])
+        Self([PackedFrame::ZERO_DB; FRAMES - FIRST_FRAMES])
     }
 }
 
 impl LaterFrames {
     fn new(changes: &[Frame]) -> Self {
-        let mut later = Self::default();
-        for (steps, change) in later.0.iter_mut().zip(changes) {
-            let (partials, noise) = steps.split_at_mut(PARTIALS);
-            for (steps, levels_db) in [(partials, &change.partials_db[..]), (noise, &change.noise_db[..])] {
-                steps
-                    .iter_mut()
-                    .zip(levels_db)
-                    .for_each(|(step, db)| *step = nearest(db.clamp(-255.0, 255.0) * STEPS_PER_DB) as i16);
-            }
-        }
-        later
+        Self(std::array::from_fn(|index| changes.get(index).map_or(PackedFrame::ZERO_DB, PackedFrame::new)))
     }
 
     #[inline(always)]
     pub(super) fn add_to(&self, frame: &mut Frame, index: usize, weight: f32) {
-        let Some(steps) = index.checked_sub(FIRST_FRAMES).and_then(|later| self.0.get(later)) else { return };
-        let (partials, noise) = steps.split_at(PARTIALS);
-        for (levels_db, steps) in [(&mut frame.partials_db[..], partials), (&mut frame.noise_db[..], noise)] {
-            levels_db
-                .iter_mut()
-                .zip(steps)
-                .for_each(|(level_db, &step)| *level_db += f32::from(step) * (weight / STEPS_PER_DB));
+        if let Some(change) = index.checked_sub(FIRST_FRAMES).and_then(|later| self.0.get(later)) {
+            change.add_to(frame, weight);
         }
     }
 }
@@ -73,7 +58,7 @@ pub(crate) struct Timbre {
     pub(super) noise_hz: [f32; NOISE_BANDS],
     /// By zone and key: where its first layer stands in `first_frames`.
     first_layers: Vec<Vec<usize>>,
-    first_frames: Vec<Frame>,
+    first_frames: Vec<PackedFrame>,
     /// The rest of each learned note, which a worker infers when it is first played.
     inferred: Vec<OnceLock<LaterFrames>>,
 }
@@ -92,7 +77,7 @@ impl Timbre {
         let first_layers = model.zones.iter().map(|zone| zone.keys.iter().map(&mut list).collect()).collect();
         let mut first_frames = Vec::with_capacity(notes.len() * FIRST_FRAMES);
         for batch in notes.chunks(NOTES_PER_BATCH) {
-            infer(&network, model, batch, 0..FIRST_FRAMES, &mut first_frames)?;
+            infer(&network, model, batch, 0..FIRST_FRAMES, |frame| first_frames.push(PackedFrame::new(&frame)))?;
         }
         Ok(Self {
             bodies: model.zones.iter().map(|zone| zone.body()).collect(),
@@ -118,7 +103,7 @@ impl Timbre {
     }
 
     /// A frame of a learned note; later ones stand at the last of the first frames.
-    pub(super) fn first_frame(&self, [zone, key, layer]: [usize; 3], frame: usize) -> &Frame {
+    pub(super) fn first_frame(&self, [zone, key, layer]: [usize; 3], frame: usize) -> &PackedFrame {
         &self.first_frames
             [(self.first_layers[zone][key] + layer) * FIRST_FRAMES + frame.min(FIRST_FRAMES - 1)]
     }
@@ -142,9 +127,9 @@ impl Timbre {
     /// Should the network fail, the note still holds or dies away as its kind does.
     fn infer_later(&self, strike: &Strike, key: &Key, layer: usize) -> LaterFrames {
         let (wanted, mut frames) = (FIRST_FRAMES..self.instrument.kind().last_frame() + 1, Vec::new());
-        let _ = infer(&self.network, self.model(), &[(key, &key.layers[layer])], wanted, &mut frames);
+        let _ = infer(&self.network, self.model(), &[(key, &key.layers[layer])], wanted, |frame| frames.push(frame));
         let start = self.first_frame([strike.zone, strike.key, layer], FIRST_FRAMES);
-        frames.iter_mut().for_each(|frame| frame.add_scaled(start, -1.0));
+        frames.iter_mut().for_each(|frame| start.add_to(frame, -1.0));
         LaterFrames::new(&frames)
     }
 }
@@ -165,13 +150,13 @@ fn bound(changes: &mut [Frame], kind: Kind) {
     }
 }
 
-/// Appends the `wanted` frames of each note to `frames`.
+/// Hands `take` the `wanted` frames of each note.
 fn infer(
     network: &Network,
     model: &Model,
     notes: &[(&Key, &Layer)],
     wanted: std::ops::Range<usize>,
-    frames: &mut Vec<Frame>,
+    mut take: impl FnMut(Frame),
 ) -> ort::Result<()> {
     let rows: Vec<_> = notes
         .iter()
@@ -180,11 +165,11 @@ fn infer(
         })
         .collect();
     network.run(&rows, |outputs| {
-        frames.extend(outputs.chunks_exact(model.network_outputs()).map(|row| {
+        for row in outputs.chunks_exact(model.network_outputs()) {
             let mut frame = model.frame(row);
             #[expect(clippy::manual_clamp, reason = "unlike clamp, this turns NaN into silence")]
             frame.combine(&Frame::SILENT, |level_db, _| level_db.max(SILENT_DB).min(-SILENT_DB));
-            frame
-        }));
+            take(frame);
+        }
     })
 }

@@ -124,7 +124,7 @@ impl Voicing {
     pub(super) fn frame(&self, timbre: &Timbre, index: usize) -> Frame {
         let mut frame = self.offset;
         for &(corner, weight) in &self.corners[..self.corner_count] {
-            frame.add_scaled(timbre.first_frame(corner, index), weight);
+            timbre.first_frame(corner, index).add_to(&mut frame, weight);
         }
         frame
     }

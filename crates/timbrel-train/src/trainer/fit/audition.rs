@@ -104,7 +104,7 @@ fn play(trial: &Trial, trim: &Trim, body: &Body, kind: Kind, seed: u64) -> Audio
         tone.add_frame(&moment, spectrum);
     };
     mixer.begin_hop();
-    mixer.start_note(seed, kind.rise_s(pitch_to_hz(pitch)), &mut add_frame);
+    mixer.start_notes(seed, kind.rise_s(pitch_to_hz(pitch)), &mut add_frame);
     let (hop, hop_s) = (mixer.samples_left(), mixer.hop_s());
     let mut left = vec![0.0; hop * (PLAYED_S / hop_s) as usize];
     let mut right = left.clone();
