@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde_json::{Value, json};
 use timbrel_instrument::Instrument;
+use timbrel_instrument::labels::{file_size, note_name, printable};
 
 use crate::source;
 
@@ -25,14 +26,16 @@ pub fn run(args: Args) -> Result<()> {
         return Ok(writeln!(stdout(), "{:#}", describe(&instrument))?);
     }
     let about = instrument.about();
-    let recordings_mb = instrument.recordings_bytes() as f64 / 1e6;
     let mut rows = vec![
         ("name", about.name.clone()),
         ("description", about.description.clone()),
         ("family", about.family.clone()),
-        ("kind", kind(&instrument)),
+        ("kind", instrument.kind().to_string()),
         ("range", range(&instrument)),
-        ("size", format!("{}, from {recordings_mb:.1} MB of recordings", size(&instrument))),
+        (
+            "size",
+            format!("{}, from {} of recordings", size(&instrument), file_size(instrument.recordings_bytes())),
+        ),
     ];
     for (id, articulation) in ["articulation1", "articulation2"].into_iter().zip(&about.articulations) {
         let Some(articulation) = articulation else { continue };
@@ -63,23 +66,12 @@ pub fn describe(instrument: &Instrument) -> Value {
     })
 }
 
-pub fn kind(instrument: &Instrument) -> String {
-    format!("{:?}", instrument.kind()).to_lowercase()
-}
-
 /// The recorded keys, with middle C as C4.
 pub fn range(instrument: &Instrument) -> String {
-    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
-    let name = |key: u8| format!("{}{}", NAMES[usize::from(key % 12)], i32::from(key / 12) - 1);
     let (lowest, highest) = instrument.key_range().into_inner();
-    format!("{}-{} ({lowest}-{highest})", name(lowest), name(highest))
+    format!("{}-{} ({lowest}-{highest})", note_name(lowest), note_name(highest))
 }
 
 pub fn size(instrument: &Instrument) -> String {
-    format!("{} KB", instrument.bytes().len().div_ceil(1024))
-}
-
-/// A file's own text may not move the terminal's cursor.
-pub fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
+    file_size(instrument.bytes().len() as u64)
 }

@@ -6,6 +6,7 @@ use anyhow::Result;
 use serde_json::Value;
 use timbrel_engine::factory;
 use timbrel_instrument::Instrument;
+use timbrel_instrument::labels::printable;
 
 use crate::info;
 
@@ -33,8 +34,14 @@ pub fn run(args: Args) -> Result<()> {
     };
     row(["NAME", "KIND", "RANGE", "SIZE", "CREDITS"])?;
     for (name, instrument) in &instruments {
-        let credits = info::printable(&instrument.about().credits);
-        row([name, &info::kind(instrument), &info::range(instrument), &info::size(instrument), &credits])?;
+        let credits = printable(&instrument.about().credits);
+        row([
+            name,
+            &instrument.kind().to_string(),
+            &info::range(instrument),
+            &info::size(instrument),
+            &credits,
+        ])?;
     }
     Ok(())
 }

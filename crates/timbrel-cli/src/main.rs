@@ -2,6 +2,7 @@
 
 mod info;
 mod instruments;
+mod outputs;
 mod render;
 mod score;
 mod source;

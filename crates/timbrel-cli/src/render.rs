@@ -9,7 +9,7 @@ use timbrel_engine::{Handle, Param, ParamDef, Settings, Slot, Song, SongRenderer
 use timbrel_instrument::write_atomically;
 
 use crate::wav::{Format, LARGEST_DATA_BYTES, StereoWav};
-use crate::{source, tools};
+use crate::{outputs, source};
 
 const LONGEST_SONG_S: f64 = 2.0 * 3600.0;
 const OTHER_AUDIO_FORMATS: [&str; 9] = ["aac", "aif", "aiff", "caf", "flac", "m4a", "mp3", "ogg", "opus"];
@@ -77,8 +77,8 @@ fn check_output(args: &Args) -> Result<()> {
     let extension = args.output.extension().unwrap_or_default();
     let is_other_format = OTHER_AUDIO_FORMATS.iter().any(|format| extension.eq_ignore_ascii_case(format));
     ensure!(!is_other_format, "{}: only WAV is written; end the name in .wav", args.output.display());
-    let mut inputs = [&args.instrument, &args.scl, &args.kbm].into_iter().flatten().chain([&args.midi]);
-    inputs.try_for_each(|input| tools::check_output(&args.output, input))
+    let inputs = [&args.instrument, &args.scl, &args.kbm].into_iter().flatten().chain([&args.midi]);
+    outputs::check(&args.output, None, inputs)
 }
 
 fn read_song(args: &Args) -> Result<Song> {

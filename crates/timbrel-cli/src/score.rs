@@ -7,10 +7,10 @@ use std::sync::{Mutex, PoisonError};
 use anyhow::Result;
 use serde_json::{Value, json};
 use timbrel_engine::NoteRenderer;
+use timbrel_instrument::labels::printable;
 use timbrel_train::audio::Audio;
 use timbrel_train::score::{self, NoteScores, Scores};
 
-use crate::info::printable;
 use crate::source;
 
 /// As for `timbrel render`, so that a score is that of the very sound it writes.

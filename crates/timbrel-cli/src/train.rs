@@ -1,17 +1,18 @@
 //! `timbrel train`
 
 use std::io::{Write, stdout};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use timbrel_instrument::labels::printable;
 use timbrel_instrument::{About, write_atomically};
 use timbrel_train::audio::Audio;
 use timbrel_train::library::{ImportOptions, Library, SetAside, read_text};
 use timbrel_train::report::Report;
 use timbrel_train::{Progress, TrainOptions, Trained};
 
-use crate::info::printable;
+use crate::outputs;
 use crate::score::note_renderer;
 
 const BAR_STEPS: u64 = 1000;
@@ -51,7 +52,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    check_outputs(&args)?;
+    outputs::check(&args.output, args.report.as_deref(), args.about.iter().chain([&args.source]))?;
     let mut options = TrainOptions::default();
     options.seed = args.seed;
     options.about = about(&args)?;
@@ -79,28 +80,6 @@ pub fn run(args: Args) -> Result<()> {
             .with_context(|| path.display().to_string())?;
     }
     Ok(writeln!(stdout(), "{report}Wrote {}", args.output.display())?)
-}
-
-/// Finds out before minutes of training whether the results can be written.
-fn check_outputs(args: &Args) -> Result<()> {
-    ensure!(
-        args.report.as_ref() != Some(&args.output),
-        "{}: the report needs a file of its own",
-        args.output.display()
-    );
-    for path in [&args.output].into_iter().chain(&args.report) {
-        let shown = path.display();
-        ensure!(!path.is_dir(), "{shown}: is a folder; name a file in it");
-        let is_source = path
-            .canonicalize()
-            .is_ok_and(|path| args.source.canonicalize().is_ok_and(|source| source == path));
-        ensure!(!is_source, "{shown}: this would overwrite the source");
-        let folder = path.parent().unwrap_or(Path::new("")).join(".");
-        tempfile::tempfile_in(folder)
-            .map_err(|cause| std::io::Error::from(cause.kind()))
-            .with_context(|| format!("{shown}: cannot write in its folder"))?;
-    }
-    Ok(())
 }
 
 fn about(args: &Args) -> Result<About> {

@@ -75,7 +75,9 @@ fn a_failure_names_its_cause_and_leaves_nothing() {
     for (command, cause) in [
         ("train notes.csv -o out.timbrel", "gone.wav"),
         ("train nowhere -o out.timbrel", "nowhere"),
-        ("train a.wav -o a.wav", "overwrite the source"),
+        ("train a.wav -o a.wav", "a.wav: it is the input"),
+        ("train a.wav -o out.timbrel --report ./out.timbrel", "a file of its own"),
+        ("train a.wav -o notes.csv --about notes.csv", "notes.csv: it is the input"),
         ("train a.wav -o out.timbrel --report no/such.html", "such.html"),
         ("train a.wav -o out.timbrel --about notes.csv", "notes.csv"),
         ("score piano notes.csv", "gone.wav"),

@@ -1,13 +1,19 @@
-//! Signal analysis, additive synthesis and effects on slices.
+//! Signal analysis on slices: the [`envelope`], the [`cycles`] and the [`modes`] of a sound, and a [`codec`].
+//!
+//! The modules that these pages do not show hold the synthesis, the effects and the measuring of partials. They
+//! serve Timbrel's other crates, and may change in any release.
 
 pub mod codec;
 pub mod cycles;
+#[doc(hidden)]
 pub mod effects;
 pub mod envelope;
-pub mod modes;
-pub mod partials;
-mod simd;
-pub mod synth;
-
 #[doc(hidden)]
-pub use simd::{prefetch, vectorised};
+pub mod fft;
+pub mod modes;
+#[doc(hidden)]
+pub mod partials;
+#[doc(hidden)]
+pub mod simd;
+#[doc(hidden)]
+pub mod synth;

@@ -1,4 +1,4 @@
-//! Choosing the vector instructions at run time.
+//! The instructions that plain Rust does not reach: wide vectors, chosen at run time, and prefetching.
 
 /// Runs `work`, compiled for AVX2 where the processor has it. `work` must be `#[inline(always)]`.
 /// No operations are fused, so both paths give the same numbers.
@@ -16,8 +16,9 @@ pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
-/// Asks for `value` to be brought into the cache, without waiting for it.
+/// Asks for `value` to be brought into the cache, without waiting for it. Only x86-64 has a stable way to.
 #[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
 pub fn prefetch<T>(value: &T) {
     #[cfg(target_arch = "x86_64")]
     for offset in (0..size_of::<T>()).step_by(64) {

@@ -40,14 +40,9 @@ impl Handle {
         self.library.load(Slot::CUSTOM, file)
     }
 
-    /// Loads a slot now, so that it is ready the moment it is chosen. Otherwise the engine's worker loads it then.
-    pub fn prepare(&self, slot: Slot) -> Result<()> {
-        self.library.prepare(slot)
-    }
-
     /// The instrument that a slot plays, read anew on each call.
-    pub fn instrument(&self, slot: Slot) -> Result<Arc<Instrument>> {
-        Ok(Arc::new(Instrument::from_bytes(file_in(&self.library.kit(), slot)?)?))
+    pub fn instrument(&self, slot: Slot) -> Result<Instrument> {
+        Ok(Instrument::from_bytes(file_in(&self.library.kit(), slot)?)?)
     }
 
     /// Retunes the notes that start from now on.

@@ -6,6 +6,8 @@
 mod about;
 mod atomic;
 mod container;
+#[doc(hidden)]
+pub mod labels;
 mod model;
 mod network;
 mod onnx;
@@ -14,9 +16,15 @@ mod validate;
 use std::path::{Path, PathBuf};
 
 pub use about::{About, Articulation, Stop};
-pub use atomic::write_atomically;
-pub use model::{CODE_LENGTH, Key, Kind, Layer, Model, Partials, Zone};
-pub use network::{Dense, NETWORK_INPUTS, network_input};
+pub use model::Kind;
+pub use network::NETWORK_INPUTS;
+// For Timbrel's other crates.
+#[doc(hidden)]
+pub use {
+    atomic::write_atomically,
+    model::{CODE_LENGTH, Key, Layer, Model, Partials, Zone},
+    network::{Dense, network_input},
+};
 
 /// The largest instrument file that is read.
 pub const MAX_FILE_BYTES: usize = 4 << 20;
@@ -56,6 +64,7 @@ pub struct Instrument {
 impl Instrument {
     /// Packs a trained network, rounding its weights to 8 bits. `recordings_bytes` is the size of what it
     /// was trained on.
+    #[doc(hidden)]
     pub fn new(
         about: About,
         model: Model,
@@ -66,6 +75,7 @@ impl Instrument {
         Self::from_bytes(&container::pack(&header, &onnx::encode(layers))?)
     }
 
+    /// Reads the content of a file.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, FormatError> {
         let (header, network) = container::unpack(bytes)?;
         validate::model(&header.model).map_err(|cause| FormatError::Damaged(cause.into()))?;
@@ -74,6 +84,7 @@ impl Instrument {
         Ok(Self { header, network: network.to_vec(), bytes: bytes.to_vec() })
     }
 
+    /// Reads a file.
     pub fn open(path: &Path) -> Result<Self, Error> {
         use std::io::Read;
         let mut bytes = Vec::new();
@@ -83,6 +94,7 @@ impl Instrument {
         Self::from_bytes(&bytes).map_err(|cause| Error::Format { path: path.into(), cause })
     }
 
+    /// Writes a file. On an error, one that was there stays as it was.
     pub fn save(&self, path: &Path) -> Result<(), Error> {
         use std::io::Write;
         write_atomically(path, |file| file.write_all(&self.bytes))
@@ -94,6 +106,7 @@ impl Instrument {
         &self.bytes
     }
 
+    /// Its names and credits.
     pub fn about(&self) -> &About {
         &self.header.about
     }
@@ -103,6 +116,7 @@ impl Instrument {
         self.header.recordings_bytes
     }
 
+    /// How its notes go on.
     pub fn kind(&self) -> Kind {
         self.header.model.kind
     }

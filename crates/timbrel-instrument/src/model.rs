@@ -1,10 +1,11 @@
 //! Everything about an instrument's sound that is not in its network.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 use timbrel_dsp::synth::{Body, Frame, Life, NOISE_BANDS, Series};
 
 /// How many learned numbers tell the network one note from another.
-#[doc(hidden)]
 pub const CODE_LENGTH: usize = 24;
 
 /// How an instrument's notes go on.
@@ -17,6 +18,16 @@ pub enum Kind {
     Sustained,
     /// A different sound on each General MIDI drum key, which plays to its end.
     Percussion,
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.pad(match self {
+            Self::Decaying => "decaying",
+            Self::Sustained => "sustained",
+            Self::Percussion => "percussion",
+        })
+    }
 }
 
 impl Kind {
@@ -43,7 +54,6 @@ impl Kind {
     }
 }
 
-#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Model {
     pub kind: Kind,
@@ -77,7 +87,6 @@ impl Model {
 }
 
 /// The instrument at one pair of articulation stops.
-#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Zone {
     /// False when it is inferred from other zones.
@@ -110,7 +119,6 @@ impl Zone {
     }
 }
 
-#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Key {
     /// The MIDI note.
@@ -125,7 +133,6 @@ pub struct Key {
     pub layers: Vec<Layer>,
 }
 
-#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Partials {
@@ -145,7 +152,6 @@ impl Partials {
 }
 
 /// One key at one velocity.
-#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Layer {
     pub velocity: u8,

@@ -11,7 +11,6 @@ const TIME_INPUTS: usize = 8;
 pub const NETWORK_INPUTS: usize = CODE_LENGTH + 2 + TIME_INPUTS;
 
 /// The row that asks for one frame of a note: its code, then key, velocity and time.
-#[doc(hidden)]
 pub fn network_input(code: &[i8; CODE_LENGTH], key: u8, velocity: u8, frame: usize) -> [f32; NETWORK_INPUTS] {
     let time = frame as f32 / (FRAMES - 1) as f32;
     std::array::from_fn(|index| match index.checked_sub(CODE_LENGTH) {
@@ -24,7 +23,6 @@ pub fn network_input(code: &[i8; CODE_LENGTH], key: u8, velocity: u8, frame: usi
 }
 
 /// A fully connected layer. All but the last are followed by a rectifier.
-#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Dense {
     /// One row per input, one column per output.

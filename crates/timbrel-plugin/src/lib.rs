@@ -13,6 +13,7 @@ mod user_files;
 
 use nice_plug::prelude::{nice_export_clap, nice_export_vst3};
 
+#[doc(hidden)]
 pub use plugin::Timbrel;
 
 nice_export_clap!(Timbrel);

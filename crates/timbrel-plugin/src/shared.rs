@@ -53,7 +53,7 @@ impl Shared {
     pub fn instrument(&self) -> Option<Arc<Instrument>> {
         let (slot, mut last) = (self.slot(), lock(&self.last_shown));
         if last.as_ref().is_none_or(|last| last.0 != slot) {
-            *last = Some((slot, self.handle.instrument(slot).ok()?));
+            *last = Some((slot, Arc::new(self.handle.instrument(slot).ok()?)));
         }
         last.as_ref().map(|last| last.1.clone())
     }

@@ -1,11 +1,11 @@
 //! Prints the tables of `docs/analysis-tools.md` for a folder of signals:
 //!
-//! `cargo run --release -p timbrel-train --example analysis_figures -- envelope|codec|modes FOLDER`
+//! `cargo run --release --workspace --example analysis_figures -- envelope|codec|modes FOLDER`
 
 use std::error::Error;
 use std::path::PathBuf;
 
-use realfft::RealFftPlanner;
+use timbrel_dsp::fft::plan_fft;
 use timbrel_dsp::{codec, envelope::envelope, modes};
 use timbrel_train::audio::{self, Audio};
 
@@ -54,7 +54,7 @@ fn energy(samples: impl IntoIterator<Item = f32>) -> f64 {
 /// Against Equation 26 of Tarjano's thesis: the largest magnitude within half a predominant period.
 fn envelope_error(audio: &Audio) -> Result<Vec<f64>, Box<dyn Error>> {
     let samples = audio.mono();
-    let fft = RealFftPlanner::new().plan_fft_forward(samples.len());
+    let fft = plan_fft(samples.len());
     let mut spectrum = fft.make_output_vec();
     fft.process(&mut samples.clone(), &mut spectrum)?;
     // A signal that never crosses zero peaks at bin zero, and then its period is taken to be endless.

@@ -9,7 +9,7 @@ use hound::{SampleFormat, WavSpec, WavWriter};
 use timbrel_dsp::codec::{self, Decoded};
 use timbrel_instrument::write_atomically;
 
-use super::files::check_output;
+use crate::outputs;
 
 /// Twice what the longest noise takes at the highest quality.
 const LARGEST_BYTES: u64 = 1 << 30;
@@ -25,7 +25,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    check_output(&args.output, &args.input)?;
+    outputs::check(&args.output, None, [&args.input])?;
     let decoded = read(&args.input).with_context(|| format!("cannot decode {}", args.input.display()))?;
     write_atomically(&args.output, |file| write_wav(file, &decoded))
         .with_context(|| format!("cannot write {}", args.output.display()))

@@ -7,7 +7,7 @@ use anyhow::Context;
 use timbrel_dsp::codec::{self, DEFAULT_QUALITY, QUALITIES};
 use timbrel_instrument::write_atomically;
 
-use super::files::check_output;
+use crate::outputs;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -24,7 +24,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    check_output(&args.output, &args.input)?;
+    outputs::check(&args.output, None, [&args.input])?;
     let audio = timbrel_train::audio::read(&args.input)?;
     let bytes = codec::encode(&audio.channels, audio.rate_hz, args.quality)
         .with_context(|| format!("cannot encode {}", args.input.display()))?;

@@ -1,13 +1,14 @@
 //! The input and outputs of a tool.
 
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use timbrel_instrument::write_atomically;
 use timbrel_train::audio::{self, Audio};
 
 use super::plot::{self, Panel};
+use crate::outputs;
 
 /// What every analysis command takes.
 #[derive(clap::Args)]
@@ -25,15 +26,7 @@ pub struct Files {
 
 impl Files {
     pub fn read(&self) -> Result<Audio> {
-        check_output(&self.output, &self.input)?;
-        if let Some(plot) = &self.plot {
-            check_output(plot, &self.input)?;
-            ensure!(
-                resolved(plot) != resolved(&self.output),
-                "{}: the plot needs a file of its own",
-                plot.display()
-            );
-        }
+        outputs::check(&self.output, self.plot.as_deref(), [&self.input])?;
         Ok(audio::read(&self.input)?)
     }
 
@@ -54,20 +47,4 @@ impl Files {
         });
         written.with_context(|| format!("cannot write {}", self.output.display()))
     }
-}
-
-/// Refuses, before any work is done, an output that cannot be written or that would replace the input.
-pub fn check_output(output: &Path, input: &Path) -> Result<()> {
-    let name = output.display();
-    ensure!(!output.is_dir(), "cannot write {name}: it is a folder");
-    let output =
-        resolved(output).with_context(|| format!("cannot write {name}: its folder does not exist"))?;
-    ensure!(Some(output) != resolved(input), "cannot write {name}: it is the input");
-    Ok(())
-}
-
-/// The one true name of a file that may not exist yet.
-fn resolved(path: &Path) -> Option<PathBuf> {
-    let path = std::path::absolute(path).ok()?;
-    path.canonicalize().ok().or_else(|| Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?)))
 }

@@ -7,5 +7,3 @@ pub mod envelope;
 mod files;
 pub mod modes;
 mod plot;
-
-pub use files::check_output;

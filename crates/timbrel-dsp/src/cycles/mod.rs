@@ -44,6 +44,7 @@ pub struct Cycle {
 ///
 /// They increase, one period apart, from the start of the sound to its end; where the sound has no pitch they
 /// keep the period of their neighbours. Silence, and a sound under four periods long, have none.
+#[doc(hidden)]
 pub fn boundaries_near(samples: &[f32], period_samples: f64) -> Vec<f64> {
     let sounding = sounding_part(samples);
     if !(2.0..=sounding.len() as f64 / 4.0).contains(&period_samples) {

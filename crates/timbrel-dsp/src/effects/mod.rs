@@ -14,7 +14,7 @@ pub use ramp::Ramp;
 pub use room::Room;
 pub use strings::SympatheticStrings;
 
-use crate::vectorised;
+use crate::simd::vectorised;
 
 /// Samples worked on at a time. No feedback delay is shorter, so the loops over a chunk vectorise.
 const CHUNK: usize = 128;

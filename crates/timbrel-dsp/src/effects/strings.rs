@@ -1,7 +1,7 @@
 use super::delay::Delay;
 use super::wet::{Resonator, Wet};
 use super::{CHUNK, Ramp};
-use crate::vectorised;
+use crate::simd::vectorised;
 
 /// What is left of a wave after one trip along the string: about four seconds of ringing when free, and a tenth of
 /// a second under the damper.

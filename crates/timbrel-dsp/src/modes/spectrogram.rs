@@ -4,8 +4,10 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use nalgebra::DMatrix;
-use realfft::RealFftPlanner;
 use realfft::num_complex::{Complex32, Complex64};
+
+use crate::fft::plan_fft;
+use crate::synth::blackman_harris;
 
 /// With a Blackman-Harris window, a bin's trajectory then holds the window's whole main lobe without aliasing.
 const HOPS_PER_WINDOW: usize = 8;
@@ -38,7 +40,7 @@ impl Spectrogram {
         if length / 2 < size {
             return None;
         }
-        let window = blackman_harris(size);
+        let window = window(size);
         let bins = (size / 2).min((AUDIBLE_HZ.end / rate_hz * size as f64) as usize + 1).max(4);
         let spectra = channels.iter().map(|channel| transform(channel, &window, bins)).collect();
         let mut spectrogram = Self { rate_hz, window, bins, spectra, floor_db: f64::MIN };
@@ -119,15 +121,12 @@ fn ringing_samples(channels: &[Vec<f32>]) -> usize {
     reached.unwrap_or(length)
 }
 
-fn blackman_harris(size: usize) -> Vec<f64> {
-    let weight = |angle: f64| {
-        0.35875 - 0.48829 * angle.cos() + 0.14128 * (2.0 * angle).cos() - 0.01168 * (3.0 * angle).cos()
-    };
-    (0..size).map(|index| weight(TAU * index as f64 / size as f64)).collect()
+fn window(size: usize) -> Vec<f64> {
+    (0..size).map(|index| blackman_harris(index as f64 / size as f64 - 0.5)).collect()
 }
 
 fn transform(samples: &[f32], window: &[f64], bins: usize) -> Vec<Complex32> {
-    let fft = RealFftPlanner::new().plan_fft_forward(window.len());
+    let fft = plan_fft(window.len());
     let (mut windowed, mut spectrum) = (fft.make_input_vec(), fft.make_output_vec());
     let mut spectra = Vec::new();
     for frame in samples.windows(window.len()).step_by(window.len() / HOPS_PER_WINDOW) {

@@ -3,8 +3,10 @@
 use std::f32::consts::TAU;
 use std::sync::Arc;
 
+use realfft::RealToComplex;
 use realfft::num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
+
+use crate::fft::plan_fft;
 
 /// Half the width of the Blackman window's main lobe.
 pub(super) const LOBE_BINS: f32 = 3.0;
@@ -35,7 +37,7 @@ impl Window {
         // Scaled so that the bins sum to the signal's mean square.
         let scale = (2.0 / (size as f32 * weights.iter().map(|weight| weight * weight).sum::<f32>())).sqrt();
         weights.iter_mut().for_each(|weight| *weight *= scale);
-        let fft = RealFftPlanner::new().plan_fft_forward(size);
+        let fft = plan_fft(size);
         let (samples, bins, scratch) = (fft.make_input_vec(), fft.make_output_vec(), fft.make_scratch_vec());
         Self { fft, weights, samples, bins, scratch, bin_hz: rate_hz / size as f32 }
     }

@@ -10,6 +10,11 @@ pub fn pitch_to_hz(pitch: f32) -> f32 {
     440.0 * ((pitch - 69.0) / 12.0).exp2()
 }
 
+/// The fractional MIDI note number of a frequency.
+pub fn hz_to_pitch(frequency_hz: f32) -> f32 {
+    69.0 + 12.0 * (frequency_hz / 440.0).log2()
+}
+
 #[inline(always)]
 pub fn db_to_power(level_db: f32) -> f32 {
     exp2(level_db * (LOG2_10 / 10.0))
@@ -73,14 +78,14 @@ pub(super) fn cos_sin(turns: f32) -> (f32, f32) {
     (cos * cos - sin * sin, 2.0 * sin * cos)
 }
 
-/// Seeds a xorshift generator for each partial by hashing its number, which unlike a row of draws vectorises.
+/// Seeds xorshift generators by hashing their places, which unlike a row of draws vectorises.
 #[inline(always)]
 pub(super) fn seed_all(states: &mut [u32], seed: u32) {
     for (index, state) in states.iter_mut().enumerate() {
         let mut hash = seed.wrapping_add((index as u32).wrapping_mul(0x9e37_79b9));
         hash = (hash ^ hash >> 16).wrapping_mul(0x85eb_ca6b);
         hash = (hash ^ hash >> 13).wrapping_mul(0xc2b2_ae35);
-        *state = hash ^ hash >> 16 | 1;
+        *state = (hash ^ hash >> 16) | 1;
     }
 }
 

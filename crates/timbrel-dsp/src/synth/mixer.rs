@@ -7,8 +7,8 @@ use rustfft::{Fft, FftPlanner};
 
 use super::math::{cos_sin, power_to_db};
 use super::noise::NoiseBins;
-use super::spectrum::{Spectrum, window};
-use crate::vectorised;
+use super::spectrum::{Spectrum, blackman_harris};
+use crate::simd::vectorised;
 
 const NOMINAL_HOP_S: f32 = 0.0055;
 /// Partials this far under the whole mix are skipped.
@@ -165,7 +165,7 @@ impl Transform {
         let reshape = |index: usize| {
             let (hops, sign) =
                 (index as f64 / hop as f64 - 1.0, if index.is_multiple_of(2) { 1.0 } else { -1.0 });
-            (sign * (1.0 - hops.abs()) / window(hops / 4.0)) as f32
+            (sign * (1.0 - hops.abs()) / blackman_harris(hops / 4.0)) as f32
         };
         Self {
             scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],

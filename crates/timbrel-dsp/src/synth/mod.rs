@@ -16,7 +16,7 @@ pub use frame::{
     FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, PARTIALS, SILENT_DB, frame_at, noise_band_at, noise_band_hz,
 };
 pub use life::Life;
-pub use math::{db_to_power, nearest, pitch_to_hz, power_to_db};
+pub use math::{db_to_power, hz_to_pitch, nearest, pitch_to_hz, power_to_db};
 pub use mixer::Mixer;
-pub use spectrum::Spectrum;
+pub use spectrum::{Spectrum, blackman_harris};
 pub use tone::{Moment, Series, Tone};

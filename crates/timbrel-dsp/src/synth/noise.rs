@@ -19,7 +19,8 @@ pub(super) struct Noise {
 }
 
 impl Noise {
-    pub(super) const SILENT: Self = Self { powers: [[0.0; NOISE_BANDS]; 2], width: 0.0, generators: [1; GENERATORS] };
+    pub(super) const SILENT: Self =
+        Self { powers: [[0.0; NOISE_BANDS]; 2], width: 0.0, generators: [1; GENERATORS] };
 
     pub(super) fn seed(&mut self, random: &mut fastrand::Rng) {
         self.generators = std::array::from_fn(|_| random.u32(..) | 1);

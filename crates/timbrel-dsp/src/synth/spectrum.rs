@@ -15,8 +15,8 @@ const LOBE_BINS: usize = 8;
 const LOBE_STEPS: usize = 256;
 const BLACKMAN_HARRIS: [f64; 4] = [0.35875, 0.48829, 0.14128, 0.01168];
 
-/// The window that partials are drawn under, `offset` frame lengths from its centre.
-pub(super) fn window(offset: f64) -> f64 {
+/// The window that partials are drawn under, `offset` window lengths from its centre.
+pub fn blackman_harris(offset: f64) -> f64 {
     BLACKMAN_HARRIS.iter().enumerate().map(|(term, weight)| weight * (TAU * term as f64 * offset).cos()).sum()
 }
 

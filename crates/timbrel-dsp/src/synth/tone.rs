@@ -9,7 +9,7 @@ use super::frame::{Frame, PARTIALS, SILENT_DB};
 use super::life::{Life, Performance};
 use super::math::{cos_sin, db_to_power, exp2, log2, pitch_to_hz, seed_all, sum, uniform, wrap};
 use super::spectrum::{Spectrum, both_sides, fade_towards};
-use crate::vectorised;
+use crate::simd::vectorised;
 
 /// Partials are worked on in whole vectors.
 const LANES: usize = 8;
@@ -150,7 +150,8 @@ impl Tone {
                 let mut randoms = [0; PARTIALS];
                 seed_all(&mut randoms, random.u32(..));
                 for (index, random) in randoms.iter_mut().enumerate() {
-                    (self.phases_turns[index], self.spreads[index]) = (uniform(random), 2.0 * uniform(random));
+                    (self.phases_turns[index], self.spreads[index]) =
+                        (uniform(random), 2.0 * uniform(random));
                 }
             },
         );

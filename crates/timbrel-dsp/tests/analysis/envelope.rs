@@ -1,5 +1,5 @@
-use realfft::RealFftPlanner;
 use timbrel_dsp::envelope::{carrier, envelope, frontiers};
+use timbrel_dsp::fft::plan_fft;
 
 use crate::signals::{RATE_HZ, Tone, awkward, noise, saw, vibrato};
 
@@ -31,7 +31,7 @@ fn guarantee_1_the_envelope_has_the_bound_of_the_signal() {
 fn guarantee_2_the_carrier_stays_within_the_band_of_the_signal() {
     // The share of the energy that is further than `margin` bins from 441 Hz.
     let spread = |samples: &[f32], margin: usize| {
-        let fft = RealFftPlanner::new().plan_fft_forward(samples.len());
+        let fft = plan_fft(samples.len());
         let hann = |index: usize| (std::f32::consts::PI * index as f32 / samples.len() as f32).sin().powi(2);
         let mut windowed: Vec<f32> =
             samples.iter().enumerate().map(|(index, sample)| sample * hann(index)).collect();

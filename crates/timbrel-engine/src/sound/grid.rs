@@ -20,8 +20,11 @@ pub(super) fn zones(model: &Model, articulation: [f32; 2]) -> impl Iterator<Item
 
 /// Drums are never blended: each is a sound of its own.
 pub(super) fn keys(zone: &Zone, kind: Kind, pitch: f32) -> impl Iterator<Item = (usize, f32)> {
-    let pitch =
-        if kind == Kind::Percussion { zone.keys[nearest_key(zone, kind, pitch)].number.into() } else { pitch };
+    let pitch = if kind == Kind::Percussion {
+        zone.keys[nearest_key(zone, kind, pitch)].number.into()
+    } else {
+        pitch
+    };
     keys_around(zone, kind, pitch)
 }
 

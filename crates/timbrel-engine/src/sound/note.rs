@@ -1,10 +1,10 @@
 //! One sounding note: walks through its frames and hands them to its oscillators.
 
+use timbrel_dsp::simd::{prefetch, vectorised};
 use timbrel_dsp::synth::{
-    FRAME_TIMES_S, Frame, Mixer, Moment, PARTIALS, SILENT_DB, Spectrum, Tone, frame_at,
-    pitch_to_hz, power_to_db,
+    FRAME_TIMES_S, Frame, Mixer, Moment, PARTIALS, SILENT_DB, Spectrum, Tone, frame_at, pitch_to_hz,
+    power_to_db,
 };
-use timbrel_dsp::{prefetch, vectorised};
 use timbrel_instrument::Kind;
 
 use super::grid;

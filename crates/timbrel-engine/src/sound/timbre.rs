@@ -2,9 +2,7 @@
 
 use std::sync::OnceLock;
 
-use timbrel_dsp::synth::{
-    Body, FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, SILENT_DB, noise_band_hz,
-};
+use timbrel_dsp::synth::{Body, FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, SILENT_DB, noise_band_hz};
 use timbrel_instrument::{Instrument, Key, Kind, Layer, Model, network_input};
 
 use super::grid;
@@ -77,7 +75,9 @@ impl Timbre {
         let first_layers = model.zones.iter().map(|zone| zone.keys.iter().map(&mut list).collect()).collect();
         let mut first_frames = Vec::with_capacity(notes.len() * FIRST_FRAMES);
         for batch in notes.chunks(NOTES_PER_BATCH) {
-            infer(&network, model, batch, 0..FIRST_FRAMES, |frame| first_frames.push(PackedFrame::new(&frame)))?;
+            infer(&network, model, batch, 0..FIRST_FRAMES, |frame| {
+                first_frames.push(PackedFrame::new(&frame))
+            })?;
         }
         Ok(Self {
             bodies: model.zones.iter().map(|zone| zone.body()).collect(),
@@ -127,7 +127,9 @@ impl Timbre {
     /// Should the network fail, the note still holds or dies away as its kind does.
     fn infer_later(&self, strike: &Strike, key: &Key, layer: usize) -> LaterFrames {
         let (wanted, mut frames) = (FIRST_FRAMES..self.instrument.kind().last_frame() + 1, Vec::new());
-        let _ = infer(&self.network, self.model(), &[(key, &key.layers[layer])], wanted, |frame| frames.push(frame));
+        let _ = infer(&self.network, self.model(), &[(key, &key.layers[layer])], wanted, |frame| {
+            frames.push(frame)
+        });
         let start = self.first_frame([strike.zone, strike.key, layer], FIRST_FRAMES);
         frames.iter_mut().for_each(|frame| start.add_to(frame, -1.0));
         LaterFrames::new(&frames)

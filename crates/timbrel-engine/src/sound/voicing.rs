@@ -1,7 +1,7 @@
 //! What pitch, velocity, articulation and brightness make of the learned notes: timbre and loudness.
 
+use timbrel_dsp::simd::vectorised;
 use timbrel_dsp::synth::{Body, Frame, Life, PARTIALS, Series, db_to_power, pitch_to_hz, power_to_db};
-use timbrel_dsp::vectorised;
 
 use super::grid;
 use super::timbre::Timbre;

@@ -2,10 +2,10 @@
 
 use egui::{Align, Frame, Label, Layout, Rect, RichText, ScrollArea, Stroke, Ui, vec2};
 use timbrel_engine::Spectrum;
+use timbrel_instrument::labels::{file_size, note_name};
 use timbrel_instrument::{Instrument, Kind};
 
 use super::controls::Controls;
-use super::keyboard::key_name;
 use super::theme::{self, ALARM, PANEL, ROUNDING, WELL, cut_right, cut_top};
 use super::{pad, spectrum};
 use crate::shared::{Shared, lock};
@@ -35,21 +35,14 @@ pub fn range(instrument: &Instrument) -> String {
     let keys = instrument.key_range();
     match instrument.kind() {
         Kind::Percussion => "kit".to_owned(),
-        _ if keys.start() == keys.end() => key_name(*keys.start()),
-        _ => format!("{}–{}", key_name(*keys.start()), key_name(*keys.end())),
-    }
-}
-
-pub fn size(bytes: u64) -> String {
-    if bytes < 1_000_000 {
-        format!("{} KB", bytes.div_ceil(1024))
-    } else {
-        format!("{:.1} MB", bytes as f64 / 1e6)
+        _ if keys.start() == keys.end() => note_name(*keys.start()),
+        _ => format!("{}–{}", note_name(*keys.start()), note_name(*keys.end())),
     }
 }
 
 pub fn facts(instrument: &Instrument) -> String {
-    let (own, recordings) = (size(instrument.bytes().len() as u64), size(instrument.recordings_bytes()));
+    let (own, recordings) =
+        (file_size(instrument.bytes().len() as u64), file_size(instrument.recordings_bytes()));
     format!("{}  ·  {own}, learned from {recordings}", range(instrument))
 }
 

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use egui::{Frame, Key, ScrollArea, TextEdit, Ui};
+use timbrel_instrument::labels::file_size;
 
-use super::display;
 use super::theme::{self, ALARM, ROUNDING, ROW_HEIGHT, WELL};
 use crate::user_files::{self, Folders};
 
@@ -136,7 +136,7 @@ impl FileDialog {
         list.show_rows(ui, ROW_HEIGHT, items.len(), |ui, shown| {
             for item in &items[shown] {
                 let is_selected = self.selected.as_ref() == Some(&item.path);
-                let detail = item.bytes.map_or("folder  ›".to_owned(), display::size);
+                let detail = item.bytes.map_or("folder  ›".to_owned(), file_size);
                 let response = theme::row(ui, &user_files::name(&item.path), &detail, is_selected);
                 // The second click of a double click on a folder lands on whatever is inside it.
                 if response.double_clicked() {

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use egui::{Align2, Color32, CornerRadius, Id, Rect, Sense, Ui, lerp, pos2, vec2};
+use timbrel_instrument::labels::note_name;
 
 use super::controls::Controls;
 use super::theme::{self, BRASS, RAISED, WELL};
@@ -10,11 +11,6 @@ use super::theme::{self, BRASS, RAISED, WELL};
 const KEYS: RangeInclusive<u8> = 21..=108;
 const IVORY: Color32 = Color32::from_rgb(0xE9, 0xE5, 0xDC);
 const UNRECORDED_IVORY: Color32 = Color32::from_rgb(0x76, 0x79, 0x80);
-
-pub fn key_name(key: u8) -> String {
-    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
-    format!("{}{}", NAMES[usize::from(key % 12)], i32::from(key / 12) - 1)
-}
 
 fn is_black(key: u8) -> bool {
     matches!(key % 12, 1 | 3 | 6 | 8 | 10)
@@ -68,7 +64,7 @@ pub fn show(ui: &mut Ui, rect: Rect, recorded: RangeInclusive<u8>, held: u128, c
             painter.text(
                 rect.center_bottom() - vec2(0.0, 3.0),
                 Align2::CENTER_BOTTOM,
-                key_name(key),
+                note_name(key),
                 theme::font(9.0),
                 RAISED,
             );

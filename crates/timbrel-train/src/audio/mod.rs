@@ -11,6 +11,8 @@ pub use decode::read;
 pub(crate) use decode::read_stretch;
 pub(crate) use resample::Kernel;
 
+use crate::numbers::dot;
+
 /// Below this correlation with the loudest channel, a channel counts as wired the other way round.
 const OPPOSITE_CORRELATION: f32 = -0.1;
 
@@ -78,18 +80,4 @@ impl Audio {
             channel.iter_mut().for_each(|sample| *sample -= mean as f32);
         }
     }
-}
-
-/// Sums in lanes, so that the compiler may use SIMD.
-pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let length = a.len().min(b.len());
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) =
-        (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());
-    let mut lanes = [0.0; 8];
-    for (a, b) in a_blocks.iter().zip(b_blocks) {
-        for lane in 0..8 {
-            lanes[lane] += a[lane] * b[lane];
-        }
-    }
-    lanes.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
 }

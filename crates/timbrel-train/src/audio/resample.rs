@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::dot;
+use crate::numbers::dot;
 
 /// Filters per input sample; positions between two of them are interpolated.
 const PHASES: usize = 256;

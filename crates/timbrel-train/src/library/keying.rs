@@ -2,9 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use timbrel_instrument::labels::note_name;
+
 use super::draft::Draft;
+use super::drums;
 use super::hearing::{Heard, Pitch, TOLERANCE};
-use super::{drums, keys};
 use crate::audio::root_key;
 
 /// The share of the notes that must sound as a clue says before it is believed.
@@ -233,10 +235,15 @@ fn pitched_keys(notes: &[Heard], [stated, mut guessed]: [Reading; 2], draft: &mu
         count => draft.remarks.push(format!("The keys of {count} notes were found from their sound.")),
     }
     let only_noises = notes.iter().enumerate().all(|(index, note)| note.pitch.key.or(label(index)).is_none());
+    if only_noises && !notes.is_empty() {
+        draft
+            .remarks
+            .push("No pitch was found, so each sound was put on the key of its strongest frequency.".into());
+    }
     let mut key = |index: usize, note: &Heard| match (label(index), note.pitch.key) {
         (Some(label), Some(heard)) if contradicts(&note.pitch, label) => {
             let file = note.candidate.note.path.file_name().unwrap_or_default().to_string_lossy();
-            let (label, sounding) = (keys::note_name(label), keys::note_name(heard));
+            let [label, sounding] = [label, heard].map(|key| note_name(key.round() as u8));
             draft
                 .remarks
                 .push(format!("{file} is labelled {label} but sounds {sounding}, and was moved there."));

@@ -43,10 +43,3 @@ pub(super) fn dynamic_velocity(word: &str) -> Option<f32> {
         _ => return None,
     })
 }
-
-/// The name of the nearest note, middle C being C4.
-pub(crate) fn note_name(key: f32) -> String {
-    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
-    let key = key.round() as i32;
-    format!("{}{}", NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)
-}

@@ -27,8 +27,8 @@ use rayon::prelude::*;
 use crate::{Error, sdt};
 use draft::{Candidate, Draft};
 use hearing::Heard;
-pub(crate) use keys::note_name;
 pub use recording::Recording;
+#[doc(hidden)]
 pub use text::read_text;
 
 /// The most recordings in one library.

@@ -55,6 +55,7 @@ impl Recording {
     }
 
     /// Identifies the sound that `load` gives, whatever the file's name and the note's labels.
+    #[doc(hidden)]
     pub fn fingerprint(&self) -> u64 {
         self.fingerprint
     }

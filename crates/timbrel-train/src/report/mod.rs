@@ -7,8 +7,9 @@ use std::fmt;
 use std::path::Path;
 
 use timbrel_instrument::Instrument;
+use timbrel_instrument::labels::{file_size, note_name, printable};
 
-use crate::library::{Library, Recording, SetAside, note_name};
+use crate::library::{Library, Recording, SetAside};
 use crate::score::{self, NoteScores, Scores};
 use crate::{Error, audio::Audio};
 
@@ -51,14 +52,14 @@ impl<'a> Report<'a> {
 
     /// One sentence on the instrument.
     fn summary(&self) -> String {
-        let kind = format!("{:?}", self.instrument.kind()).to_lowercase();
+        let kind = self.instrument.kind();
         let (lowest, highest) = self.instrument.key_range().into_inner();
         format!(
             "{kind}, {} to {}, {} from {} of recordings",
-            note_name(lowest.into()),
-            note_name(highest.into()),
-            size(self.instrument.bytes().len() as u64),
-            size(self.library.bytes)
+            note_name(lowest),
+            note_name(highest),
+            file_size(self.instrument.bytes().len() as u64),
+            file_size(self.library.bytes)
         )
     }
 
@@ -70,23 +71,14 @@ impl<'a> Report<'a> {
     }
 
     fn key_label(&self, note: &Recording) -> String {
-        let name = if self.library.percussion { "key".into() } else { note_name(note.key) };
+        let name = if self.library.percussion { "key".into() } else { note_name(note.key.round() as u8) };
         format!("{name} {:.0}", note.key.round())
-    }
-}
-
-fn size(bytes: u64) -> String {
-    if bytes < 1_000_000 {
-        format!("{} KB", bytes.div_ceil(1024))
-    } else {
-        format!("{:.1} MB", bytes as f64 / 1e6)
     }
 }
 
 impl fmt::Display for Report<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        // Names and labels come from the user's files, and may not move the terminal's cursor.
-        let mut line = |text: String| writeln!(out, "{}", text.replace(char::is_control, " "));
+        let mut line = |text: String| writeln!(out, "{}", printable(&text));
         line(format!("Used: {}", self.used.len()))?;
         for (note, scores) in &self.used {
             let (key, file) = (self.key_label(note), self.shown(&note.path));

@@ -3,7 +3,7 @@
 use crate::audio::Audio;
 use crate::score::RATE_HZ;
 use crate::score::measures::{aligned, levelled};
-use crate::score::spectrogram::{Spectrogram, decibels};
+use crate::spectrogram::{Spectrogram, decibels};
 
 const HEIGHT: usize = 256;
 const LOWEST_HZ: f32 = 40.0;

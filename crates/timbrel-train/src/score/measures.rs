@@ -1,8 +1,9 @@
 //! The four measures of how near one note is to a recording of it.
 
-use super::spectrogram::Spectrogram;
 use super::{RATE_HZ, Scores};
-use crate::audio::{Audio, Kernel, dot};
+use crate::audio::{Audio, Kernel};
+use crate::numbers::{dot, largest, mean};
+use crate::spectrogram::Spectrogram;
 
 const SECOND: usize = RATE_HZ as usize;
 /// The most of a note that is compared.
@@ -14,7 +15,7 @@ const ONSET_SHARE_OF_PEAK: f32 = 0.05;
 const AUDIBLE_RANGE_DB: f32 = 60.0;
 
 /// A real note, measured once so that many others can be compared with it.
-pub struct Reference {
+pub(crate) struct Reference {
     length: usize,
     features: Features,
 }
@@ -110,7 +111,7 @@ impl Features {
 
 /// The mean dB error over the cells that are audible in either note.
 fn band_error(real: &[Vec<f32>], test: &[Vec<f32>]) -> f32 {
-    let floor = largest(real.iter().flatten()) - AUDIBLE_RANGE_DB;
+    let floor = largest(real.iter().flatten().copied()) - AUDIBLE_RANGE_DB;
     let cells = real.iter().flatten().zip(test.iter().flatten());
     mean(cells.filter(|(a, b)| a.max(**b) > floor).map(|(a, b)| (a.max(floor) - b.max(floor)).abs()))
 }
@@ -119,7 +120,7 @@ fn band_error(real: &[Vec<f32>], test: &[Vec<f32>]) -> f32 {
 fn fluctuation_db(bands_db: &[Vec<f32>]) -> f32 {
     let levels: Vec<&[f32]> = bands_db.iter().map(|band| &band[6..band.len() - 3]).collect();
     let trends: Vec<f32> = levels.iter().flat_map(|band| trend(band)).collect();
-    let floor = largest(&trends) - 40.0;
+    let floor = largest(trends.iter().copied()) - 40.0;
     let cells = levels.iter().copied().flatten().zip(&trends);
     mean(cells.filter(|(_, trend)| **trend > floor).map(|(level, trend)| (level - trend).abs()))
 }
@@ -140,7 +141,7 @@ fn trend(levels: &[f32]) -> impl Iterator<Item = f32> {
 
 /// The level between the partials, the lower quartile of 101 bins, at 24 places from 200 Hz to 10 kHz.
 fn valleys_db(spectrum_db: &[f32]) -> Vec<f32> {
-    let floor = largest(spectrum_db) - 80.0;
+    let floor = largest(spectrum_db.iter().copied()) - 80.0;
     let valley = |probe: i32| {
         let centre = (200.0 * 50f64.powf(f64::from(probe) / 23.0) * 8192.0 / f64::from(RATE_HZ)) as isize;
         let mirrored = |bin: isize| spectrum_db[if bin < 0 { -bin - 1 } else { bin } as usize];
@@ -148,13 +149,4 @@ fn valleys_db(spectrum_db: &[f32]) -> Vec<f32> {
         around.select_nth_unstable_by(25, f32::total_cmp).1.max(floor)
     };
     (0..24).map(valley).collect()
-}
-
-fn largest<'a>(values: impl IntoIterator<Item = &'a f32>) -> f32 {
-    values.into_iter().copied().fold(f32::MIN, f32::max)
-}
-
-pub(super) fn mean(values: impl Iterator<Item = f32>) -> f32 {
-    let (sum, count) = values.fold((0.0, 0usize), |(sum, count), value| (sum + f64::from(value), count + 1));
-    (sum / count.max(1) as f64) as f32
 }

@@ -2,7 +2,6 @@
 
 pub(crate) mod measures;
 mod sampler;
-pub(crate) mod spectrogram;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -12,13 +11,11 @@ use rayon::prelude::*;
 use crate::Error;
 use crate::audio::Audio;
 use crate::library::{self, Recording};
-pub use measures::Reference;
-use measures::mean;
+use crate::numbers::{mean, median};
+pub(crate) use measures::Reference;
 
-/// Notes are compared at this rate, so rendering at it saves resampling.
-pub const RATE_HZ: u32 = 44_100;
-/// A rendered note should be held for this long after its onset.
-pub const HELD_S: f32 = 3.0;
+/// Notes are compared at this rate.
+pub(crate) const RATE_HZ: u32 = 44_100;
 
 /// How near one note, or a set of notes, is to the real thing.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,12 +35,11 @@ impl Scores {
     /// The median of `life` and the mean of the other measures; `None` for no scores.
     pub fn summary(scores: impl IntoIterator<Item = Scores>) -> Option<Scores> {
         let scores: Vec<Scores> = scores.into_iter().collect();
-        let mut lives: Vec<f32> = scores.iter().filter_map(|note| note.life).collect();
-        lives.sort_by(f32::total_cmp);
+        let lives: Vec<f32> = scores.iter().filter_map(|note| note.life).collect();
         (!scores.is_empty()).then(|| Scores {
             spectrum_db: mean(scores.iter().map(|note| note.spectrum_db)),
             attack_db: mean(scores.iter().map(|note| note.attack_db)),
-            life: (!lives.is_empty()).then(|| (lives[(lives.len() - 1) / 2] + lives[lives.len() / 2]) / 2.0),
+            life: (!lives.is_empty()).then(|| median(lives)),
             noise_db: mean(scores.iter().map(|note| note.noise_db)),
         })
     }
@@ -83,7 +79,8 @@ pub fn compare(real: &Audio, test: &Audio) -> Scores {
     Reference::new(real).compare(test)
 }
 
-/// Scores `render(key, velocity, articulation)` against each note of a list, in parallel.
+/// Scores `render(key, velocity, articulation)` against each note of a list, in parallel. It should hold each note
+/// for 3 s.
 ///
 /// The sampler draws on the list `samples`; without one, on `train.csv` beside `notes`, or else on the other `notes`.
 pub fn score_notes(
@@ -101,7 +98,7 @@ pub fn score_notes(
 }
 
 /// As [`score_notes`], for notes that are imported already. With no `samples` the sampler is left out.
-pub fn score_recordings(
+pub(crate) fn score_recordings(
     notes: &[Recording],
     samples: &[Recording],
     render: impl Fn(f32, f32, [f32; 2]) -> Audio + Sync,

@@ -3,7 +3,6 @@
 mod analysis;
 mod fit;
 mod network;
-mod numbers;
 mod store;
 
 use std::path::PathBuf;

@@ -100,3 +100,12 @@ fn a_resonator_is_struck_once() {
     let library = studio.open("bar.json");
     assert!(keys(&library) == [69] && library.notes[0].load().unwrap().duration_s() > 1.0);
 }
+
+#[test]
+fn a_noise_is_learned_with_a_remark_that_it_has_no_pitch() {
+    let studio = Studio::new();
+    studio.record("hiss.wav", &noise_hit(1));
+    studio.record("tone.wav", &tone(60.0));
+    let is_remarked = |name| studio.open(name).remarks.iter().any(|remark| remark.starts_with("No pitch"));
+    assert!(is_remarked("hiss.wav") && !is_remarked("tone.wav"));
+}

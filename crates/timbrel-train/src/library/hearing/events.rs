@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::FRAMES_PER_S;
-use crate::audio::dot;
-use crate::score::spectrogram::decibels;
+use crate::numbers::{dot, largest};
+use crate::spectrogram::decibels;
 
 /// A new attack exceeds the previous 150 ms by this much. Beats and tremolo only return to where they just were.
 const ATTACK_RISE_DB: f32 = 10.0;
@@ -118,5 +118,5 @@ impl Levels {
 }
 
 fn highest(levels: &[f32]) -> f32 {
-    levels.iter().copied().fold(f32::MIN, f32::max)
+    largest(levels.iter().copied())
 }

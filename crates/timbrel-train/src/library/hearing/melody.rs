@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use timbrel_dsp::synth::hz_to_pitch;
+
 use super::FRAMES_PER_S;
-use super::pitch::key_of;
-use crate::audio::{Audio, dot};
+use crate::audio::Audio;
+use crate::numbers::dot;
 
 const RATE_HZ: u32 = 16_000;
 /// The samples compared, and the longest period: 50 Hz.
@@ -78,7 +80,7 @@ fn periodic_key(frame: &[f32]) -> Option<f32> {
         dips().map(|(_, depth)| depth).min_by(f32::total_cmp).filter(|&depth| depth < PERIODIC_BELOW)?;
     // Multiples of the period dip as deep; a harmonic that a formant lifts dips earlier, but less.
     let (period, _) = dips().find(|(_, depth)| *depth < 1.5 * deepest + 0.03)?;
-    Some(key_of(RATE_HZ as f32 / period))
+    Some(hz_to_pitch(RATE_HZ as f32 / period))
 }
 
 /// The place and depth of a minimum at `lag`, from the parabola through it and its neighbours.

@@ -2,7 +2,8 @@
 
 use std::f32::consts::PI;
 
-use crate::score::spectrogram::plan_fft;
+use timbrel_dsp::fft::plan_fft;
+use timbrel_dsp::synth::{hz_to_pitch, pitch_to_hz};
 
 /// Long enough to part the harmonics of the piano's lowest string.
 const WINDOW_S: f32 = 0.3;
@@ -44,11 +45,11 @@ impl Pitch {
         let audible = |bin: &usize| spectrum[*bin] * audibility(*bin as f32 * bin_hz);
         let strongest_bin = (1..spectrum.len()).max_by(|a, b| audible(a).total_cmp(&audible(b))).unwrap_or(1);
         Self {
-            key: hz.map(key_of),
+            key: hz.map(hz_to_pitch),
             clear: harmonic_hz.is_some(),
             steady: partials.iter().take(4).filter(|partial| partial.prominence > 40.0).count() >= 3,
-            strongest_key: key_of(strongest_bin as f32 * bin_hz),
-            partial_keys: partials.iter().map(|partial| key_of(partial.hz)).collect(),
+            strongest_key: hz_to_pitch(strongest_bin as f32 * bin_hz),
+            partial_keys: partials.iter().map(|partial| hz_to_pitch(partial.hz)).collect(),
         }
     }
 
@@ -59,10 +60,6 @@ impl Pitch {
     pub fn is_near(&self, key: f32) -> bool {
         self.key.is_some_and(|heard| (heard - key).abs() < TOLERANCE)
     }
-}
-
-pub(super) fn key_of(hz: f32) -> f32 {
-    69.0 + 12.0 * (hz / 440.0).log2()
 }
 
 fn audibility(hz: f32) -> f32 {
@@ -143,7 +140,7 @@ fn harmonic_fundamental_hz(partials: &[Partial]) -> Option<f32> {
         partials.iter().zip(&weights).map(vote).sum::<f32>()
     };
     let steps = KEYS.start * STEPS_PER_KEY..KEYS.end * STEPS_PER_KEY;
-    let candidates = steps.map(|step| 440.0 * ((step as f32 / STEPS_PER_KEY as f32 - 69.0) / 12.0).exp2());
+    let candidates = steps.map(|step| pitch_to_hz(step as f32 / STEPS_PER_KEY as f32));
     let (hz, _) = candidates.map(|hz| (hz, salience(hz))).max_by(|a, b| a.1.total_cmp(&b.1))?;
 
     // Above the twelfth harmonic a stiff string strays from the series, and anything fits it by chance.

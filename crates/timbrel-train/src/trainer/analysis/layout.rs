@@ -1,13 +1,13 @@
 //! What the whole library says about the kind of instrument, and where each key's partials lie.
 
 use timbrel_dsp::partials::Stretch;
-use timbrel_dsp::synth::{PARTIALS, pitch_to_hz};
+use timbrel_dsp::synth::{PARTIALS, hz_to_pitch, pitch_to_hz};
 use timbrel_instrument::{Kind, Partials};
 
 use super::slots::Slots;
 use super::survey::Survey;
 use crate::library::Recording;
-use crate::trainer::numbers::{Line, hz_to_pitch, largest, median, rounded, weighted_mean};
+use crate::numbers::{Line, largest, median, rounded, weighted_mean};
 
 /// A library whose notes fall by more than this from start to middle is struck or plucked.
 const DECAYING_FALL_DB: f32 = 3.5;

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use timbrel_dsp::partials::Tracks;
 use timbrel_dsp::synth::{FRAME_TIMES_S, Frame, Life, frame_at};
 
-use crate::trainer::numbers::{between, largest, mean, median, rms, weighted_mean};
+use crate::numbers::{between, largest, mean, median, rms, weighted_mean};
 
 /// Movement before this belongs to the attack.
 const SETTLED_S: f32 = 0.12;

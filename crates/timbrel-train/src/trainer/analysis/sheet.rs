@@ -12,7 +12,7 @@ use super::survey::Survey;
 use super::{life, tail};
 use crate::Error;
 use crate::library::Recording;
-use crate::trainer::numbers::largest;
+use crate::numbers::largest;
 
 /// The shortest window that leaves room for noise between the lobes of neighbouring partials.
 const WINDOW_PERIODS: f32 = 8.5;

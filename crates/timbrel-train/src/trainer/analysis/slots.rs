@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use timbrel_dsp::partials::Peak;
-use timbrel_dsp::synth::pitch_to_hz;
+use timbrel_dsp::synth::{hz_to_pitch, pitch_to_hz};
 
 use super::survey::{MODE_SPACING_HZ, Survey};
 use super::tail::RUMBLE_HZ;
-use crate::trainer::numbers::{hz_to_pitch, mean};
+use crate::numbers::mean;
 
 const MOST_SLOTS: usize = 64;
 const MOST_MODES_PER_KEY: usize = 40;

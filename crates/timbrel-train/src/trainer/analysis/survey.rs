@@ -8,7 +8,7 @@ use timbrel_dsp::{cycles, envelope};
 use crate::Error;
 use crate::audio::Audio;
 use crate::library::Recording;
-use crate::trainer::numbers::{largest, mean, median};
+use crate::numbers::{largest, mean, median};
 
 /// More of a note than this adds nothing: the rest is extrapolated.
 const LONGEST_S: f32 = 12.0;

@@ -4,7 +4,7 @@ use timbrel_dsp::synth::{
     FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, PARTIALS, db_to_power, noise_band_hz, power_to_db,
 };
 
-use crate::trainer::numbers::Line;
+use crate::numbers::Line;
 
 const SLOWEST_DB_PER_S: f32 = 1.5;
 const SLOWEST_NOISE_DB_PER_S: f32 = 6.0;

@@ -9,8 +9,8 @@ use timbrel_instrument::Kind;
 
 use super::bands::Bands;
 use crate::audio::Audio;
+use crate::numbers::{mean, median, weighted_mean};
 use crate::score::{self, Reference, Scores};
-use crate::trainer::numbers::{mean, median, weighted_mean};
 
 const ROUNDS: usize = 3;
 const PLAYED_S: f32 = 2.7;

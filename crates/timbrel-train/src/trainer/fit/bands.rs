@@ -6,7 +6,7 @@ use timbrel_dsp::synth::{
 };
 use timbrel_instrument::Kind;
 
-use crate::trainer::numbers::weighted_mean;
+use crate::numbers::weighted_mean;
 
 #[derive(Clone)]
 pub(in crate::trainer) struct Bands {

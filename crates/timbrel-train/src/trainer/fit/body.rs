@@ -1,11 +1,11 @@
 //! Finds the part of the partials' levels that goes with absolute frequency.
 
 use nalgebra::{DMatrix, DVector};
-use timbrel_dsp::synth::{Body, PARTIALS};
+use timbrel_dsp::synth::{Body, PARTIALS, hz_to_pitch};
 use timbrel_instrument::Kind;
 
+use crate::numbers::{Line, largest, mean, weighted_mean};
 use crate::trainer::analysis::Take;
-use crate::trainer::numbers::{Line, hz_to_pitch, largest, mean, weighted_mean};
 
 /// Penalties on the curve's steps, from the most detailed curve to the smoothest.
 const SMOOTHNESSES: [f32; 5] = [0.5, 2.0, 8.0, 40.0, 200.0];

@@ -3,8 +3,8 @@
 use timbrel_dsp::synth::db_to_power;
 use timbrel_instrument::Kind;
 
+use crate::numbers::weighted_mean;
 use crate::trainer::network::Lesson;
-use crate::trainer::numbers::weighted_mean;
 
 /// The least rise in spectral centroid per step of velocity.
 const LEAST_RISE: f32 = 0.001;

@@ -5,12 +5,12 @@
 
 use std::ops::RangeInclusive;
 
-use timbrel_dsp::synth::{Body, db_to_power, power_to_db};
+use timbrel_dsp::synth::{Body, db_to_power, hz_to_pitch, power_to_db};
 use timbrel_instrument::Kind;
 
 use super::body;
+use crate::numbers::mean;
 use crate::trainer::analysis::{Sheet, Take};
-use crate::trainer::numbers::{hz_to_pitch, mean};
 
 /// Where the first two formants of most vowels lie.
 const FORMANTS_HZ: RangeInclusive<f32> = 180.0..=1800.0;

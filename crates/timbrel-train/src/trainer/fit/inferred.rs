@@ -1,9 +1,9 @@
 //! Infers the articulations that were not recorded, such as a vowel that only another voice sang.
 
-use timbrel_dsp::synth::{Body, NOISE_BANDS, noise_band_hz};
+use timbrel_dsp::synth::{Body, NOISE_BANDS, hz_to_pitch, noise_band_hz};
 use timbrel_instrument::Zone;
 
-use crate::trainer::numbers::{Line, hz_to_pitch, mean};
+use crate::numbers::{Line, mean};
 
 /// Formants lie from 250 Hz to 4 kHz.
 const FORMANT_PITCHES: [f32; 2] = [59.0, 107.0];

@@ -15,9 +15,9 @@ use timbrel_instrument::{Dense, Kind, Model};
 
 use super::analysis::{Analysis, Take};
 use super::network::{self, Lesson};
-use super::numbers::{largest, nearest, representatives};
 use super::{Job, Stage};
 use crate::Error;
+use crate::numbers::{largest, nearest, representatives};
 pub(super) use bands::Bands;
 use zone::Draft;
 

@@ -7,7 +7,7 @@ use timbrel_dsp::synth::{
 };
 
 use super::bands::Bands;
-use crate::trainer::numbers::{between, largest, mean, weighted_mean};
+use crate::numbers::{between, largest, mean, weighted_mean};
 
 const MOST_NEIGHBOURS: usize = 24;
 const MOST_TRIAL_NOTES: usize = 48;

@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use timbrel_dsp::synth::{Body, FRAMES, Frame, Life, PARTIALS};
+use timbrel_dsp::synth::{Body, FRAMES, Frame, Life, PARTIALS, hz_to_pitch};
 use timbrel_instrument::Kind;
 
 use super::audition::{Trial, Trim};
 use super::bands::Bands;
 use super::neighbours::{Blend, Recorded};
+use crate::numbers::{largest, mean, nearest, representatives};
 use crate::score::Reference;
 use crate::trainer::analysis::{Layout, Take};
-use crate::trainer::numbers::{hz_to_pitch, largest, mean, nearest, representatives};
 
 const MOST_LAYERS: usize = 6;
 const MOST_AUDITIONS: usize = 32;

@@ -7,9 +7,9 @@ use timbrel_instrument::{Key, Layer, Zone};
 use super::source::Source;
 use super::{body, brightness};
 use crate::Error;
+use crate::numbers::rounded;
 use crate::trainer::analysis::{Layout, Take};
 use crate::trainer::network::{LearnedNote, Lesson};
-use crate::trainer::numbers::rounded;
 
 /// A zone before the network has learned it.
 pub(super) struct Draft {

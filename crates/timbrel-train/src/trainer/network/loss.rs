@@ -5,8 +5,8 @@ use timbrel_dsp::synth::{FRAME_TIMES_S, Frame, NOISE_BANDS, PARTIALS, db_to_powe
 use timbrel_instrument::{Dense, Kind};
 
 use super::Lesson;
+use crate::numbers::largest;
 use crate::trainer::fit::Bands;
-use crate::trainer::numbers::largest;
 
 /// The network works in units of this many dB around each output's mean.
 const UNIT_DB: f32 = 12.0;

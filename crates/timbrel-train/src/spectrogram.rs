@@ -1,17 +1,10 @@
 //! Short-time power spectra, and their levels in mel bands.
 
-use std::cell::RefCell;
-use std::f64::consts::TAU;
-use std::sync::Arc;
+use timbrel_dsp::fft::plan_fft;
+use timbrel_dsp::synth::blackman_harris;
 
-use realfft::{RealFftPlanner, RealToComplex};
-
-use super::RATE_HZ;
-use crate::audio::dot;
-
-thread_local! {
-    static PLANNER: RefCell<RealFftPlanner<f32>> = RefCell::new(RealFftPlanner::new());
-}
+use crate::numbers::dot;
+use crate::score::RATE_HZ;
 
 /// Power by frame and bin, averaged over channels so that phase between them does not count.
 pub(crate) struct Spectrogram {
@@ -70,22 +63,13 @@ impl Spectrogram {
     }
 }
 
-/// Each thread plans each size once.
-pub(crate) fn plan_fft(size: usize) -> Arc<dyn RealToComplex<f32>> {
-    PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(size))
-}
-
 pub(crate) fn decibels(power: f32) -> f32 {
     10.0 * (power + 1e-20).log10()
 }
 
 /// Scaled to a sum of 1.
 fn window(size: usize) -> Vec<f32> {
-    let weight = |index: usize| {
-        let angle = TAU * index as f64 / size as f64;
-        let shape =
-            0.35875 - 0.48829 * angle.cos() + 0.14128 * (2.0 * angle).cos() - 0.01168 * (3.0 * angle).cos();
-        (shape / (0.35875 * size as f64)) as f32
-    };
-    (0..size).map(weight).collect()
+    let shape: Vec<f64> = (0..size).map(|index| blackman_harris(index as f64 / size as f64 - 0.5)).collect();
+    let sum: f64 = shape.iter().sum();
+    shape.iter().map(|weight| (weight / sum) as f32).collect()
 }

@@ -1,34 +1,34 @@
 //! Small statistics. Each gives 0 for no values.
 
-pub(super) fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
+pub(crate) fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
     weighted_mean(values.into_iter().map(|value| (value, 1.0)))
 }
 
 /// Of values with their weights.
-pub(super) fn weighted_mean(values: impl IntoIterator<Item = (f32, f32)>) -> f32 {
-    let (sum, total) = values
-        .into_iter()
-        .fold((0.0, 0.0), |(sum, total), (value, weight)| (sum + weight * value, total + weight));
-    if total > 0.0 { sum / total } else { 0.0 }
+pub(crate) fn weighted_mean(values: impl IntoIterator<Item = (f32, f32)>) -> f32 {
+    let (sum, total) = values.into_iter().fold((0.0, 0.0), |(sum, total), (value, weight)| {
+        (sum + f64::from(weight * value), total + f64::from(weight))
+    });
+    if total > 0.0 { (sum / total) as f32 } else { 0.0 }
 }
 
-pub(super) fn rms(values: impl IntoIterator<Item = f32>) -> f32 {
+pub(crate) fn rms(values: impl IntoIterator<Item = f32>) -> f32 {
     mean(values.into_iter().map(|value| value * value)).sqrt()
 }
 
-pub(super) fn median(values: impl IntoIterator<Item = f32>) -> f32 {
+pub(crate) fn median(values: impl IntoIterator<Item = f32>) -> f32 {
     let mut values: Vec<f32> = values.into_iter().collect();
     values.sort_by(f32::total_cmp);
     if values.is_empty() { 0.0 } else { (values[values.len() / 2] + values[(values.len() - 1) / 2]) / 2.0 }
 }
 
 /// The largest value; the lowest number for none.
-pub(super) fn largest(values: impl IntoIterator<Item = f32>) -> f32 {
+pub(crate) fn largest(values: impl IntoIterator<Item = f32>) -> f32 {
     values.into_iter().fold(f32::MIN, f32::max)
 }
 
 /// The least-squares line through weighted points.
-pub(super) struct Line {
+pub(crate) struct Line {
     centre: (f32, f32),
     pub slope: f32,
 }
@@ -49,14 +49,14 @@ impl Line {
 }
 
 /// Reads between `values` at a fractional index, holding the ends.
-pub(super) fn between(values: &[f32], position: f32) -> f32 {
+pub(crate) fn between(values: &[f32], position: f32) -> f32 {
     let position = position.clamp(0.0, (values.len() - 1) as f32);
     let below = values[position as usize];
     below + position.fract() * (values.get(position as usize + 1).unwrap_or(&below) - below)
 }
 
 /// At most `most` rising values, at least `least_gap` apart, that stand for all of `values`.
-pub(super) fn representatives(
+pub(crate) fn representatives(
     values: impl IntoIterator<Item = f32>,
     most: usize,
     least_gap: f32,
@@ -77,17 +77,27 @@ pub(super) fn representatives(
 }
 
 /// The index of the value nearest to `wanted`.
-pub(super) fn nearest(values: &[f32], wanted: f32) -> usize {
+pub(crate) fn nearest(values: &[f32], wanted: f32) -> usize {
     (0..values.len())
         .min_by(|&a, &b| (values[a] - wanted).abs().total_cmp(&(values[b] - wanted).abs()))
         .unwrap_or(0)
 }
 
 /// To about three digits, which is all that matters and keeps the file small.
-pub(super) fn rounded(value: f32) -> f32 {
+pub(crate) fn rounded(value: f32) -> f32 {
     format!("{value:.2e}").parse().unwrap_or(value)
 }
 
-pub(super) fn hz_to_pitch(frequency_hz: f32) -> f32 {
-    69.0 + 12.0 * (frequency_hz / 440.0).log2()
+/// Sums in lanes, so that the compiler may use SIMD.
+pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let length = a.len().min(b.len());
+    let ((a_blocks, a_rest), (b_blocks, b_rest)) =
+        (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());
+    let mut lanes = [0.0; 8];
+    for (a, b) in a_blocks.iter().zip(b_blocks) {
+        for lane in 0..8 {
+            lanes[lane] += a[lane] * b[lane];
+        }
+    }
+    lanes.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
 }

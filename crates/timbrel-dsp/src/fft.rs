@@ -1,0 +1,15 @@
+//! Plans of real FFTs.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use realfft::{RealFftPlanner, RealToComplex};
+
+thread_local! {
+    static PLANNER: RefCell<RealFftPlanner<f32>> = RefCell::new(RealFftPlanner::new());
+}
+
+/// Each thread plans each size once. A planner in another crate would compile every FFT algorithm a second time.
+pub fn plan_fft(size: usize) -> Arc<dyn RealToComplex<f32>> {
+    PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(size))
+}
