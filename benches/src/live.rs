@@ -15,7 +15,7 @@ const VOICES: u32 = 128;
 /// A ten-note chord comes every 0.4 s, each at another place in the engine's hop.
 const CHORD_BLOCKS: usize = 301;
 
-pub fn print_table() -> Result<()> {
+pub(crate) fn print_table() -> Result<()> {
     println!("| Live, 48 kHz, 64-sample blocks | |\n|---|---|");
     println!("| New instance to its first sound | {:.0} ms |", first_sound_s()? * 1e3);
     println!("| Changing instrument, the slowest | {:.0} ms |", slowest_change_s()? * 1e3);

@@ -14,7 +14,7 @@ const RUNS: usize = 5;
 const GENERATED_S: usize = 120;
 const DEFAULT_SOUNDFONT: &str = "/usr/share/sounds/sf2/FluidR3_GM.sf2";
 
-pub fn print_table(midi: Option<PathBuf>) -> Result<()> {
+pub(crate) fn print_table(midi: Option<PathBuf>) -> Result<()> {
     let scratch = tempfile::tempdir()?;
     let (wav, short, long) =
         ["out.wav", "short.mid", "long.mid"].map(|name| scratch.path().join(name)).into();

@@ -5,7 +5,7 @@ const BAR_S: usize = 2;
 const STEP_TICKS: u8 = 24;
 
 /// A standard MIDI file of about this length.
-pub fn midi_file(length_s: usize) -> Vec<u8> {
+pub(crate) fn midi_file(length_s: usize) -> Vec<u8> {
     let mut random = fastrand::Rng::with_seed(0);
     let mut track = Vec::new();
     for bar in 0..length_s / BAR_S {

@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use anyhow::{Result, ensure};
 
 #[derive(Clone, Copy)]
-pub struct Usage {
+pub(crate) struct Usage {
     pub cpu_s: f64,
     pub peak_mb: f64,
 }
@@ -21,7 +21,7 @@ impl From<libc::rusage> for Usage {
 }
 
 /// Runs a command to its end, and counts all of its threads.
-pub fn of_command(command: &mut Command) -> Result<Usage> {
+pub(crate) fn of_command(command: &mut Command) -> Result<Usage> {
     let id = command.stdin(Stdio::null()).stdout(Stdio::null()).spawn()?.id();
     let (mut status, mut usage) = (0, std::mem::MaybeUninit::zeroed());
     // SAFETY: both pointers are to local variables, and all zeros is a valid `rusage`.
@@ -32,11 +32,11 @@ pub fn of_command(command: &mut Command) -> Result<Usage> {
     Ok(usage.into())
 }
 
-pub fn thread_cpu_s() -> f64 {
+pub(crate) fn thread_cpu_s() -> f64 {
     clock_s(libc::CLOCK_THREAD_CPUTIME_ID)
 }
 
-pub fn process_cpu_s() -> f64 {
+pub(crate) fn process_cpu_s() -> f64 {
     clock_s(libc::CLOCK_PROCESS_CPUTIME_ID)
 }
 
@@ -48,7 +48,7 @@ fn clock_s(clock: libc::clockid_t) -> f64 {
 }
 
 /// The memory that this process has in use now.
-pub fn resident_mb() -> Result<f64> {
+pub(crate) fn resident_mb() -> Result<f64> {
     let output = Command::new("ps").args(["-o", "rss=", "-p", &std::process::id().to_string()]).output()?;
     Ok(String::from_utf8(output.stdout)?.trim().parse::<f64>()? * 1024.0 / 1e6)
 }

@@ -8,7 +8,7 @@ use clack_extensions::params::{
 };
 use clack_host::prelude::*;
 
-pub struct Callbacks;
+pub(crate) struct Callbacks;
 
 impl HostHandlers for Callbacks {
     type Shared<'a> = Requests;
@@ -21,7 +21,7 @@ impl HostHandlers for Callbacks {
 }
 
 #[derive(Default)]
-pub struct Requests {
+pub(crate) struct Requests {
     pub callback: AtomicBool,
 }
 
@@ -57,7 +57,7 @@ impl HostGuiImpl for Requests {
     fn closed(&self, _: bool) {}
 }
 
-pub struct MainThread;
+pub(crate) struct MainThread;
 
 impl MainThreadHandler<'_> for MainThread {}
 

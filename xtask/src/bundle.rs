@@ -6,11 +6,11 @@ use anyhow::{Result, ensure};
 
 use crate::workspace::{Workspace, remove, succeeds};
 
-pub const CLAP: &str = "Timbrel.clap";
-pub const VST3: &str = "Timbrel.vst3";
-pub const STANDALONE_FEATURE: [&str; 2] = ["--features", "timbrel-plugin/standalone"];
+pub(crate) const CLAP: &str = "Timbrel.clap";
+pub(crate) const VST3: &str = "Timbrel.vst3";
+pub(crate) const STANDALONE_FEATURE: [&str; 2] = ["--features", "timbrel-plugin/standalone"];
 
-pub fn bundle(workspace: &Workspace) -> Result<()> {
+pub(crate) fn bundle(workspace: &Workspace) -> Result<()> {
     workspace.build(&["--lib", "--bin", "timbrel"])?;
     // Writing over a library would crash a host that has it loaded.
     for name in [CLAP, VST3] {
@@ -24,11 +24,11 @@ pub fn bundle(workspace: &Workspace) -> Result<()> {
     bundled
 }
 
-pub fn can_build_standalone() -> bool {
+pub(crate) fn can_build_standalone() -> bool {
     !cfg!(target_os = "linux") || succeeds("pkg-config", &["--exists", "alsa", "jack"])
 }
 
-pub fn build_standalone(workspace: &Workspace) -> Result<()> {
+pub(crate) fn build_standalone(workspace: &Workspace) -> Result<()> {
     ensure!(
         can_build_standalone(),
         "the standalone app needs the ALSA and JACK headers. On Debian or Ubuntu:\n  \

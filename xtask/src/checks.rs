@@ -9,7 +9,7 @@ use crate::bundle::{STANDALONE_FEATURE, build_standalone, bundle, can_build_stan
 use crate::python;
 use crate::workspace::{ONE_BUILD, Workspace, run, succeeds};
 
-pub fn run_all(workspace: &Workspace) -> Result<()> {
+pub(crate) fn run_all(workspace: &Workspace) -> Result<()> {
     let python = python::prepare(workspace)?;
     lint_python(workspace, &python)?;
     run(workspace.command("cargo").args(["fmt", "--all", "--check"]))?;

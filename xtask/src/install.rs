@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use crate::bundle::{CLAP, VST3, bundle};
 use crate::workspace::{Workspace, copy, remove};
 
-pub fn install(workspace: &Workspace) -> Result<()> {
+pub(crate) fn install(workspace: &Workspace) -> Result<()> {
     bundle(workspace)?;
     let base = if cfg!(windows) { dirs::data_local_dir() } else { dirs::home_dir() };
     let base = base.context("cannot find your home folder")?;

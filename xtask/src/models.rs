@@ -10,7 +10,7 @@ use crate::workspace::{Workspace, run};
 const ABOUT_SUFFIX: &str = ".about.json";
 
 /// Trains the named instruments, or all of them when none is named.
-pub fn train(workspace: &Workspace, recordings: &Path, names: &[&str]) -> Result<()> {
+pub(crate) fn train(workspace: &Workspace, recordings: &Path, names: &[&str]) -> Result<()> {
     let models = workspace.root.join("models");
     let known = described_in(&models)?;
     let names = if names.is_empty() { known.iter().map(String::as_str).collect() } else { names.to_vec() };

@@ -11,7 +11,7 @@ use crate::workspace::{Workspace, copy, remove, run};
 const DOCUMENTS: [&str; 6] =
     ["LICENSE", "README.md", "docs", "assets/editor.png", "assets/demo.mid", "assets/fonts/OFL.txt"];
 
-pub fn package(workspace: &Workspace) -> Result<()> {
+pub(crate) fn package(workspace: &Workspace) -> Result<()> {
     bundle(workspace)?;
     let name = format!("timbrel-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION"));
     let packages = workspace.target.join("packages");

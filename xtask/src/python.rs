@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use crate::workspace::{Workspace, remove, run, succeeds};
 
 /// Returns the environment's interpreter, after making the environment if it is missing or out of date.
-pub fn prepare(workspace: &Workspace) -> Result<PathBuf> {
+pub(crate) fn prepare(workspace: &Workspace) -> Result<PathBuf> {
     let folder = workspace.target.join("venv");
     let python = folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
     let requirements = workspace.root.join("tests/python/requirements.txt");

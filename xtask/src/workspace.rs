@@ -8,15 +8,15 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, ensure};
 
 /// Cargo compiles tract anew for each profile and each set of packages, so every call uses these.
-pub const ONE_BUILD: [&str; 2] = ["--release", "--workspace"];
+pub(crate) const ONE_BUILD: [&str; 2] = ["--release", "--workspace"];
 
-pub struct Workspace {
+pub(crate) struct Workspace {
     pub root: PathBuf,
     pub target: PathBuf,
 }
 
 impl Workspace {
-    pub fn find() -> Result<Self> {
+    pub(crate) fn find() -> Result<Self> {
         let xtask = env::var_os("CARGO_MANIFEST_DIR").context("run this as `cargo xtask`")?;
         let root = Path::new(&xtask).parent().context("xtask is not in a workspace")?.to_owned();
         // This program is TARGET/debug/xtask, however the target folder was chosen.
@@ -25,21 +25,21 @@ impl Workspace {
         Ok(Self { root, target })
     }
 
-    pub fn bundled(&self) -> PathBuf {
+    pub(crate) fn bundled(&self) -> PathBuf {
         self.target.join("bundled")
     }
 
-    pub fn binary_path(&self, name: &str) -> PathBuf {
+    pub(crate) fn binary_path(&self, name: &str) -> PathBuf {
         self.target.join("release").join(format!("{name}{EXE_SUFFIX}"))
     }
 
-    pub fn binary(&self, name: &str) -> Command {
+    pub(crate) fn binary(&self, name: &str) -> Command {
         Command::new(self.binary_path(name))
     }
 
     /// A command that runs in the workspace's root, without the variables that `cargo run` set for this
     /// program. Build scripts watch some of those, and would build again whenever they came and went.
-    pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
+    pub(crate) fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(&self.root).env("CARGO_TARGET_DIR", &self.target);
         for (name, _) in env::vars_os() {
@@ -51,25 +51,25 @@ impl Workspace {
         command
     }
 
-    pub fn cargo(&self, subcommand: &str) -> Command {
+    pub(crate) fn cargo(&self, subcommand: &str) -> Command {
         let mut command = self.command("cargo");
         command.arg(subcommand).args(ONE_BUILD);
         command
     }
 
-    pub fn build(&self, targets: &[&str]) -> Result<()> {
+    pub(crate) fn build(&self, targets: &[&str]) -> Result<()> {
         run(self.cargo("build").args(targets))
     }
 }
 
-pub fn run(command: &mut Command) -> Result<()> {
+pub(crate) fn run(command: &mut Command) -> Result<()> {
     let status = command.status().with_context(|| format!("cannot start `{}`", describe(command)))?;
     ensure!(status.success(), "`{}` failed ({status})", describe(command));
     Ok(())
 }
 
 /// Whether the command exists and succeeds. Its output is dropped.
-pub fn succeeds(program: &str, args: &[&str]) -> bool {
+pub(crate) fn succeeds(program: &str, args: &[&str]) -> bool {
     let status = Command::new(program).args(args).stdout(Stdio::null()).stderr(Stdio::null()).status();
     status.is_ok_and(|status| status.success())
 }
@@ -80,7 +80,7 @@ fn describe(command: &Command) -> String {
 }
 
 /// Removes a file or a folder, if there is one.
-pub fn remove(path: &Path) -> Result<()> {
+pub(crate) fn remove(path: &Path) -> Result<()> {
     match fs::symlink_metadata(path) {
         Ok(found) if found.is_dir() => fs::remove_dir_all(path),
         Ok(_) => fs::remove_file(path),
@@ -90,7 +90,7 @@ pub fn remove(path: &Path) -> Result<()> {
 }
 
 /// Copies a file or a folder.
-pub fn copy(from: &Path, to: &Path) -> Result<()> {
+pub(crate) fn copy(from: &Path, to: &Path) -> Result<()> {
     let context = || format!("cannot copy {} to {}", from.display(), to.display());
     if from.is_dir() {
         for entry in fs::read_dir(from).with_context(context)? {

@@ -11,7 +11,7 @@ use timbrel_instrument::labels::{file_size, note_name, printable};
 use crate::source;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     /// A built-in instrument or a .timbrel file
     #[arg(value_name = "NAME|FILE")]
     instrument: PathBuf,
@@ -20,7 +20,7 @@ pub struct Args {
     json: bool,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     let instrument = source::instrument(&args.instrument)?;
     if args.json {
         return Ok(writeln!(stdout(), "{:#}", describe(&instrument))?);
@@ -50,7 +50,7 @@ pub fn run(args: Args) -> Result<()> {
     Ok(())
 }
 
-pub fn describe(instrument: &Instrument) -> Value {
+pub(crate) fn describe(instrument: &Instrument) -> Value {
     let about = instrument.about();
     json!({
         "name": about.name,
@@ -67,11 +67,11 @@ pub fn describe(instrument: &Instrument) -> Value {
 }
 
 /// The recorded keys, with middle C as C4.
-pub fn range(instrument: &Instrument) -> String {
+pub(crate) fn range(instrument: &Instrument) -> String {
     let (lowest, highest) = instrument.key_range().into_inner();
     format!("{}-{} ({lowest}-{highest})", note_name(lowest), note_name(highest))
 }
 
-pub fn size(instrument: &Instrument) -> String {
+pub(crate) fn size(instrument: &Instrument) -> String {
     file_size(instrument.bytes().len() as u64)
 }

@@ -11,13 +11,13 @@ use timbrel_instrument::labels::printable;
 use crate::info;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     let instruments =
         factory::all().map(|built_in| Ok((built_in.name, Instrument::from_bytes(built_in.bytes)?)));
     let instruments: Vec<_> = instruments.collect::<Result<_>>()?;

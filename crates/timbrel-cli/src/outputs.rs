@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 
 /// Refuses an output, or the report or plot that goes with it, that cannot be written or would replace another file
 /// of the same command.
-pub fn check<'a>(
+pub(crate) fn check<'a>(
     output: &Path,
     companion: Option<&Path>,
     inputs: impl IntoIterator<Item = &'a PathBuf>,

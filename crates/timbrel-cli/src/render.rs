@@ -16,7 +16,7 @@ const OTHER_AUDIO_FORMATS: [&str; 9] = ["aac", "aif", "aiff", "caf", "flac", "m4
 
 #[derive(clap::Args)]
 #[command(after_long_help = parameter_help())]
-pub struct Args {
+pub(crate) struct Args {
     /// A standard MIDI file, at most two hours long
     #[arg(value_name = "IN.mid")]
     midi: PathBuf,
@@ -49,7 +49,7 @@ pub struct Args {
     kbm: Option<PathBuf>,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     let song = read_song(&args).with_context(|| args.midi.display().to_string())?;
     check_output(&args)?;
 

@@ -17,7 +17,7 @@ use crate::source;
 const RATE_HZ: u32 = 48_000;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     /// A built-in instrument or a .timbrel file
     #[arg(value_name = "NAME|FILE")]
     instrument: PathBuf,
@@ -35,7 +35,7 @@ pub struct Args {
     json: bool,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     let render = note_renderer(&source::instrument_bytes(&args.instrument)?)?;
     let notes = score::score_notes(&args.notes, args.sampler.as_deref(), render)?;
     let render = Scores::summary(notes.iter().map(|note| note.render));
@@ -61,7 +61,9 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 /// Plays one note through the engine as a MIDI keyboard would: on the nearest key, at a whole velocity.
-pub fn note_renderer(instrument: &[u8]) -> Result<impl Fn(f32, f32, [f32; 2]) -> Audio + Sync + use<>> {
+pub(crate) fn note_renderer(
+    instrument: &[u8],
+) -> Result<impl Fn(f32, f32, [f32; 2]) -> Audio + Sync + use<>> {
     let renderer = Mutex::new(NoteRenderer::new(instrument, RATE_HZ as f32)?);
     Ok(move |key: f32, velocity: f32, articulation| {
         let mut renderer = renderer.lock().unwrap_or_else(PoisonError::into_inner);

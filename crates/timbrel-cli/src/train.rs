@@ -18,7 +18,7 @@ use crate::score::note_renderer;
 const BAR_STEPS: u64 = 1000;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     /// A note list (.csv), a folder, an .sfz, one recording, or a Sound Design Toolkit .json
     source: PathBuf,
     /// The instrument to write
@@ -51,7 +51,7 @@ pub struct Args {
     about: Option<PathBuf>,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     outputs::check(&args.output, args.report.as_deref(), args.about.iter().chain([&args.source]))?;
     let mut options = TrainOptions::default();
     options.seed = args.seed;

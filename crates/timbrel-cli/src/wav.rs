@@ -5,10 +5,10 @@ use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use hound::{SampleFormat, WavSpec};
 
 /// A WAV file counts its bytes in 32 bits.
-pub const LARGEST_DATA_BYTES: f64 = u32::MAX as f64 - 100.0;
+pub(crate) const LARGEST_DATA_BYTES: f64 = u32::MAX as f64 - 100.0;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-pub enum Format {
+pub(crate) enum Format {
     /// 16-bit integers, dithered
     #[value(name = "16")]
     Int16,
@@ -20,7 +20,7 @@ pub enum Format {
 }
 
 impl Format {
-    pub fn bytes_per_sample(self) -> u16 {
+    pub(crate) fn bytes_per_sample(self) -> u16 {
         match self {
             Self::Int16 => 2,
             Self::Int24 => 3,
@@ -29,7 +29,7 @@ impl Format {
     }
 }
 
-pub struct StereoWav<W: Write + Seek> {
+pub(crate) struct StereoWav<W: Write + Seek> {
     file: BufWriter<W>,
     format: Format,
     header_bytes: u64,
@@ -39,7 +39,7 @@ pub struct StereoWav<W: Write + Seek> {
 
 impl<W: Write + Seek> StereoWav<W> {
     /// hound makes the header only: its writer, sample by sample, took a seventh of a render's time.
-    pub fn new(file: W, rate_hz: u32, format: Format) -> io::Result<Self> {
+    pub(crate) fn new(file: W, rate_hz: u32, format: Format) -> io::Result<Self> {
         let sample_format =
             if matches!(format, Format::Float) { SampleFormat::Float } else { SampleFormat::Int };
         let spec = WavSpec {
@@ -55,7 +55,7 @@ impl<W: Write + Seek> StereoWav<W> {
         Ok(Self { file, format, header_bytes: header.len() as u64, block: Vec::new(), dither })
     }
 
-    pub fn write(&mut self, left: &[f32], right: &[f32]) -> io::Result<()> {
+    pub(crate) fn write(&mut self, left: &[f32], right: &[f32]) -> io::Result<()> {
         let Self { block, dither, .. } = self;
         match self.format {
             Format::Float => interleave(left, right, block, f32::to_le_bytes),
@@ -73,7 +73,7 @@ impl<W: Write + Seek> StereoWav<W> {
     }
 
     /// Fills in the sizes of the file and of its audio, each of which counts the bytes after itself.
-    pub fn finish(mut self) -> io::Result<()> {
+    pub(crate) fn finish(mut self) -> io::Result<()> {
         let length = self.file.stream_position()?;
         for field_end in [8, self.header_bytes] {
             self.file.seek(SeekFrom::Start(field_end - 4))?;

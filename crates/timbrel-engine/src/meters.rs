@@ -67,7 +67,7 @@ pub(crate) struct SharedMeters {
 }
 
 impl SharedMeters {
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let floor = || std::array::from_fn(|_| AtomicU32::new(Spectrum::FLOOR_DB.to_bits()));
         Self {
             peak: Default::default(),
@@ -81,7 +81,7 @@ impl SharedMeters {
         }
     }
 
-    pub fn show_output(&self, peak: [f32; 2], limited: bool) {
+    pub(crate) fn show_output(&self, peak: [f32; 2], limited: bool) {
         // Numbers that are not negative order as their bits do.
         for (meter, peak) in self.peak.iter().zip(peak) {
             meter.fetch_max(peak.to_bits(), Relaxed);
@@ -91,17 +91,17 @@ impl SharedMeters {
         }
     }
 
-    pub fn show_voices(&self, voices: usize, keys: u128) {
+    pub(crate) fn show_voices(&self, voices: usize, keys: u128) {
         self.voices.store(voices as u32, Relaxed);
         self.keys[0].store(keys as u64, Relaxed);
         self.keys[1].store((keys >> 64) as u64, Relaxed);
     }
 
-    pub fn count_late_frames(&self, count: usize) {
+    pub(crate) fn count_late_frames(&self, count: usize) {
         self.late_frames.fetch_add(count as u64, Relaxed);
     }
 
-    pub fn show_spectrum_if_watched(&self, draw: impl FnOnce() -> Spectrum) {
+    pub(crate) fn show_spectrum_if_watched(&self, draw: impl FnOnce() -> Spectrum) {
         if self.spectrum_was_read.swap(false, Relaxed) {
             let Spectrum { partials_db, noise_db } = draw();
             let meters = self.partials_db.iter().chain(&self.noise_db);
@@ -111,7 +111,7 @@ impl SharedMeters {
         }
     }
 
-    pub fn read(&self) -> Meters {
+    pub(crate) fn read(&self) -> Meters {
         Meters {
             peak: self.peak.each_ref().map(|meter| f32::from_bits(meter.swap(0, Relaxed))),
             limited: self.limited.swap(false, Relaxed),
@@ -121,7 +121,7 @@ impl SharedMeters {
         }
     }
 
-    pub fn read_spectrum(&self) -> Spectrum {
+    pub(crate) fn read_spectrum(&self) -> Spectrum {
         self.spectrum_was_read.store(true, Relaxed);
         let read =
             |bins: &[AtomicU32; Spectrum::BINS]| bins.each_ref().map(|bin| f32::from_bits(bin.load(Relaxed)));

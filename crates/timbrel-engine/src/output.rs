@@ -20,7 +20,7 @@ pub(crate) struct Output {
 }
 
 impl Output {
-    pub fn new(rate_hz: f32, keyboard: &Keyboard) -> Self {
+    pub(crate) fn new(rate_hz: f32, keyboard: &Keyboard) -> Self {
         let mut output = Self {
             strings: SympatheticStrings::new(rate_hz, string_pitches_hz(keyboard)),
             strings_are_free: false,
@@ -33,7 +33,7 @@ impl Output {
     }
 
     /// With nothing sounding there is nothing to smooth, and the next note starts at the right level.
-    pub fn follow(&mut self, settings: &Settings, is_silent: bool) {
+    pub(crate) fn follow(&mut self, settings: &Settings, is_silent: bool) {
         self.room.set(settings.get(Param::Room), settings.get(Param::RoomTime));
         self.gain.aim(10_f32.powf(settings.get(Param::Gain) / 20.0));
         if is_silent {
@@ -43,7 +43,7 @@ impl Output {
     }
 
     /// Called once in each hop.
-    pub fn follow_pedal(&mut self, keyboard: &Keyboard) {
+    pub(crate) fn follow_pedal(&mut self, keyboard: &Keyboard) {
         let amount = keyboard.controls.settings.get(Param::Resonance);
         let lift = keyboard.voices.strings_lift(&keyboard.controls).unwrap_or(0.0);
         let was_free = std::mem::replace(&mut self.strings_are_free, amount * lift > 0.0);
@@ -54,12 +54,12 @@ impl Output {
     }
 
     /// Shows the limiter the dry samples that are known ahead, in place of a delay.
-    pub fn foresee(&mut self, [left, right]: [&[f32]; 2]) {
+    pub(crate) fn foresee(&mut self, [left, right]: [&[f32]; 2]) {
         self.limiter.foresee(peak(left).max(peak(right)).min(WILDEST_SAMPLE) * self.gain.highest());
     }
 
     /// Tells whether the limiter worked.
-    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) -> bool {
+    pub(crate) fn process(&mut self, left: &mut [f32], right: &mut [f32]) -> bool {
         for channel in [&mut *left, &mut *right] {
             channel
                 .iter_mut()
@@ -71,12 +71,12 @@ impl Output {
         self.limiter.process(left, right)
     }
 
-    pub fn hush(&mut self) {
+    pub(crate) fn hush(&mut self) {
         self.strings.hush();
         self.room.hush();
     }
 
-    pub fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         self.strings.set(0.0, 0.0);
         self.strings_are_free = false;
         self.strings.reset();
@@ -85,7 +85,7 @@ impl Output {
         self.limiter.reset();
     }
 
-    pub fn is_silent(&self) -> bool {
+    pub(crate) fn is_silent(&self) -> bool {
         self.strings.is_silent() && self.room.is_silent()
     }
 }

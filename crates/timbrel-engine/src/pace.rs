@@ -19,22 +19,22 @@ pub(crate) struct Pace {
 
 impl Pace {
     /// Counts `audio_s` as rendered since the last call.
-    pub fn count(&mut self, audio_s: f32, now: Instant) {
+    pub(crate) fn count(&mut self, audio_s: f32, now: Instant) {
         let clock_s =
             self.last.replace(now).map_or(0.0, |last| now.saturating_duration_since(last).as_secs_f32());
         self.lead_s = (self.lead_s + audio_s - CLOCK_WEIGHT * clock_s).clamp(0.0, LONGEST_LEAD_S);
     }
 
-    pub fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         (self.lead_s, self.last) = (0.0, None);
     }
 
     /// Time spent waiting for the worker says nothing about the host.
-    pub fn skip_wait(&mut self) {
+    pub(crate) fn skip_wait(&mut self) {
         self.last = None;
     }
 
-    pub fn is_bounce(&self) -> bool {
+    pub(crate) fn is_bounce(&self) -> bool {
         self.is_offline || self.lead_s > CLEARLY_AHEAD_S
     }
 }

@@ -19,7 +19,7 @@ pub(crate) struct State<'a> {
 }
 
 impl<'a> State<'a> {
-    pub fn to_bytes(&self) -> Vec<u8> {
+    pub(crate) fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = [*MAGIC, VERSION.to_le_bytes()].concat();
         for (tag, file) in (0..).zip(self.instruments).chain([(SCL_TAG, self.scl), (KBM_TAG, self.kbm)]) {
             let Some(file) = file else { continue };
@@ -31,7 +31,7 @@ impl<'a> State<'a> {
         bytes
     }
 
-    pub fn from_bytes(bytes: &'a [u8]) -> Result<Self> {
+    pub(crate) fn from_bytes(bytes: &'a [u8]) -> Result<Self> {
         let after_magic = bytes.strip_prefix(MAGIC).ok_or(Error::State("is not Timbrel's"))?;
         match after_magic.first_chunk().map(|&version| u32::from_le_bytes(version)) {
             Some(version) if version > VERSION => Err(Error::State("is from a newer version of Timbrel")),

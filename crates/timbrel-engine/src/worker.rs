@@ -31,7 +31,7 @@ pub(crate) struct Worker {
 }
 
 impl Worker {
-    pub fn spawn(library: Arc<Library>) -> Result<Self> {
+    pub(crate) fn spawn(library: Arc<Library>) -> Result<Self> {
         let (requests, their_requests) = RingBuffer::new(IN_FLIGHT);
         let (their_replies, replies) = RingBuffer::new(IN_FLIGHT);
         let work = move || work(&library, their_requests, their_replies);
@@ -41,7 +41,7 @@ impl Worker {
     }
 
     /// Tells whether there was room for the request.
-    pub fn ask(&mut self, request: Request) -> bool {
+    pub(crate) fn ask(&mut self, request: Request) -> bool {
         let has_room = self.in_flight < IN_FLIGHT;
         let is_sent = has_room && self.requests.as_mut().is_some_and(|ring| ring.push(request).is_ok());
         self.in_flight += usize::from(is_sent);
@@ -49,7 +49,7 @@ impl Worker {
         is_sent
     }
 
-    pub fn collect(&mut self, mut receive: impl FnMut(u64, &LaterFrames)) {
+    pub(crate) fn collect(&mut self, mut receive: impl FnMut(u64, &LaterFrames)) {
         while let Ok((ticket, frames)) = self.replies.pop() {
             receive(ticket, &frames);
             self.in_flight -= 1;
@@ -57,18 +57,18 @@ impl Worker {
     }
 
     /// Notes that the library has something to load or to free.
-    pub fn notify(&mut self) {
+    pub(crate) fn notify(&mut self) {
         self.has_news = true;
     }
 
     /// Unparking takes no lock and does not block.
-    pub fn wake_if_needed(&mut self) {
+    pub(crate) fn wake_if_needed(&mut self) {
         if let (true, Some(thread)) = (std::mem::take(&mut self.has_news), &self.thread) {
             thread.thread().unpark();
         }
     }
 
-    pub fn is_alive(&self) -> bool {
+    pub(crate) fn is_alive(&self) -> bool {
         !self.replies.is_abandoned()
     }
 }

@@ -25,7 +25,7 @@ impl SysExMessage for SysEx {
     }
 }
 
-pub fn translate(event: NoteEvent<SysEx>, api: PluginApi) -> Option<Event> {
+pub(crate) fn translate(event: NoteEvent<SysEx>, api: PluginApi) -> Option<Event> {
     let express =
         |kind, value, id, channel, key| Event::Expression { notes: notes(id, channel, key), kind, value };
     // nice-plug 0.4.2 delivers VST3's expression as brightness, and its brightness as expression.

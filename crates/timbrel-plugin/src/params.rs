@@ -6,7 +6,7 @@ use nice_plug::params::InternalParamMut;
 use nice_plug::prelude::{FloatParam, FloatRange, IntParam, IntRange, Param as _, ParamPtr};
 use timbrel_engine::{Param, ParamDef, Settings};
 
-pub struct HostParams([HostParam; Param::ALL.len()]);
+pub(crate) struct HostParams([HostParam; Param::ALL.len()]);
 
 enum HostParam {
     /// Holds the place along the control, from 0 to 1, so that the scale is the engine's alone.
@@ -46,7 +46,7 @@ impl HostParam {
 }
 
 impl HostParams {
-    pub fn pointer(&self, param: Param) -> ParamPtr {
+    pub(crate) fn pointer(&self, param: Param) -> ParamPtr {
         match &self.0[param as usize] {
             HostParam::Continuous(own) => own.as_ptr(),
             HostParam::Stepped(own) => own.as_ptr(),
@@ -54,7 +54,7 @@ impl HostParams {
     }
 
     /// The value that sounds, with the host's modulation.
-    pub fn value(&self, param: Param) -> f32 {
+    pub(crate) fn value(&self, param: Param) -> f32 {
         let def = param.def();
         match &self.0[param as usize] {
             HostParam::Stepped(own) => own.value() as f32,
@@ -65,14 +65,14 @@ impl HostParams {
     }
 
     /// Where the control stands, from 0 to 1, without the host's modulation.
-    pub fn place(&self, param: Param) -> f32 {
+    pub(crate) fn place(&self, param: Param) -> f32 {
         match &self.0[param as usize] {
             HostParam::Continuous(own) => own.unmodulated_normalized_value(),
             HostParam::Stepped(own) => own.unmodulated_normalized_value(),
         }
     }
 
-    pub fn settings(&self) -> Settings {
+    pub(crate) fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         for param in Param::ALL {
             settings.set(param, self.value(param));
@@ -81,7 +81,7 @@ impl HostParams {
     }
 
     /// Moves a control without telling the host, which is right only while the host is restoring state.
-    pub fn restore(&self, param: Param, place: f32) {
+    pub(crate) fn restore(&self, param: Param, place: f32) {
         // SAFETY: the method is marked unsafe only to keep it to the wrapper's occasions, of which loading
         // state is one. It stores to atomics.
         unsafe {

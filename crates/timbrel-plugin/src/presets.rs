@@ -13,7 +13,7 @@ use crate::shared::Shared;
 use crate::state::{Sound, read_versioned};
 use crate::user_files;
 
-pub const EXTENSION: &str = "timbrel-preset";
+pub(crate) const EXTENSION: &str = "timbrel-preset";
 const VERSION: u32 = 1;
 /// Well above the largest instrument and tuning in base 64.
 const LARGEST_FILE_BYTES: u64 = 32 << 20;
@@ -69,7 +69,7 @@ const FACTORY: [(&str, &str, &str); 24] = [
 ];
 
 #[derive(Clone)]
-pub struct Preset {
+pub(crate) struct Preset {
     pub name: String,
     source: Source,
 }
@@ -89,7 +89,7 @@ struct PresetFile {
 }
 
 /// The factory presets, then those in the user's folder.
-pub fn list(folder: &Path) -> Vec<Preset> {
+pub(crate) fn list(folder: &Path) -> Vec<Preset> {
     let built_in = FACTORY.into_iter().filter(|(_, instrument, _)| factory::find(instrument).is_some()).map(
         |(name, instrument, changes)| Preset {
             name: name.to_owned(),
@@ -103,7 +103,7 @@ pub fn list(folder: &Path) -> Vec<Preset> {
 }
 
 /// Saves the current sound under a name that no other file has, and returns that name.
-pub fn save(shared: &Shared, folder: &Path, name: &str) -> Result<String, String> {
+pub(crate) fn save(shared: &Shared, folder: &Path, name: &str) -> Result<String, String> {
     let value =
         |param: Param| (param.def().id.to_owned(), param.def().denormalize(shared.params.place(param)));
     let preset = PresetFile {
@@ -119,12 +119,12 @@ pub fn save(shared: &Shared, folder: &Path, name: &str) -> Result<String, String
 }
 
 impl Preset {
-    pub fn is_factory(&self) -> bool {
+    pub(crate) fn is_factory(&self) -> bool {
         matches!(self.source, Source::Factory { .. })
     }
 
     /// Loads the preset's instrument and tuning, if it holds them, and returns the values to set.
-    pub fn load(&self, shared: &Shared) -> Result<Vec<(Param, f32)>, String> {
+    pub(crate) fn load(&self, shared: &Shared) -> Result<Vec<(Param, f32)>, String> {
         match &self.source {
             Source::Factory { instrument, changes } => Ok(factory_values(instrument, changes)),
             Source::File(path) => load_file(shared, path)

@@ -12,7 +12,7 @@ use timbrel_instrument::Instrument;
 use crate::params::HostParams;
 use crate::state;
 
-pub struct Shared {
+pub(crate) struct Shared {
     pub params: HostParams,
     pub handle: Handle,
     pub repaint: RepaintNotifier,
@@ -45,12 +45,12 @@ impl Default for Shared {
 }
 
 impl Shared {
-    pub fn slot(&self) -> Slot {
+    pub(crate) fn slot(&self) -> Slot {
         Slot::from_value(self.params.value(Param::Instrument))
     }
 
     /// The instrument that new notes play.
-    pub fn instrument(&self) -> Option<Arc<Instrument>> {
+    pub(crate) fn instrument(&self) -> Option<Arc<Instrument>> {
         let (slot, mut last) = (self.slot(), lock(&self.last_shown));
         if last.as_ref().is_none_or(|last| last.0 != slot) {
             *last = Some((slot, Arc::new(self.handle.instrument(slot).ok()?)));
@@ -59,7 +59,7 @@ impl Shared {
     }
 
     /// Makes a change to the instruments that the slots hold.
-    pub fn load(
+    pub(crate) fn load(
         &self,
         change: impl FnOnce(&Handle) -> Result<(), timbrel_engine::Error>,
     ) -> Result<(), String> {
@@ -68,18 +68,18 @@ impl Shared {
         Ok(())
     }
 
-    pub fn zoom(&self) -> f32 {
+    pub(crate) fn zoom(&self) -> f32 {
         self.zoom.load(Relaxed)
     }
 
-    pub fn report(&self, error: String) {
+    pub(crate) fn report(&self, error: String) {
         *lock(&self.error) = Some(error);
         self.repaint.request_repaint();
     }
 }
 
 /// Nothing that is locked here can be left half-written, so a panic elsewhere need not spread.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

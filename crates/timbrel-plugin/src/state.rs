@@ -12,7 +12,7 @@ use crate::shared::{Shared, lock};
 
 const FIELD: &str = "timbrel";
 const VERSION: u32 = 1;
-pub const ZOOMS: [f32; 5] = [0.75, 1.0, 1.25, 1.5, 2.0];
+pub(crate) const ZOOMS: [f32; 5] = [0.75, 1.0, 1.25, 1.5, 2.0];
 
 #[derive(Serialize, Deserialize)]
 struct State {
@@ -26,19 +26,19 @@ struct State {
 
 /// The engine's own record of the instruments and the tuning, in base 64.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Sound(String);
+pub(crate) struct Sound(String);
 
 impl Sound {
-    pub fn encode(record: &[u8]) -> Self {
+    pub(crate) fn encode(record: &[u8]) -> Self {
         Self(BASE64_STANDARD.encode(record))
     }
 
-    pub fn decode(&self) -> Result<Vec<u8>, String> {
+    pub(crate) fn decode(&self) -> Result<Vec<u8>, String> {
         BASE64_STANDARD.decode(&self.0).map_err(|_| "its instrument is damaged".to_owned())
     }
 }
 
-pub fn save(shared: &Shared) -> BTreeMap<String, String> {
+pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
     let state = State {
         version: VERSION,
         places: Param::ALL.map(|param| (param.def().id.to_owned(), shared.params.place(param))).into(),
@@ -49,7 +49,7 @@ pub fn save(shared: &Shared) -> BTreeMap<String, String> {
     serde_json::to_string(&state).into_iter().map(|json| (FIELD.to_owned(), json)).collect()
 }
 
-pub fn restore(shared: &Shared, fields: &BTreeMap<String, String>) -> Result<(), String> {
+pub(crate) fn restore(shared: &Shared, fields: &BTreeMap<String, String>) -> Result<(), String> {
     let state: State = read_versioned(fields.get(FIELD).ok_or("it is damaged")?, VERSION)?;
     if !state.places.values().all(|place| (0.0..=1.0).contains(place)) {
         return Err("its settings are damaged".to_owned());
@@ -69,7 +69,7 @@ pub fn restore(shared: &Shared, fields: &BTreeMap<String, String>) -> Result<(),
 }
 
 /// Reads JSON that has a `version`, which is looked at first because a newer one may have any shape.
-pub fn read_versioned<T: DeserializeOwned>(json: &str, newest: u32) -> Result<T, String> {
+pub(crate) fn read_versioned<T: DeserializeOwned>(json: &str, newest: u32) -> Result<T, String> {
     #[derive(Deserialize)]
     struct Versioned {
         version: u32,

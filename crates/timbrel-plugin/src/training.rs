@@ -14,7 +14,7 @@ use crate::shared::lock;
 use crate::user_files::{self, INSTRUMENT_EXTENSION};
 
 /// A new instrument, saved in the user's folder.
-pub struct Learned {
+pub(crate) struct Learned {
     pub path: PathBuf,
     pub summary: String,
     /// What was chosen or corrected, and why recordings were set aside.
@@ -25,7 +25,7 @@ pub struct Learned {
 type Outcome = Result<Option<Learned>, String>;
 
 /// Dropping it cancels the work and waits for its threads, as the host may unload their code next.
-pub struct Training {
+pub(crate) struct Training {
     pub name: String,
     job: Arc<Job>,
     thread: Option<JoinHandle<()>>,
@@ -40,7 +40,7 @@ struct Job {
 
 impl Training {
     /// Learns from `source` into a new file in `folder`.
-    pub fn start(source: PathBuf, folder: PathBuf, repaint: RepaintNotifier) -> Self {
+    pub(crate) fn start(source: PathBuf, folder: PathBuf, repaint: RepaintNotifier) -> Self {
         let progress = Mutex::new(("Reading the recordings", 0.0));
         let job = Arc::new(Job {
             progress,
@@ -62,16 +62,16 @@ impl Training {
     }
 
     /// The stage in words, and the share of the whole that is done.
-    pub fn progress(&self) -> (&'static str, f32) {
+    pub(crate) fn progress(&self) -> (&'static str, f32) {
         let (stage, fraction) = *lock(&self.job.progress);
         (if self.job.is_cancelled.load(Relaxed) { "Stopping" } else { stage }, fraction)
     }
 
-    pub fn cancel(&self) {
+    pub(crate) fn cancel(&self) {
         self.job.is_cancelled.store(true, Relaxed);
     }
 
-    pub fn take_outcome(&self) -> Option<Outcome> {
+    pub(crate) fn take_outcome(&self) -> Option<Outcome> {
         lock(&self.job.outcome).take()
     }
 }

@@ -4,10 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-pub const INSTRUMENT_EXTENSION: &str = "timbrel";
+pub(crate) const INSTRUMENT_EXTENSION: &str = "timbrel";
 const LONGEST_NAME: usize = 60;
 
-pub struct Folders {
+pub(crate) struct Folders {
     /// The shortcuts of a file dialog, by name. It starts at the first.
     pub places: Vec<(String, PathBuf)>,
     pub instruments: PathBuf,
@@ -15,7 +15,7 @@ pub struct Folders {
 }
 
 impl Folders {
-    pub fn of_user() -> Self {
+    pub(crate) fn of_user() -> Self {
         let home = dirs::home_dir().unwrap_or_else(std::env::temp_dir);
         let data = dirs::data_dir().unwrap_or_else(|| home.clone()).join("Timbrel");
         let (instruments, presets) = (data.join("Instruments"), data.join("Presets"));
@@ -45,7 +45,7 @@ fn drives() -> Vec<(String, PathBuf)> {
 }
 
 /// A folder's entries in the order of their names, without hidden ones.
-pub fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
+pub(crate) fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut paths: Vec<_> = fs::read_dir(folder)?.flatten().map(|entry| entry.path()).collect();
     paths.retain(|path| !name(path).starts_with('.'));
     paths.sort_by_cached_key(|path| name(path).to_lowercase());
@@ -53,25 +53,25 @@ pub fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
 }
 
 /// The files with an extension. A folder that does not exist yet has none.
-pub fn list(folder: &Path, extension: &str) -> Vec<PathBuf> {
+pub(crate) fn list(folder: &Path, extension: &str) -> Vec<PathBuf> {
     let mut paths = entries(folder).unwrap_or_default();
     paths.retain(|path| has_extension(path, extension) && path.is_file());
     paths
 }
 
-pub fn has_extension(path: &Path, extension: &str) -> bool {
+pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
-pub fn name(path: &Path) -> String {
+pub(crate) fn name(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
-pub fn stem(path: &Path) -> String {
+pub(crate) fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-pub fn read(path: &Path, limit_bytes: u64) -> io::Result<Vec<u8>> {
+pub(crate) fn read(path: &Path, limit_bytes: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     if File::open(path)?.take(limit_bytes + 1).read_to_end(&mut bytes)? as u64 > limit_bytes {
         return Err(io::Error::other(format!("larger than the limit of {} MB", limit_bytes >> 20)));
@@ -80,7 +80,7 @@ pub fn read(path: &Path, limit_bytes: u64) -> io::Result<Vec<u8>> {
 }
 
 /// A path in `folder` for a new file: the name, made fit for every system, and numbered if it is taken.
-pub fn unused_path(folder: &Path, name: &str, extension: &str) -> PathBuf {
+pub(crate) fn unused_path(folder: &Path, name: &str, extension: &str) -> PathBuf {
     let fit = |c: char| if c.is_control() || r#"/\:*?"<>|"#.contains(c) { '-' } else { c };
     let name: String = name.chars().map(fit).take(LONGEST_NAME).collect();
     let name = Some(name.trim_matches([' ', '.'])).filter(|name| !name.is_empty()).unwrap_or("Untitled");

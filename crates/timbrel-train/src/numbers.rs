@@ -35,7 +35,7 @@ pub(crate) struct Line {
 
 impl Line {
     /// Points are `(x, y, weight)`. `stiffness` pulls the slope towards 0.
-    pub fn through(points: impl Iterator<Item = (f32, f32, f32)> + Clone, stiffness: f32) -> Self {
+    pub(crate) fn through(points: impl Iterator<Item = (f32, f32, f32)> + Clone, stiffness: f32) -> Self {
         let x0 = weighted_mean(points.clone().map(|(x, _, weight)| (x, weight)));
         let y0 = weighted_mean(points.clone().map(|(_, y, weight)| (y, weight)));
         let spread: f32 = points.clone().map(|(x, _, weight)| weight * (x - x0).powi(2)).sum();
@@ -43,7 +43,7 @@ impl Line {
         Self { centre: (x0, y0), slope: rise / (spread + stiffness).max(1e-9) }
     }
 
-    pub fn at(&self, x: f32) -> f32 {
+    pub(crate) fn at(&self, x: f32) -> f32 {
         self.centre.1 + self.slope * (x - self.centre.0)
     }
 }

@@ -14,7 +14,7 @@ pub(crate) struct Spectrogram {
 
 impl Spectrogram {
     /// Blackman-Harris windows of `size` samples, centred on every quarter of that, over the first `length` samples.
-    pub fn new(channels: &[Vec<f32>], length: usize, size: usize) -> Self {
+    pub(crate) fn new(channels: &[Vec<f32>], length: usize, size: usize) -> Self {
         let fft = plan_fft(size);
         let (mut input, mut output) = (fft.make_input_vec(), fft.make_output_vec());
         let mut scratch = fft.make_scratch_vec();
@@ -36,7 +36,7 @@ impl Spectrogram {
     }
 
     /// dB by band and frame, in `count` triangular mel bands from 40 Hz to 16 kHz.
-    pub fn bands_db(&self, count: usize) -> Vec<Vec<f32>> {
+    pub(crate) fn bands_db(&self, count: usize) -> Vec<Vec<f32>> {
         let mel = |hz: f64| (hz / 700.0).ln_1p();
         let spacing = (mel(16_000.0) - mel(40.0)) / (count - 1) as f64;
         let bin_hz = f64::from(RATE_HZ) / self.size as f64;
@@ -56,7 +56,7 @@ impl Spectrogram {
     }
 
     /// dB by bin, of the mean power over time.
-    pub fn mean_db(&self) -> Vec<f32> {
+    pub(crate) fn mean_db(&self) -> Vec<f32> {
         let mean =
             |bin: usize| self.frames.iter().map(|frame| frame[bin]).sum::<f32>() / self.frames.len() as f32;
         (0..=self.size / 2).map(|bin| decibels(mean(bin))).collect()

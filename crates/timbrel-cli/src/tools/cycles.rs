@@ -11,12 +11,12 @@ use super::plot::{Ink, Panel};
 const CYCLES_IN_CLOSE_UP: usize = 8;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     #[command(flatten)]
     files: Files,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
+pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let (samples, rate_hz) = args.files.read().map(|audio| (audio.mono(), f64::from(audio.rate_hz)))?;
     let cycles = cycles(&samples, rate_hz);
     ensure!(

@@ -15,7 +15,7 @@ use crate::outputs;
 const LARGEST_BYTES: u64 = 1 << 30;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     /// A file written by `timbrel encode`
     #[arg(value_name = "IN.thc")]
     input: PathBuf,
@@ -24,7 +24,7 @@ pub struct Args {
     output: PathBuf,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     outputs::check(&args.output, None, [&args.input])?;
     let decoded = read(&args.input).with_context(|| format!("cannot decode {}", args.input.display()))?;
     write_atomically(&args.output, |file| write_wav(file, &decoded))

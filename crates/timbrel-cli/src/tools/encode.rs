@@ -10,7 +10,7 @@ use timbrel_instrument::write_atomically;
 use crate::outputs;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     /// A WAV, AIFF, FLAC, MP3 or Ogg Vorbis file
     #[arg(value_name = "IN")]
     input: PathBuf,
@@ -23,7 +23,7 @@ pub struct Args {
     quality: u8,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
+pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     outputs::check(&args.output, None, [&args.input])?;
     let audio = timbrel_train::audio::read(&args.input)?;
     let bytes = codec::encode(&audio.channels, audio.rate_hz, args.quality)

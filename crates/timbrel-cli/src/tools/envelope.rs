@@ -8,7 +8,7 @@ use super::files::Files;
 use super::plot::{Ink, Panel};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     #[command(flatten)]
     files: Files,
     /// Add the columns `upper` and `lower`: the outline from above and from below
@@ -19,7 +19,7 @@ pub struct Args {
     carrier: bool,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
+pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let (samples, rate_hz) = args.files.read().map(|audio| (audio.mono(), f64::from(audio.rate_hz)))?;
     let envelope = envelope(&samples);
     let frontiers = args.frontiers.then(|| frontiers(&samples));

@@ -12,7 +12,7 @@ use crate::outputs;
 
 /// What every analysis command takes.
 #[derive(clap::Args)]
-pub struct Files {
+pub(super) struct Files {
     /// A WAV, AIFF, FLAC, MP3 or Ogg Vorbis file
     #[arg(value_name = "IN")]
     pub input: PathBuf,
@@ -25,13 +25,13 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn read(&self) -> Result<Audio> {
+    pub(super) fn read(&self) -> Result<Audio> {
         outputs::check(&self.output, self.plot.as_deref(), [&self.input])?;
         Ok(audio::read(&self.input)?)
     }
 
     /// Writes the result and, if it was asked for, the plot. If either fails, neither appears.
-    pub fn write(
+    pub(super) fn write(
         &self,
         result: impl FnOnce(&mut dyn Write) -> io::Result<()>,
         panels: impl FnOnce() -> Vec<Panel>,

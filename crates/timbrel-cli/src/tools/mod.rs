@@ -1,9 +1,9 @@
 //! The analysis tools and the codec.
 
-pub mod cycles;
-pub mod decode;
-pub mod encode;
-pub mod envelope;
+pub(crate) mod cycles;
+pub(crate) mod decode;
+pub(crate) mod encode;
+pub(crate) mod envelope;
 mod files;
-pub mod modes;
+pub(crate) mod modes;
 mod plot;

@@ -13,7 +13,7 @@ const LEVEL_BLOCK_S: f64 = 0.005;
 const PLOTTED_RANGE_DB: f64 = 80.0;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     #[command(flatten)]
     files: Files,
     /// Keep at most this many modes, those with the most energy
@@ -21,7 +21,7 @@ pub struct Args {
     max_modes: u16,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
+pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let audio = args.files.read()?;
     let mut modes = modes(&audio.channels, audio.rate_hz.into());
     modes.truncate(args.max_modes.into());

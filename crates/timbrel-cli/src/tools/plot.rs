@@ -12,7 +12,7 @@ const BOTTOM: f64 = PANEL_HEIGHT - 44.0;
 const SLICES: usize = 1500;
 
 #[derive(Clone, Copy)]
-pub enum Ink {
+pub(super) enum Ink {
     Grey,
     Red,
     Blue,
@@ -38,25 +38,25 @@ struct Series {
 }
 
 /// One chart, whose axes fit what is drawn in it.
-pub struct Panel {
+pub(super) struct Panel {
     labels: [&'static str; 2],
     spanned: Vec<f64>,
     series: Vec<Series>,
 }
 
 impl Panel {
-    pub fn new(x_label: &'static str, y_label: &'static str) -> Self {
+    pub(super) fn new(x_label: &'static str, y_label: &'static str) -> Self {
         Self { labels: [x_label, y_label], spanned: Vec::new(), series: Vec::new() }
     }
 
     /// Makes the horizontal axis include these values.
-    pub fn spanning(mut self, from: f64, to: f64) -> Self {
+    pub(super) fn spanning(mut self, from: f64, to: f64) -> Self {
         self.spanned.extend([from, to]);
         self
     }
 
     /// Draws a line. Lines of one name that follow each other share their entry in the legend.
-    pub fn line(
+    pub(super) fn line(
         mut self,
         name: &'static str,
         ink: Ink,
@@ -71,7 +71,7 @@ impl Panel {
     }
 
     /// Draws samples against time in seconds.
-    pub fn signal(self, name: &'static str, ink: Ink, samples: &[f32], rate_hz: f64) -> Self {
+    pub(super) fn signal(self, name: &'static str, ink: Ink, samples: &[f32], rate_hz: f64) -> Self {
         let step = samples.len().div_ceil(SLICES).max(1);
         let points = samples.chunks(step).enumerate().flat_map(|(index, slice)| {
             let (low, high) = extent(slice.iter().copied().map(f64::from));
@@ -119,7 +119,7 @@ impl Panel {
 }
 
 /// A whole SVG document. The title is the only text that comes from the user.
-pub fn svg(title: &str, panels: &[Panel]) -> String {
+pub(super) fn svg(title: &str, panels: &[Panel]) -> String {
     let height = TITLE_HEIGHT + PANEL_HEIGHT * panels.len() as f64;
     let is_illegal = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
     let title =

@@ -46,7 +46,7 @@ pub(super) struct Block {
 
 impl Block {
     /// A silent block that starts at knot `first`.
-    pub fn empty(spans: &[Span], first: usize) -> Self {
+    pub(super) fn empty(spans: &[Span], first: usize) -> Self {
         let touching = &spans[first.saturating_sub(1)..spans.len().min(first + BLOCK_KNOTS)];
         let harmonics = touching.iter().map(Span::harmonics).max().unwrap_or(0);
         Self {
@@ -56,7 +56,7 @@ impl Block {
         }
     }
 
-    pub fn measure(samples: &[f32], spans: &[Span], first: usize, header: &Header) -> Self {
+    pub(super) fn measure(samples: &[f32], spans: &[Span], first: usize, header: &Header) -> Self {
         let mut block = Self::empty(spans, first);
         let count = block.most_harmonics;
         let mut waveforms = waveforms::measure(samples, spans, first..first + block.levels.len(), count);
@@ -81,7 +81,7 @@ impl Block {
     }
 
     /// Writes the block to an encoder, or fills an empty block from a decoder.
-    pub fn code(&mut self, coder: &mut impl Coder, models: &mut Models) -> Result<(), Error> {
+    pub(super) fn code(&mut self, coder: &mut impl Coder, models: &mut Models) -> Result<(), Error> {
         let at_most = |value: u32, most: usize| {
             Some(value as usize).filter(|&value| value <= most).ok_or(Error::Damaged)
         };
@@ -110,7 +110,7 @@ impl Block {
     }
 
     /// The harmonics at each knot, relative to the file's peak.
-    pub fn waveforms(&self, header: &Header) -> impl Iterator<Item = Vec<Complex32>> {
+    pub(super) fn waveforms(&self, header: &Header) -> impl Iterator<Item = Vec<Complex32>> {
         let (cosines, step) = (cosines(self.levels.len()), self.step(header));
         self.levels.iter().enumerate().map(move |(knot, &level)| {
             let harmonic = |course: &Vec<Weight>| {

@@ -19,7 +19,7 @@ pub(super) struct Header {
 }
 
 impl Header {
-    pub fn describe(channels: &[&[f32]], rate_hz: u32, quality: u8) -> Result<Self, Error> {
+    pub(super) fn describe(channels: &[&[f32]], rate_hz: u32, quality: u8) -> Result<Self, Error> {
         let frames = channels.first().map_or(0, |channel| channel.len());
         let samples = channels.iter().copied().flatten();
         if channels.iter().any(|channel| channel.len() != frames) {
@@ -44,7 +44,7 @@ impl Header {
         needs.into_iter().find(|(met, _)| !met).map_or(Ok(self), |(_, need)| Err(Error::Unsupported(need)))
     }
 
-    pub fn to_bytes(&self) -> Vec<u8> {
+    pub(super) fn to_bytes(&self) -> Vec<u8> {
         let fields: [&[u8]; 6] = [
             MAGIC,
             &VERSION.to_le_bytes(),
@@ -57,7 +57,7 @@ impl Header {
     }
 
     /// Checks a whole file, and splits it into its header and payload.
-    pub fn open(bytes: &[u8]) -> Result<(Self, &[u8]), Error> {
+    pub(super) fn open(bytes: &[u8]) -> Result<(Self, &[u8]), Error> {
         let mut rest = bytes.strip_prefix(MAGIC).ok_or(Error::NotThc)?;
         let version = u16::from_le_bytes(take(&mut rest)?);
         if version != VERSION {

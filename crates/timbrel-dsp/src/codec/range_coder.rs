@@ -98,11 +98,11 @@ pub(super) struct Encoder {
 
 impl Encoder {
     /// Appends to `bytes`.
-    pub fn new(bytes: Vec<u8>) -> Self {
+    pub(super) fn new(bytes: Vec<u8>) -> Self {
         Self { interval: Interval::WHOLE, bytes }
     }
 
-    pub fn finish(mut self) -> Vec<u8> {
+    pub(super) fn finish(mut self) -> Vec<u8> {
         self.bytes.extend(self.interval.low.to_be_bytes());
         self.bytes
     }
@@ -130,7 +130,7 @@ pub(super) struct Decoder<'a> {
 }
 
 impl<'a> Decoder<'a> {
-    pub fn new(bytes: &'a [u8]) -> Self {
+    pub(super) fn new(bytes: &'a [u8]) -> Self {
         let mut decoder = Self { interval: Interval::WHOLE, code: 0, bytes, position: 0 };
         (0..4).for_each(|_| decoder.shift_in());
         decoder

@@ -37,7 +37,7 @@ pub(super) struct Correlator {
 
 impl Correlator {
     /// Whatever is slower than `rumble_period` is ignored.
-    pub fn new(periods: Range<f64>, window_samples: usize, rumble_period: f64) -> Self {
+    pub(super) fn new(periods: Range<f64>, window_samples: usize, rumble_period: f64) -> Self {
         let size = fast_size(window_samples + window_samples / 3 + 4);
         let oversampling = if periods.start < OVERSAMPLE_BELOW_SAMPLES { 2 } else { 1 };
         let mut planner = RealFftPlanner::new();
@@ -63,12 +63,12 @@ impl Correlator {
         correlator
     }
 
-    pub fn window_samples(&self) -> usize {
+    pub(super) fn window_samples(&self) -> usize {
         self.window.len()
     }
 
     /// The candidates of the frame around `centre`, or of the nearest frame that fits in the signal.
-    pub fn candidates(&mut self, samples: &[f32], centre: usize) -> Vec<Candidate> {
+    pub(super) fn candidates(&mut self, samples: &[f32], centre: usize) -> Vec<Candidate> {
         let length = self.window.len();
         let frame = &samples[centre.saturating_sub(length / 2).min(samples.len() - length)..][..length];
         self.correlate(frame, frame.iter().sum::<f32>() / length as f32);

@@ -21,22 +21,22 @@ pub(crate) struct Span {
 }
 
 impl Span {
-    pub fn period(&self) -> f64 {
+    pub(crate) fn period(&self) -> f64 {
         (self.end - self.start) / self.cycles
     }
 
     /// How many harmonics fit below Nyquist, counting the constant as harmonic zero.
-    pub fn harmonics(&self) -> usize {
+    pub(crate) fn harmonics(&self) -> usize {
         1 + (HIGHEST_FREQUENCY * self.period()).max(1.0) as usize
     }
 
     /// The samples it covers in a signal of this length.
-    pub fn indices(&self, length: usize) -> Range<usize> {
+    pub(crate) fn indices(&self, length: usize) -> Range<usize> {
         (self.start.ceil() as usize).min(length)..(self.end.ceil() as usize).min(length)
     }
 
     /// Rises in a line from zero at its start to one at its end.
-    pub fn fade_in(&self, cycles: f64) -> f32 {
+    pub(crate) fn fade_in(&self, cycles: f64) -> f32 {
         (cycles / self.cycles) as f32
     }
 }

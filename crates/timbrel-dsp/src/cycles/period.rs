@@ -143,7 +143,7 @@ fn best_path(frames: &[Vec<Step>]) -> Vec<Option<f64>> {
 
 impl Track {
     /// The ranges of samples that have a pitch, without the silence that a window sees past.
-    pub fn pitched_stretches(&self, samples: &[f32]) -> Vec<Range<usize>> {
+    pub(super) fn pitched_stretches(&self, samples: &[f32]) -> Vec<Range<usize>> {
         let edge = |frame: usize| match frame {
             frame if frame == self.periods.len() => samples.len(),
             frame => (frame * self.hop_samples).saturating_sub(self.hop_samples / 2),
@@ -162,7 +162,7 @@ impl Track {
 
     /// Cycles against samples since the start of `stretch`. Gaps glide from one side's pitch to the other's,
     /// and `fallback` is the period if no frame has one.
-    pub fn phase(&self, stretch: Range<usize>, fallback: f64) -> Spline {
+    pub(super) fn phase(&self, stretch: Range<usize>, fallback: f64) -> Spline {
         let first = stretch.start / self.hop_samples;
         let frames = &self.periods[first..=stretch.end / self.hop_samples];
         let known: Vec<(usize, f64)> =

@@ -9,25 +9,25 @@ pub(super) struct Spline {
 
 impl Spline {
     /// Takes two knots or more, increasing in both coordinates.
-    pub fn new(xs: Vec<f64>, ys: Vec<f64>) -> Self {
+    pub(super) fn new(xs: Vec<f64>, ys: Vec<f64>) -> Self {
         let slopes = slopes(&xs, &ys);
         Self { xs, ys, slopes }
     }
 
-    pub fn inverse(&self) -> Self {
+    pub(super) fn inverse(&self) -> Self {
         let slopes = self.slopes.iter().map(|slope| slope.recip()).collect();
         Self { xs: self.ys.clone(), ys: self.xs.clone(), slopes }
     }
 
-    pub fn xs(&self) -> &[f64] {
+    pub(super) fn xs(&self) -> &[f64] {
         &self.xs
     }
 
-    pub fn ys(&self) -> &[f64] {
+    pub(super) fn ys(&self) -> &[f64] {
         &self.ys
     }
 
-    pub fn at(&self, x: f64) -> f64 {
+    pub(super) fn at(&self, x: f64) -> f64 {
         let last = self.xs.len() - 1;
         match self.xs.partition_point(|&knot| knot <= x) {
             0 => self.ys[0] + self.slopes[0] * (x - self.xs[0]),
@@ -37,7 +37,7 @@ impl Spline {
     }
 
     /// How far the curve has risen since a knot, and its slope, at an `x` before the next knot.
-    pub fn rise(&self, knot: usize, x: f64) -> (f64, f64) {
+    pub(super) fn rise(&self, knot: usize, x: f64) -> (f64, f64) {
         let width = self.xs[knot + 1] - self.xs[knot];
         let secant = (self.ys[knot + 1] - self.ys[knot]) / width;
         let (from, to) = (self.slopes[knot], self.slopes[knot + 1]);

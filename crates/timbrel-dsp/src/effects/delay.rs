@@ -8,22 +8,22 @@ pub(super) struct Delay {
 }
 
 impl Delay {
-    pub fn new(longest: usize) -> Self {
+    pub(super) fn new(longest: usize) -> Self {
         Self { samples: vec![0.0; 2 * longest + 8 * CHUNK], longest, end: longest }
     }
 
     /// `count` samples, starting `delay` before the next one to be written. `count` is at most `delay`.
-    pub fn past(&self, delay: usize, count: usize) -> &[f32] {
+    pub(super) fn past(&self, delay: usize, count: usize) -> &[f32] {
         &self.samples[self.end - delay..][..count]
     }
 
     /// Room for the next `count` samples, at most a chunk.
-    pub fn next(&mut self, count: usize) -> &mut [f32] {
+    pub(super) fn next(&mut self, count: usize) -> &mut [f32] {
         self.past_and_next(count).1
     }
 
     /// All of the remembered past, and room for the next `count` samples.
-    pub fn past_and_next(&mut self, count: usize) -> (&[f32], &mut [f32]) {
+    pub(super) fn past_and_next(&mut self, count: usize) -> (&[f32], &mut [f32]) {
         if self.end + count > self.samples.len() {
             self.samples.copy_within(self.end - self.longest..self.end, 0);
             self.end = self.longest;
@@ -33,7 +33,7 @@ impl Delay {
         (past, &mut next[..count])
     }
 
-    pub fn clear(&mut self) {
+    pub(super) fn clear(&mut self) {
         self.samples[..self.longest].fill(0.0);
         self.end = self.longest;
     }

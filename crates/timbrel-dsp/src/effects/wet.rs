@@ -24,27 +24,27 @@ pub(super) struct Wet<R> {
 }
 
 impl<R: Resonator> Wet<R> {
-    pub fn new(rate_hz: f32, resonator: R) -> Self {
+    pub(super) fn new(rate_hz: f32, resonator: R) -> Self {
         let (send, level) = (Ramp::new(rate_hz, 0.0), Ramp::new(rate_hz, 1.0));
         Self { resonator, send, level, awake_samples: 0, quiet_samples: (QUIET_S * rate_hz) as usize }
     }
 
-    pub fn is_silent(&self) -> bool {
+    pub(super) fn is_silent(&self) -> bool {
         self.awake_samples == 0
     }
 
-    pub fn hush(&mut self) {
+    pub(super) fn hush(&mut self) {
         if !self.is_silent() {
             self.level.aim(0.0);
         }
     }
 
-    pub fn reset(&mut self) {
+    pub(super) fn reset(&mut self) {
         self.clear();
         self.send.finish();
     }
 
-    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+    pub(super) fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let mut done = 0;
         while done < left.len() {
             // A hush ends on its exact sample, wherever the block does.

@@ -11,7 +11,7 @@ pub(super) struct Hinge {
 
 impl Hinge {
     /// The least-squares fit. Running sums make it cheap to try every knee, so there is no local optimum to fall in.
-    pub fn fit(levels: &[f64]) -> Self {
+    pub(super) fn fit(levels: &[f64]) -> Self {
         let count = levels.len() as f64;
         let mean = levels.iter().sum::<f64>() / count;
         let (mut best, mut most_explained) = (Self { slope: 0.0, knee: 0 }, 0.0);
@@ -33,12 +33,12 @@ impl Hinge {
     }
 
     /// Whether the start is further above the floor than noise gets by chance.
-    pub fn falls_clearly(&self) -> bool {
+    pub(super) fn falls_clearly(&self) -> bool {
         -self.slope * self.knee as f64 > CLEAR_FALL_DB
     }
 
     /// The slope in nepers per step, kept just on the falling side.
-    pub fn damping(&self) -> f64 {
+    pub(super) fn damping(&self) -> f64 {
         (-self.slope * std::f64::consts::LN_10 / 20.0).max(1e-4)
     }
 }

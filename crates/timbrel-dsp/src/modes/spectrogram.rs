@@ -30,7 +30,7 @@ pub(super) struct Spectrogram {
 
 impl Spectrogram {
     /// The first frame starts at the first sample. There is none for a sound of only a few milliseconds.
-    pub fn new(channels: &[Vec<f32>], rate_hz: f64) -> Option<Self> {
+    pub(super) fn new(channels: &[Vec<f32>], rate_hz: f64) -> Option<Self> {
         // Sounds that ring get a long window, which parts close modes; clicks get a short one.
         let wanted = (ringing_samples(channels) as f64 / 6.0)
             .max(WINDOW_S.start * rate_hz)
@@ -50,20 +50,20 @@ impl Spectrogram {
         Some(spectrogram)
     }
 
-    pub fn frames(&self) -> usize {
+    pub(super) fn frames(&self) -> usize {
         self.spectra[0].len() / self.bins
     }
 
     /// The bins that are audible, clear of their own mirror image, and have a neighbour on each side.
-    pub fn searched_bins(&self) -> Range<usize> {
+    pub(super) fn searched_bins(&self) -> Range<usize> {
         ((AUDIBLE_HZ.start / self.bin_hz()) as usize).max(2)..self.bins - 1
     }
 
-    pub fn bin_hz(&self) -> f64 {
+    pub(super) fn bin_hz(&self) -> f64 {
         self.rate_hz / self.window.len() as f64
     }
 
-    pub fn hop_s(&self) -> f64 {
+    pub(super) fn hop_s(&self) -> f64 {
         self.hop_samples() as f64 / self.rate_hz
     }
 
@@ -77,7 +77,7 @@ impl Spectrogram {
     }
 
     /// The principal spectrum: the level of the loudest unit-length mix of the channels, so none cancels another.
-    pub fn level_db(&self, frame: usize, bin: usize) -> f64 {
+    pub(super) fn level_db(&self, frame: usize, bin: usize) -> f64 {
         let values = (0..self.spectra.len()).map(|channel| self.value(channel, frame, bin));
         let (power, square) = values
             .fold((0.0, Complex64::ZERO), |sums, value| (sums.0 + value.norm_sqr(), sums.1 + value * value));
@@ -86,7 +86,7 @@ impl Spectrogram {
     }
 
     /// How far a bin starts above the noise, which is taken as the median around it in the last frame.
-    pub fn prominence_db(&self, bin: usize) -> f64 {
+    pub(super) fn prominence_db(&self, bin: usize) -> f64 {
         let around = bin.saturating_sub(NOISE_BINS)..self.bins.min(bin + NOISE_BINS);
         let mut noise_db: Vec<f64> = around.map(|bin| self.level_db(self.frames() - 1, bin)).collect();
         noise_db.sort_by(f64::total_cmp);
@@ -95,7 +95,7 @@ impl Spectrogram {
     }
 
     /// One bin over the first frames, a column per channel, with the bin's own frequency taken out.
-    pub fn trajectory(&self, bin: usize, frames: usize) -> DMatrix<Complex64> {
+    pub(super) fn trajectory(&self, bin: usize, frames: usize) -> DMatrix<Complex64> {
         DMatrix::from_fn(frames, self.spectra.len(), |frame, channel| {
             let turns = (bin * frame % HOPS_PER_WINDOW) as f64 / HOPS_PER_WINDOW as f64;
             self.value(channel, frame, bin) * Complex64::cis(-TAU * turns)
@@ -103,7 +103,7 @@ impl Spectrogram {
     }
 
     /// A trajectory's first frame for `exp(exponent * frame)` of unit amplitude.
-    pub fn response(&self, exponent: Complex64) -> Complex64 {
+    pub(super) fn response(&self, exponent: Complex64) -> Complex64 {
         let step = (exponent / self.hop_samples() as f64).exp();
         self.window.iter().rev().fold(Complex64::ZERO, |sum, weight| sum * step + weight)
     }

@@ -23,7 +23,7 @@ pub(super) struct Window {
 
 impl Window {
     /// A Blackman window of at least `length_s`, lengthened to a size that transforms quickly.
-    pub fn new(length_s: f32, rate_hz: f32) -> Self {
+    pub(super) fn new(length_s: f32, rate_hz: f32) -> Self {
         let wanted = ((length_s * rate_hz) as usize).max(64);
         let size = wanted.next_multiple_of(wanted.next_power_of_two() / 8);
         let angle = |index: usize| TAU * index as f32 / size as f32;
@@ -32,7 +32,7 @@ impl Window {
         Self::with_weights(weights.collect(), rate_hz)
     }
 
-    pub fn with_weights(mut weights: Vec<f32>, rate_hz: f32) -> Self {
+    pub(super) fn with_weights(mut weights: Vec<f32>, rate_hz: f32) -> Self {
         let size = weights.len();
         // Scaled so that the bins sum to the signal's mean square.
         let scale = (2.0 / (size as f32 * weights.iter().map(|weight| weight * weight).sum::<f32>())).sqrt();
@@ -42,12 +42,12 @@ impl Window {
         Self { fft, weights, samples, bins, scratch, bin_hz: rate_hz / size as f32 }
     }
 
-    pub fn size(&self) -> usize {
+    pub(super) fn size(&self) -> usize {
         self.weights.len()
     }
 
     /// Power per bin from sample `start` on, averaged over the channels, which are silent outside their ends.
-    pub fn power(&mut self, channels: &[Vec<f32>], start: isize) -> Vec<f32> {
+    pub(super) fn power(&mut self, channels: &[Vec<f32>], start: isize) -> Vec<f32> {
         let mut power = vec![0.0; self.bins.len()];
         for channel in channels {
             self.samples.fill(0.0);

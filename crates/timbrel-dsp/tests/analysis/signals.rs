@@ -2,16 +2,16 @@
 
 use std::f64::consts::TAU;
 
-pub const RATE_HZ: f64 = 44_100.0;
+pub(crate) const RATE_HZ: f64 = 44_100.0;
 
 /// A harmonic tone in sine phase, and its phase in cycles at each sample.
-pub struct Tone {
+pub(crate) struct Tone {
     pub samples: Vec<f32>,
     pub phases: Vec<f64>,
 }
 
 impl Tone {
-    pub fn new(length_s: f64, levels: &[f64], pitch_hz: impl Fn(f64) -> f64) -> Self {
+    pub(crate) fn new(length_s: f64, levels: &[f64], pitch_hz: impl Fn(f64) -> f64) -> Self {
         let (mut samples, mut phases, mut phase) = (Vec::new(), Vec::new(), 0.3);
         for index in 0..(length_s * RATE_HZ) as usize {
             let harmonics =
@@ -24,7 +24,7 @@ impl Tone {
     }
 
     /// The cycle that each boundary is nearest to, and how many samples it is off.
-    pub fn errors(&self, boundaries: &[f64]) -> Vec<(i64, f64)> {
+    pub(crate) fn errors(&self, boundaries: &[f64]) -> Vec<(i64, f64)> {
         let error = |&boundary: &f64| {
             let index = (boundary as usize).min(self.phases.len() - 2);
             let step = self.phases[index + 1] - self.phases[index];
@@ -35,25 +35,25 @@ impl Tone {
     }
 }
 
-pub fn vibrato(pitch_hz: f64, semitones: f64) -> impl Fn(f64) -> f64 {
+pub(crate) fn vibrato(pitch_hz: f64, semitones: f64) -> impl Fn(f64) -> f64 {
     move |time_s| pitch_hz * (semitones / 12.0 * (TAU * 5.7 * time_s).sin()).exp2()
 }
 
 /// The levels of a sawtooth's first harmonics, as far as they stay clear of Nyquist.
-pub fn saw(pitch_hz: f64) -> Vec<f64> {
+pub(crate) fn saw(pitch_hz: f64) -> Vec<f64> {
     (1..=12)
         .filter(|&number| number as f64 * pitch_hz < 0.4 * RATE_HZ)
         .map(|number| 1.0 / number as f64)
         .collect()
 }
 
-pub fn noise(length: usize, level: f32, seed: u64) -> Vec<f32> {
+pub(crate) fn noise(length: usize, level: f32, seed: u64) -> Vec<f32> {
     let mut random = fastrand::Rng::with_seed(seed);
     (0..length).map(|_| level * (2.0 * random.f32() - 1.0)).collect()
 }
 
 /// Short, silent, constant, huge, tiny and broken signals.
-pub fn awkward() -> Vec<Vec<f32>> {
+pub(crate) fn awkward() -> Vec<Vec<f32>> {
     let mut signals: Vec<Vec<f32>> =
         (0..40).chain([100, 999, 5000]).map(|n| noise(n, 1.0, n as u64)).collect();
     signals.extend([0.0, 0.5, -1.0, f32::NAN, f32::INFINITY].map(|value| vec![value; 3000]));

@@ -11,16 +11,16 @@ pub(super) struct Mailbox<T> {
 }
 
 impl<T> Mailbox<T> {
-    pub fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self { letter: AtomicPtr::default(), owns: PhantomData }
     }
 
     /// Drops a value that was never taken.
-    pub fn put(&self, value: Arc<T>) {
+    pub(super) fn put(&self, value: Arc<T>) {
         self.swap(Arc::into_raw(value).cast_mut());
     }
 
-    pub fn take(&self) -> Option<Arc<T>> {
+    pub(super) fn take(&self) -> Option<Arc<T>> {
         if self.letter.load(Ordering::Relaxed).is_null() { None } else { self.swap(ptr::null_mut()) }
     }
 

@@ -20,7 +20,7 @@ pub(crate) struct Kit {
 }
 
 impl Kit {
-    pub fn sound(&self, slot: Slot) -> Option<&Arc<Sound>> {
+    pub(crate) fn sound(&self, slot: Slot) -> Option<&Arc<Sound>> {
         self.sounds[slot.index()].as_ref()
     }
 }
@@ -48,7 +48,7 @@ impl Shelf {
     }
 
     /// Frees what has come back. Kits hold sounds and were lent after them, so the newest go first.
-    pub fn sweep(&mut self) {
+    pub(crate) fn sweep(&mut self) {
         for index in (0..self.lent.len()).rev() {
             if Arc::strong_count(&self.lent[index]) == 1 {
                 self.lent.remove(index);
@@ -59,40 +59,40 @@ impl Shelf {
 
 /// The only methods that the audio thread may call.
 impl Library {
-    pub fn take_new_kit(&self) -> Option<Arc<Kit>> {
+    pub(crate) fn take_new_kit(&self) -> Option<Arc<Kit>> {
         self.newest.take()
     }
 
-    pub fn want(&self, slot: Slot) {
+    pub(crate) fn want(&self, slot: Slot) {
         self.wanted.fetch_or(slot.bit(), Ordering::AcqRel);
     }
 
-    pub fn is_loading(&self) -> bool {
+    pub(crate) fn is_loading(&self) -> bool {
         self.wanted.load(Ordering::Acquire) != 0
     }
 
-    pub fn mark_played(&self, slot: Slot) {
+    pub(crate) fn mark_played(&self, slot: Slot) {
         self.played.fetch_or(slot.bit(), Ordering::Relaxed);
     }
 }
 
 impl Library {
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let kit = Arc::new(Kit::default());
         let shelf = Mutex::new(Shelf { lent: vec![kit.clone()], kit });
         Self { shelf, newest: Mailbox::new(), wanted: 0.into(), played: 0.into() }
     }
 
-    pub fn shelf(&self) -> MutexGuard<'_, Shelf> {
+    pub(crate) fn shelf(&self) -> MutexGuard<'_, Shelf> {
         self.shelf.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn kit(&self) -> Arc<Kit> {
+    pub(crate) fn kit(&self) -> Arc<Kit> {
         self.shelf().kit.clone()
     }
 
     /// Loads a slot's factory instrument, unless the slot holds one already.
-    pub fn prepare(&self, slot: Slot) -> Result<()> {
+    pub(crate) fn prepare(&self, slot: Slot) -> Result<()> {
         let kit = self.kit();
         if kit.sound(slot).is_none() {
             let sound = Sound::load(file_in(&kit, slot)?)?;
@@ -102,7 +102,7 @@ impl Library {
     }
 
     /// Loads one of the slots that the audio thread wants, and tells whether there was any.
-    pub fn prepare_wanted(&self) -> bool {
+    pub(crate) fn prepare_wanted(&self) -> bool {
         let wanted = self.wanted.load(Ordering::Acquire);
         let Some(slot) = Slot::all().find(|slot| wanted & slot.bit() != 0) else { return false };
         // Should it fail, the instrument that was playing plays on.
@@ -111,23 +111,23 @@ impl Library {
         true
     }
 
-    pub fn load(&self, slot: Slot, file: &[u8]) -> Result<()> {
+    pub(crate) fn load(&self, slot: Slot, file: &[u8]) -> Result<()> {
         let sound = Sound::load(file)?;
         self.change(|kit, shelf| kit.sounds[slot.index()] = Some(shelf.lend(sound)));
         Ok(())
     }
 
-    pub fn set_tuning(&self, tuning: Tuning) {
+    pub(crate) fn set_tuning(&self, tuning: Tuning) {
         self.change(|kit, _| kit.tuning = tuning);
     }
 
     /// The slots that a project needs beside the current one, as a set of bits.
-    pub fn in_use(&self) -> u32 {
+    pub(crate) fn in_use(&self) -> u32 {
         let custom = if self.kit().sound(Slot::CUSTOM).is_some() { Slot::CUSTOM.bit() } else { 0 };
         self.played.load(Ordering::Relaxed) | custom
     }
 
-    pub fn save(&self, slots: u32) -> Vec<u8> {
+    pub(crate) fn save(&self, slots: u32) -> Vec<u8> {
         let kit = self.kit();
         let mut state = State { scl: kit.tuning.scl(), kbm: kit.tuning.kbm(), ..State::default() };
         for slot in Slot::all().filter(|slot| slots & slot.bit() != 0) {
@@ -137,7 +137,7 @@ impl Library {
     }
 
     /// The slots that `saved` lacks are emptied, unless `keeps_others`.
-    pub fn restore(&self, saved: &[u8], keeps_others: bool) -> Result<()> {
+    pub(crate) fn restore(&self, saved: &[u8], keeps_others: bool) -> Result<()> {
         let state = State::from_bytes(saved)?;
         let tuning = Tuning::from_scala(state.scl, state.kbm)?;
         let sounds = state.instruments.iter().map(|file| file.map(Sound::load).transpose());

@@ -26,13 +26,13 @@ struct Part {
 }
 
 impl GeneralMidi {
-    pub fn new(follows_programs: bool) -> Self {
+    pub(crate) fn new(follows_programs: bool) -> Self {
         let mut parts = [Part::default(); CHANNELS];
         parts[DRUM_CHANNEL] = Part { drums_by_default: true, drums: true, ..Part::default() };
         Self { parts, follows_programs }
     }
 
-    pub fn translate(&mut self, message: &[u8], mut send: impl FnMut(Event)) {
+    pub(crate) fn translate(&mut self, message: &[u8], mut send: impl FnMut(Event)) {
         match *message {
             [status @ 0xB0..=0xBF, 0, bank] => self.parts[usize::from(status & 15)].bank = bank,
             [status @ 0xC0..=0xCF, program] => {

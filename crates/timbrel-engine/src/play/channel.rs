@@ -72,7 +72,7 @@ pub(super) enum Setup {
 }
 
 impl Channel {
-    pub fn control(&mut self, number: u8, value: f32) -> Option<Setup> {
+    pub(super) fn control(&mut self, number: u8, value: f32) -> Option<Setup> {
         let step = (value * 127.0).round() as u8;
         let centred = ((f32::from(step) - 64.0) / 63.0).max(-1.0);
         let gestures = &mut self.gestures;
@@ -114,18 +114,18 @@ impl Channel {
         None
     }
 
-    pub fn gain(&self) -> f32 {
+    pub(super) fn gain(&self) -> f32 {
         self.volume.map_or(1.0, |volume| (volume / UNITY_VOLUME).powi(2))
     }
 }
 
 impl Gestures {
     /// How hard the dampers press on the strings, from 0 to 1.
-    pub fn damping(&self) -> f32 {
+    pub(super) fn damping(&self) -> f32 {
         ((DAMPERS_CLEAR - self.sustain) / (DAMPERS_CLEAR - DAMPERS_DOWN)).clamp(0.0, 1.0).powi(3)
     }
 
-    pub fn sostenuto_holds(&self, key: u8) -> bool {
+    pub(super) fn sostenuto_holds(&self, key: u8) -> bool {
         self.sostenuto.is_some_and(|keys| keys >> key & 1 == 1)
     }
 }

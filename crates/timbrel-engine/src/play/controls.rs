@@ -40,7 +40,7 @@ pub(super) struct Playing {
 }
 
 impl Controls {
-    pub fn new(settings: Settings) -> Self {
+    pub(crate) fn new(settings: Settings) -> Self {
         let mut controls = Self {
             settings,
             fine_tuning: 0.0,
@@ -53,12 +53,12 @@ impl Controls {
         controls
     }
 
-    pub fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         *self = Self::new(self.settings.clone());
     }
 
     /// Tells whether the value changed. A parameter that moves takes over again from the MIDI that overrode it.
-    pub fn set(&mut self, param: Param, value: f32) -> bool {
+    pub(crate) fn set(&mut self, param: Param, value: f32) -> bool {
         let before = self.settings.get(param);
         self.settings.set(param, value);
         if self.settings.get(param) == before {
@@ -138,11 +138,11 @@ impl Controls {
         self.layers(channel).map(|layer| &layer.gestures)
     }
 
-    pub fn slot(&self, channel: u8) -> Slot {
+    pub(crate) fn slot(&self, channel: u8) -> Slot {
         self.channels[usize::from(channel)].slot.unwrap_or_else(|| self.chosen_slot())
     }
 
-    pub fn chosen_slot(&self) -> Slot {
+    pub(crate) fn chosen_slot(&self) -> Slot {
         Slot::from_value(self.settings.get(Param::Instrument))
     }
 
@@ -169,7 +169,7 @@ impl Controls {
     }
 
     /// How hard the sustain pedal lets the dampers press, from 0 to 1.
-    pub fn pedal_damping(&self, channel: u8) -> f32 {
+    pub(crate) fn pedal_damping(&self, channel: u8) -> f32 {
         self.gestures(channel).map(Gestures::damping).fold(1.0, f32::min)
     }
 
@@ -186,7 +186,7 @@ impl Controls {
     }
 
     /// The tuning of the whole instrument, in semitones.
-    pub fn master_semitones(&self) -> f32 {
+    pub(crate) fn master_semitones(&self) -> f32 {
         12.0 * (self.settings.get(Param::Tuning) / 440.0).log2() + self.fine_tuning
     }
 

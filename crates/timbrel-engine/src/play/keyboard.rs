@@ -39,13 +39,13 @@ pub(crate) struct Keyboard {
 }
 
 impl Keyboard {
-    pub fn new(settings: Settings, hop_s: f32, kit: Arc<Kit>, stand_in: Arc<Sound>) -> Self {
+    pub(crate) fn new(settings: Settings, hop_s: f32, kit: Arc<Kit>, stand_in: Arc<Sound>) -> Self {
         let (controls, voices) = (Controls::new(settings), Voices::new(hop_s));
         let keys_down = Vec::with_capacity(MOST_KEYS_DOWN);
         Self { controls, voices, kit, stand_in, keys_down, last_pitches: [None; CHANNELS] }
     }
 
-    pub fn reset(&mut self, seed: u64) {
+    pub(crate) fn reset(&mut self, seed: u64) {
         self.forget_playing();
         self.voices.reset(seed);
     }
@@ -57,7 +57,7 @@ impl Keyboard {
     }
 
     /// Takes up a new kit. Held notes that a stand-in began are played again on the instrument that they were meant for.
-    pub fn change_kit(&mut self, kit: Arc<Kit>) {
+    pub(crate) fn change_kit(&mut self, kit: Arc<Kit>) {
         self.kit = kit;
         for index in 0..self.keys_down.len() {
             let (name, velocity) = self.keys_down[index];
@@ -77,7 +77,7 @@ impl Keyboard {
     }
 
     /// `event` has passed [`Event::checked`].
-    pub fn handle(&mut self, event: Event, now_s: f64) {
+    pub(crate) fn handle(&mut self, event: Event, now_s: f64) {
         let channels = &mut self.controls.channels;
         match event {
             Event::NoteOn { channel, key, id, velocity } => {
@@ -106,12 +106,12 @@ impl Keyboard {
         }
     }
 
-    pub fn update_dampers(&mut self, now_s: f64) {
+    pub(crate) fn update_dampers(&mut self, now_s: f64) {
         self.voices.sounding.iter_mut().for_each(|voice| voice.update_damper(&self.controls, now_s));
     }
 
     /// Lets go of every key and pedal.
-    pub fn let_go(&mut self, now_s: f64) {
+    pub(crate) fn let_go(&mut self, now_s: f64) {
         for channel in &mut self.controls.channels {
             (channel.gestures.sustain, channel.gestures.sostenuto) = (0.0, None);
         }

@@ -14,7 +14,7 @@ pub(super) struct Glide {
 }
 
 impl Glide {
-    pub fn new(semitones: f32, time_s: f32) -> Self {
+    pub(super) fn new(semitones: f32, time_s: f32) -> Self {
         if time_s > 0.0 {
             Self { semitones, semitones_per_s: semitones.abs() / time_s }
         } else {
@@ -22,7 +22,7 @@ impl Glide {
         }
     }
 
-    pub fn step(&mut self, step_s: f32) {
+    pub(super) fn step(&mut self, step_s: f32) {
         let most = self.semitones_per_s * step_s;
         self.semitones -= self.semitones.min(most).max(-most);
     }
@@ -36,7 +36,7 @@ pub(super) struct Envelope {
 }
 
 impl Envelope {
-    pub fn step(&mut self, settings: &Settings, step_s: f32, is_held: bool) {
+    pub(super) fn step(&mut self, settings: &Settings, step_s: f32, is_held: bool) {
         let attack_s = settings.get(Param::Attack) / 1000.0;
         if attack_s == 0.0 && step_s == 0.0 {
             self.risen = 1.0;
@@ -49,7 +49,7 @@ impl Envelope {
     }
 
     /// The gain, given the sustain level.
-    pub fn gain(&self, sustain: f32) -> f32 {
+    pub(super) fn gain(&self, sustain: f32) -> f32 {
         self.risen * self.risen * (1.0 - self.fallen * (1.0 - sustain))
     }
 }
@@ -63,13 +63,13 @@ pub(super) struct Damper {
 }
 
 impl Damper {
-    pub fn set(&mut self, amount: f32, now_s: f64) {
+    pub(super) fn set(&mut self, amount: f32, now_s: f64) {
         self.owed_s += f64::from(self.amount) * (now_s - self.since_s);
         (self.amount, self.since_s) = (amount, now_s);
     }
 
     /// The seconds of full damping that are due by `time_s` if nothing changes, less what was taken before.
-    pub fn take(&mut self, time_s: f64) -> f32 {
+    pub(super) fn take(&mut self, time_s: f64) -> f32 {
         let due_s = (self.owed_s + f64::from(self.amount) * (time_s - self.since_s)).max(0.0);
         self.owed_s -= due_s;
         due_s as f32
@@ -87,7 +87,7 @@ pub(super) struct Smoothed {
 }
 
 impl Smoothed {
-    pub fn approach(&mut self, target: &Self, step_s: f32) {
+    pub(super) fn approach(&mut self, target: &Self, step_s: f32) {
         let share = step_s / (step_s + SMOOTHING_S);
         let (shape, aim) = (&mut self.shape, &target.shape);
         let [first, second] = &mut shape.articulation;

@@ -96,7 +96,13 @@ pub(super) struct Voice {
 }
 
 impl Voice {
-    pub fn new(note: Box<Note>, stroke: Stroke, player: Player, stroke_number: u64, ticket: u64) -> Self {
+    pub(super) fn new(
+        note: Box<Note>,
+        stroke: Stroke,
+        player: Player,
+        stroke_number: u64,
+        ticket: u64,
+    ) -> Self {
         let expressions = Expressions {
             gain: 1.0,
             pan: 0.0,
@@ -128,24 +134,24 @@ impl Voice {
         }
     }
 
-    pub fn kind(&self) -> Kind {
+    pub(super) fn kind(&self) -> Kind {
         self.stroke.sound.kind
     }
 
-    pub fn has_started(&self) -> bool {
+    pub(super) fn has_started(&self) -> bool {
         self.has_started
     }
 
-    pub fn is_fading(&self) -> bool {
+    pub(super) fn is_fading(&self) -> bool {
         self.fade_per_s > 0.0
     }
 
     /// Whether a finger or a pedal keeps it sounding.
-    pub fn is_held(&self) -> bool {
+    pub(super) fn is_held(&self) -> bool {
         !self.is_fading() && (self.is_key_down || self.damper.amount < 0.5 && self.kind() != Kind::Percussion)
     }
 
-    pub fn is_over(&self) -> bool {
+    pub(super) fn is_over(&self) -> bool {
         // A held bow may be silent only for the moment, bent out of hearing.
         let may_return = self.kind() == Kind::Sustained && self.is_held();
         if self.has_started {
@@ -155,11 +161,11 @@ impl Voice {
         }
     }
 
-    pub fn fade_out(&mut self, time_s: f32) {
+    pub(super) fn fade_out(&mut self, time_s: f32) {
         self.fade_per_s = self.fade_per_s.max(1.0 / time_s);
     }
 
-    pub fn express(&mut self, kind: Expression, value: f32) {
+    pub(super) fn express(&mut self, kind: Expression, value: f32) {
         let (own, fraction) = (&mut self.expressions, value.clamp(0.0, 1.0));
         match kind {
             Expression::Volume => own.gain = value.clamp(0.0, 4.0),
@@ -173,7 +179,7 @@ impl Voice {
     }
 
     /// Moves to another note without a new attack. A struck string keeps the force that it was struck with.
-    pub fn slur(&mut self, to: &Stroke, glide_s: f32) {
+    pub(super) fn slur(&mut self, to: &Stroke, glide_s: f32) {
         let glide = Glide::new(self.stroke.pitch + self.stroke.glide.semitones - to.pitch, glide_s);
         let velocity = if self.kind() == Kind::Sustained { to.velocity } else { self.stroke.velocity };
         let stroke = &mut self.stroke;
@@ -181,7 +187,7 @@ impl Voice {
         self.expressions.semitones = 0.0;
     }
 
-    pub fn update_damper(&mut self, controls: &Controls, now_s: f64) {
+    pub(super) fn update_damper(&mut self, controls: &Controls, now_s: f64) {
         let amount = match self.kind() {
             // A late pedal catches a ringing string, but cannot bring back a bow that has left it.
             Kind::Sustained if self.damper.amount > 0.0 => return,
@@ -192,21 +198,21 @@ impl Voice {
         self.damper.set(amount, now_s);
     }
 
-    pub fn is_due(&self) -> bool {
+    pub(super) fn is_due(&self) -> bool {
         !self.has_started && self.player.hops_late == 0 && !self.is_fading()
     }
 
-    pub fn begin_hop(&mut self) {
+    pub(super) fn begin_hop(&mut self) {
         self.owes_frame = self.has_started;
         self.player.hops_late = self.player.hops_late.saturating_sub(1);
     }
 
-    pub fn awaits_worker(&self) -> bool {
+    pub(super) fn awaits_worker(&self) -> bool {
         self.owes_frame && self.note.awaits_later_frames()
     }
 
     /// Gets ready to start at the mixer's next sample.
-    pub fn prepare(&mut self, controls: &Controls, hop: &Hop) {
+    pub(super) fn prepare(&mut self, controls: &Controls, hop: &Hop) {
         (self.has_started, self.owes_frame, self.owes_onset) = (true, true, true);
         self.smoothed = self.target(controls);
         self.envelope.step(&controls.settings, 0.0, true);
@@ -214,12 +220,12 @@ impl Voice {
         self.question = Some(self.note.prepare(&self.stroke.sound, self.player.seed, &shape, hop.length_s));
     }
 
-    pub fn add_onset_frame(&mut self, hop: &Hop, time_s: f32, spectrum: &mut Spectrum) {
+    pub(super) fn add_onset_frame(&mut self, hop: &Hop, time_s: f32, spectrum: &mut Spectrum) {
         let shape = self.modulated(hop);
         self.note.add_onset_frame(&self.stroke.sound, &shape, time_s, spectrum);
     }
 
-    pub fn advance(&mut self, controls: &Controls, hop: &Hop, mixer: &mut Mixer) {
+    pub(super) fn advance(&mut self, controls: &Controls, hop: &Hop, mixer: &mut Mixer) {
         self.owes_frame = false;
         let (settings, step_s) = (&controls.settings, hop.length_s);
         self.age_s += step_s;

@@ -39,7 +39,7 @@ pub(crate) struct Voices {
 }
 
 impl Voices {
-    pub fn new(hop_s: f32) -> Self {
+    pub(crate) fn new(hop_s: f32) -> Self {
         let capacity = Engine::POLYPHONY + SPARE_VOICES;
         Self {
             sounding: Vec::with_capacity(capacity),
@@ -52,21 +52,21 @@ impl Voices {
         }
     }
 
-    pub fn reset(&mut self, seed: u64) {
+    pub(crate) fn reset(&mut self, seed: u64) {
         self.free_notes.extend(self.sounding.drain(..).map(|voice| voice.note));
         self.random.seed(seed);
         (self.tremolo_turns, self.hop.tremolo_dip) = (0.0, 0.0);
     }
 
-    pub fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.sounding.len()
     }
 
-    pub fn are_all_fading(&self) -> bool {
+    pub(crate) fn are_all_fading(&self) -> bool {
         self.sounding.iter().all(Voice::is_fading)
     }
 
-    pub fn held_keys(&self) -> u128 {
+    pub(crate) fn held_keys(&self) -> u128 {
         self.sounding
             .iter()
             .filter(|voice| voice.is_held())
@@ -74,7 +74,7 @@ impl Voices {
     }
 
     /// How far the sustain pedal lifts the dampers of any strings that have been played.
-    pub fn strings_lift(&self, controls: &Controls) -> Option<f32> {
+    pub(crate) fn strings_lift(&self, controls: &Controls) -> Option<f32> {
         let strings = self.sounding.iter().filter(|voice| voice.stroke.sound.has_strings);
         let channels = strings.fold(0_u16, |channels, voice| channels | 1 << voice.stroke.name.channel);
         let lifts = (0..16).filter(|channel| channels >> channel & 1 == 1);
@@ -122,7 +122,7 @@ impl Voices {
     }
 
     /// Starts the voices that are due at the mixer's next sample, and returns how many.
-    pub fn start_newcomers(&mut self, controls: &Controls, mixer: &mut Mixer) -> usize {
+    pub(crate) fn start_newcomers(&mut self, controls: &Controls, mixer: &mut Mixer) -> usize {
         if !self.has_newcomers {
             return 0;
         }
@@ -140,7 +140,7 @@ impl Voices {
     }
 
     /// Frees the voices that are over, and gives the others a frame to add for the hop that ends at `end_s`.
-    pub fn plan_hop(&mut self, controls: &Controls, end_s: f64) {
+    pub(crate) fn plan_hop(&mut self, controls: &Controls, end_s: f64) {
         let tremolo_hz = controls.settings.get(Param::TremoloRate);
         self.tremolo_turns = (self.tremolo_turns + tremolo_hz * self.hop.length_s).fract();
         (self.hop.end_s, self.hop.tremolo_dip) = (end_s, 0.5 - 0.5 * (TAU * self.tremolo_turns).cos());
@@ -149,12 +149,12 @@ impl Voices {
     }
 
     /// The number of voices that have yet to add their frame for the next hop.
-    pub fn owing(&self) -> usize {
+    pub(crate) fn owing(&self) -> usize {
         self.sounding.iter().filter(|voice| voice.owes_frame).count()
     }
 
     /// Has the oldest `count` of them add it, and returns how many had to do without the worker's answer.
-    pub fn advance(&mut self, count: usize, controls: &Controls, mixer: &mut Mixer) -> usize {
+    pub(crate) fn advance(&mut self, count: usize, controls: &Controls, mixer: &mut Mixer) -> usize {
         let mut late = 0;
         let mut owing = self.sounding.iter_mut().filter(|voice| voice.owes_frame).take(count).peekable();
         while let Some(voice) = owing.next() {
@@ -166,7 +166,7 @@ impl Voices {
     }
 
     /// Hands out the worker's answers and asks it about new notes. Tells whether any note needs an answer now.
-    pub fn consult(&mut self, worker: &mut Worker) -> bool {
+    pub(crate) fn consult(&mut self, worker: &mut Worker) -> bool {
         worker.collect(|ticket, frames| {
             if let Some(voice) = self.sounding.iter_mut().find(|voice| voice.ticket == ticket) {
                 voice.note.receive(frames);
@@ -181,7 +181,7 @@ impl Voices {
         self.sounding.iter().any(Voice::awaits_worker)
     }
 
-    pub fn spectrum(&self) -> Spectrum {
+    pub(crate) fn spectrum(&self) -> Spectrum {
         let mut spectrum = Spectrum::default();
         let mut amplitudes = [0.0_f32; Spectrum::BINS];
         let mut bands_db = [Spectrum::FLOOR_DB; timbrel_dsp::synth::NOISE_BANDS];

@@ -26,16 +26,16 @@ pub(crate) struct WorkAhead {
 }
 
 impl Workload {
-    pub fn count_starts(&mut self, notes: usize) {
+    pub(crate) fn count_starts(&mut self, notes: usize) {
         self.frames += FRAMES_PER_START * notes;
     }
 
-    pub fn count_hop(&mut self, frames: usize) {
+    pub(crate) fn count_hop(&mut self, frames: usize) {
         self.frames += FRAMES_PER_HOP + frames;
     }
 
     /// Ends one of a hop's `slices`. Each may do a quarter more than its share, to make up for one that had a chord.
-    pub fn end_slice(&mut self, slices: usize, voices: usize, owing: usize) -> WorkAhead {
+    pub(crate) fn end_slice(&mut self, slices: usize, voices: usize, owing: usize) -> WorkAhead {
         let spare = (5 * voices).div_ceil(4 * slices).saturating_sub(std::mem::take(&mut self.frames));
         let prompt = if voices > CROWD { 0 } else { PROMPT_VOICES };
         WorkAhead {

@@ -13,15 +13,15 @@ pub(super) struct PackedFrame {
 }
 
 impl PackedFrame {
-    pub const ZERO_DB: Self = Self { partials: [0; PARTIALS], noise: [0; NOISE_BANDS] };
+    pub(super) const ZERO_DB: Self = Self { partials: [0; PARTIALS], noise: [0; NOISE_BANDS] };
 
-    pub fn new(frame: &Frame) -> Self {
+    pub(super) fn new(frame: &Frame) -> Self {
         let steps = |level_db: f32| nearest(level_db.clamp(-MOST_DB, MOST_DB) * STEPS_PER_DB) as i16;
         Self { partials: frame.partials_db.map(steps), noise: frame.noise_db.map(steps) }
     }
 
     #[inline(always)]
-    pub fn add_to(&self, frame: &mut Frame, weight: f32) {
+    pub(super) fn add_to(&self, frame: &mut Frame, weight: f32) {
         let parts = [(&mut frame.partials_db[..], &self.partials[..]), (&mut frame.noise_db, &self.noise)];
         for (levels_db, steps) in parts {
             for (level_db, &step) in levels_db.iter_mut().zip(steps) {

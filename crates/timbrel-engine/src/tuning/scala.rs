@@ -11,11 +11,11 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    pub fn equal() -> Self {
+    pub(super) fn equal() -> Self {
         Self { description: super::Tuning::default().name, degrees: (1..=12).map(f64::from).collect() }
     }
 
-    pub fn parse(file: &[u8]) -> Result<Self> {
+    pub(super) fn parse(file: &[u8]) -> Result<Self> {
         let text = decode(file);
         let mut lines = Lines::new(&text);
         let description = lines.description();
@@ -46,7 +46,7 @@ pub(super) struct KeyboardMap {
 }
 
 impl KeyboardMap {
-    pub fn linear() -> Self {
+    pub(super) fn linear() -> Self {
         Self {
             size: 0,
             retuned_keys: 0..=127,
@@ -58,7 +58,7 @@ impl KeyboardMap {
         }
     }
 
-    pub fn parse(file: &[u8]) -> Result<Self> {
+    pub(super) fn parse(file: &[u8]) -> Result<Self> {
         let text = decode(file);
         let mut lines = Lines::new(&text);
         let integer = |word: &str| word.parse::<i32>().ok().map(i64::from);
@@ -86,7 +86,7 @@ impl KeyboardMap {
     }
 
     /// A key's pitch as a fractional MIDI note.
-    pub fn pitch(&self, key: i64, scale: &Scale) -> Option<f64> {
+    pub(super) fn pitch(&self, key: i64, scale: &Scale) -> Option<f64> {
         if !self.retuned_keys.contains(&key) {
             return Some(key as f64);
         }

@@ -14,7 +14,7 @@ use crate::user_files::{self, INSTRUMENT_EXTENSION};
 const USER_FAMILY: &str = "Your instruments";
 
 #[derive(Default)]
-pub struct Browser {
+pub(super) struct Browser {
     families: Vec<(String, Vec<Entry>)>,
 }
 
@@ -26,7 +26,7 @@ struct Entry {
 }
 
 impl Browser {
-    pub fn scan(user_folder: &Path) -> Self {
+    pub(super) fn scan(user_folder: &Path) -> Self {
         let mut browser = Self::default();
         for built_in in factory::all() {
             if let Ok(instrument) = Instrument::from_bytes(built_in.bytes) {
@@ -51,7 +51,7 @@ impl Browser {
         }
     }
 
-    pub fn show(&self, ui: &mut Ui, playing: Option<&Instrument>, controls: &mut Controls) {
+    pub(super) fn show(&self, ui: &mut Ui, playing: Option<&Instrument>, controls: &mut Controls) {
         ui.spacing_mut().item_spacing.y = 0.0;
         ScrollArea::vertical().id_salt("browser").auto_shrink(false).show(ui, |ui| {
             for (family, entries) in &self.families {
@@ -102,12 +102,12 @@ fn describe(ui: &mut Ui, instrument: &Instrument) {
     );
 }
 
-pub fn open(path: &Path) -> Result<Instrument, String> {
+pub(super) fn open(path: &Path) -> Result<Instrument, String> {
     Instrument::open(path).map_err(|cause| cause.to_string())
 }
 
 /// Switches to one of the user's instruments, or says why it cannot.
-pub fn play_own(instrument: Result<Instrument, String>, controls: &mut Controls) {
+pub(super) fn play_own(instrument: Result<Instrument, String>, controls: &mut Controls) {
     let load = |instrument: Instrument| {
         let loaded = controls.shared.load(|handle| handle.load_custom(instrument.bytes()));
         loaded.map_err(|cause| format!("{}: {cause}", instrument.about().name))

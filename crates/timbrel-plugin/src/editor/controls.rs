@@ -15,7 +15,7 @@ const FINE: f32 = 0.1;
 const MOUSE_NOTE_ID: Option<i32> = Some(i32::MAX);
 
 /// Dropping it ends whatever the mouse was holding.
-pub struct Controls {
+pub(super) struct Controls {
     pub shared: Arc<Shared>,
     host: GuiContext,
     /// Only the editor takes this lock: the audio thread has the ring's other end.
@@ -26,36 +26,36 @@ pub struct Controls {
 }
 
 impl Controls {
-    pub fn new(shared: Arc<Shared>, host: GuiContext, to_engine: Arc<Mutex<Producer<Event>>>) -> Self {
+    pub(super) fn new(shared: Arc<Shared>, host: GuiContext, to_engine: Arc<Mutex<Producer<Event>>>) -> Self {
         Self { shared, host, to_engine, held: Vec::new(), mouse_key: None }
     }
 
     /// Where a control stands, from 0 to 1. A held one follows the mouse without waiting for the host.
-    pub fn place(&self, param: Param) -> f32 {
+    pub(super) fn place(&self, param: Param) -> f32 {
         let held = self.held.iter().find(|held| held.0 == param);
         held.map_or_else(|| self.shared.params.place(param), |held| held.1)
     }
 
-    pub fn value(&self, param: Param) -> f32 {
+    pub(super) fn value(&self, param: Param) -> f32 {
         param.def().denormalize(self.place(param))
     }
 
     /// Sets a value in one whole gesture.
-    pub fn set(&mut self, param: Param, value: f32) {
+    pub(super) fn set(&mut self, param: Param, value: f32) {
         self.hold(param, param.def().normalize(value));
         self.release(param);
     }
 
     /// Follows any change of instrument, preset or tuning. Hosts learn that a project has changed only from
     /// gestures, so this makes one even if the slot is the same.
-    pub fn choose(&mut self, slot: Slot) {
+    pub(super) fn choose(&mut self, slot: Slot) {
         *lock(&self.shared.refused) = None;
         *lock(&self.shared.error) = None;
         self.set(Param::Instrument, slot.value());
     }
 
     /// Moves a control, beginning a gesture if none is under way.
-    pub fn hold(&mut self, param: Param, place: f32) {
+    pub(super) fn hold(&mut self, param: Param, place: f32) {
         let (pointer, place) = (self.shared.params.pointer(param), place.clamp(0.0, 1.0));
         match self.held.iter_mut().find(|held| held.0 == param) {
             Some(held) if held.1 == place => return,
@@ -72,7 +72,7 @@ impl Controls {
         unsafe { self.host.raw_set_parameter_normalized(pointer, place) };
     }
 
-    pub fn release(&mut self, param: Param) {
+    pub(super) fn release(&mut self, param: Param) {
         if let Some(index) = self.held.iter().position(|held| held.0 == param) {
             self.held.swap_remove(index);
             // SAFETY: as in `hold`.
@@ -81,14 +81,14 @@ impl Controls {
     }
 
     /// Ends every gesture.
-    pub fn release_all(&mut self) {
+    pub(super) fn release_all(&mut self) {
         while let Some(&(param, _)) = self.held.last() {
             self.release(param);
         }
     }
 
     /// Holds one key, with a velocity from 0 to 1, or none.
-    pub fn play(&mut self, note: Option<(u8, f32)>) {
+    pub(super) fn play(&mut self, note: Option<(u8, f32)>) {
         if note.map(|(key, _)| key) == self.mouse_key {
             return;
         }
@@ -102,12 +102,12 @@ impl Controls {
         }
     }
 
-    pub fn mouse_key(&self) -> Option<u8> {
+    pub(super) fn mouse_key(&self) -> Option<u8> {
         self.mouse_key
     }
 
     /// The ring fills only while the host is not processing. Its last place is kept for a note's end.
-    pub fn send(&self, event: Event) {
+    pub(super) fn send(&self, event: Event) {
         let mut ring = lock(&self.to_engine);
         if ring.slots() > 1 {
             let _ = ring.push(event);
@@ -123,7 +123,7 @@ impl Drop for Controls {
 }
 
 /// The share of its usual speed at which a drag moves a control.
-pub fn drag_speed(ui: &Ui, response: &Response) -> f32 {
+pub(super) fn drag_speed(ui: &Ui, response: &Response) -> f32 {
     let is_fine =
         ui.input(|input| input.modifiers.shift) || response.dragged_by(egui::PointerButton::Secondary);
     if is_fine { FINE } else { 1.0 }

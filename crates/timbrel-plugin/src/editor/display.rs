@@ -10,7 +10,7 @@ use super::theme::{self, ALARM, PANEL, ROUNDING, WELL, cut_right, cut_top};
 use super::{pad, spectrum};
 use crate::shared::{Shared, lock};
 
-pub fn show(
+pub(super) fn show(
     ui: &mut Ui,
     mut rect: Rect,
     instrument: Option<&Instrument>,
@@ -31,7 +31,7 @@ pub fn show(
     theme::within(ui, inner, |ui| show_error(ui, &controls.shared));
 }
 
-pub fn range(instrument: &Instrument) -> String {
+pub(super) fn range(instrument: &Instrument) -> String {
     let keys = instrument.key_range();
     match instrument.kind() {
         Kind::Percussion => "kit".to_owned(),
@@ -40,7 +40,7 @@ pub fn range(instrument: &Instrument) -> String {
     }
 }
 
-pub fn facts(instrument: &Instrument) -> String {
+pub(super) fn facts(instrument: &Instrument) -> String {
     let (own, recordings) =
         (file_size(instrument.bytes().len() as u64), file_size(instrument.recordings_bytes()));
     format!("{}  ·  {own}, learned from {recordings}", range(instrument))

@@ -12,7 +12,7 @@ const LIST_HEIGHT: f32 = 300.0;
 
 /// What a dialog asks for.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Wanted {
+pub(super) enum Wanted {
     Instrument,
     Recordings,
     Tuning,
@@ -39,7 +39,7 @@ impl Wanted {
     }
 }
 
-pub enum Answer {
+pub(super) enum Answer {
     Chosen(PathBuf),
     Cancelled,
 }
@@ -50,7 +50,7 @@ struct Item {
     bytes: Option<u64>,
 }
 
-pub struct FileDialog {
+pub(super) struct FileDialog {
     pub wanted: Wanted,
     pub folder: PathBuf,
     typed: String,
@@ -59,7 +59,7 @@ pub struct FileDialog {
 }
 
 impl FileDialog {
-    pub fn new(wanted: Wanted, folder: &Path) -> Self {
+    pub(super) fn new(wanted: Wanted, folder: &Path) -> Self {
         let item = |path: PathBuf| {
             let found = path.metadata().ok()?;
             let is_wanted = found.is_file()
@@ -75,7 +75,7 @@ impl FileDialog {
         Self { wanted, folder: folder.to_owned(), typed: folder.display().to_string(), items, selected: None }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, folders: &Folders) -> Option<Answer> {
+    pub(super) fn show(&mut self, ui: &mut Ui, folders: &Folders) -> Option<Answer> {
         let [title, hint] = self.wanted.texts();
         ui.heading(title);
         ui.weak(hint);

@@ -11,7 +11,7 @@ use super::theme::{self, BACKDROP, BRASS, TEXT};
 use crate::state::ZOOMS;
 
 /// A timbrel is a hoop with jingles.
-pub fn paint_logo(ui: &Ui, rect: Rect) {
+pub(super) fn paint_logo(ui: &Ui, rect: Rect) {
     const JINGLES: u8 = 6;
     let centre = rect.left_center() + vec2(20.0, 0.0);
     ui.painter().circle_stroke(centre, 10.5, Stroke::new(2.0, BRASS));
@@ -22,7 +22,7 @@ pub fn paint_logo(ui: &Ui, rect: Rect) {
     ui.painter().text(centre + vec2(24.0, 0.0), Align2::LEFT_CENTER, "Timbrel", theme::bold(21.0), TEXT);
 }
 
-pub fn show_buttons(ui: &mut Ui, rect: Rect, controls: &Controls) {
+pub(super) fn show_buttons(ui: &mut Ui, rect: Rect, controls: &Controls) {
     let percent = |zoom: f32| format!("{:.0} %", 100.0 * zoom);
     let shared = &controls.shared;
     theme::within(ui, rect.shrink2(vec2(0.0, 5.0)), |ui| {

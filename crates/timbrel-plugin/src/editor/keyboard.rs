@@ -28,7 +28,13 @@ fn key_rect(board: Rect, key: u8) -> Rect {
 }
 
 /// `held` has a bit for each key that is down. Keys outside `recorded` are greyed, and still play.
-pub fn show(ui: &mut Ui, rect: Rect, recorded: RangeInclusive<u8>, held: u128, controls: &mut Controls) {
+pub(super) fn show(
+    ui: &mut Ui,
+    rect: Rect,
+    recorded: RangeInclusive<u8>,
+    held: u128,
+    controls: &mut Controls,
+) {
     let board = rect.with_min_y(rect.top() + 6.0);
     let mut keys: Vec<(u8, Rect)> = KEYS.map(|key| (key, key_rect(board, key))).collect();
     keys.sort_by_key(|&(key, _)| is_black(key));

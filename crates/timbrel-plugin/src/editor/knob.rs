@@ -19,7 +19,7 @@ const LINE_HEIGHT: f32 = 17.0;
 const HINT: &str = "Drag to turn, with Shift or the right button for fine steps. Double-click to reset. Click the value to type one.";
 
 /// A switch for a parameter with named choices, and a knob for any other.
-pub fn show(ui: &mut Ui, mut rect: Rect, param: Param, controls: &mut Controls) {
+pub(super) fn show(ui: &mut Ui, mut rect: Rect, param: Param, controls: &mut Controls) {
     let (name, body) = rect.split_top_bottom_at_y(rect.top() + LINE_HEIGHT);
     ui.painter().text(name.center(), Align2::CENTER_CENTER, param.def().name, theme::font(12.0), TEXT);
     if !param.def().choices.is_empty() {

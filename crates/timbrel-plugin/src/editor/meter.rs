@@ -11,7 +11,7 @@ const FLOOR_DB: f32 = -60.0;
 const LOUD_DB: f32 = -6.0;
 const FALL_DB_PER_S: f32 = 40.0;
 
-pub struct Meter {
+pub(super) struct Meter {
     levels_db: [f32; 2],
     /// Stays lit until it is clicked.
     has_clipped: bool,
@@ -24,7 +24,7 @@ impl Default for Meter {
 }
 
 impl Meter {
-    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, meters: &Meters) {
+    pub(super) fn show(&mut self, ui: &mut Ui, mut rect: Rect, meters: &Meters) {
         let fall_db = FALL_DB_PER_S * ui.input(|input| input.unstable_dt);
         for (level_db, peak) in self.levels_db.iter_mut().zip(meters.peak) {
             *level_db = (20.0 * peak.log10()).max(*level_db - fall_db).max(FLOOR_DB);

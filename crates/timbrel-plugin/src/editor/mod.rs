@@ -37,7 +37,7 @@ use meter::Meter;
 use panels::Page;
 use preset_bar::PresetBar;
 use theme::{GAP, PANEL, ROUNDING, cut_bottom, cut_left, cut_right, cut_top};
-pub use window::{Window, create};
+pub(crate) use window::{Window, create};
 
 const SMALLEST_SIZE: Vec2 = vec2(1060.0, 680.0);
 

@@ -11,7 +11,12 @@ use super::theme::{self, BRASS, DIM, RAISED, ROUNDING, TEXT, WELL};
 const DOWN: Param = Param::Articulation1;
 const ACROSS: Param = Param::Articulation2;
 
-pub fn show(ui: &mut Ui, rect: Rect, articulations: &[Option<Articulation>; 2], controls: &mut Controls) {
+pub(super) fn show(
+    ui: &mut Ui,
+    rect: Rect,
+    articulations: &[Option<Articulation>; 2],
+    controls: &mut Controls,
+) {
     let [down, across] = articulations;
     let names: Vec<&str> = articulations.iter().flatten().map(|axis| axis.name.as_str()).collect();
     let inner = theme::panel(ui, rect, &names.join(" and "));

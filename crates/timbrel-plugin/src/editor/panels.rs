@@ -9,19 +9,20 @@ use super::theme::{self, GAP, cut_left, cut_top};
 
 const ALWAYS_SHOWN: [Group; 3] = [Group::Sound, Group::Space, Group::Output];
 /// The browser and the pad are their controls.
-pub const SHOWN_ELSEWHERE: [Param; 3] = [Param::Instrument, Param::Articulation1, Param::Articulation2];
+pub(super) const SHOWN_ELSEWHERE: [Param; 3] =
+    [Param::Instrument, Param::Articulation1, Param::Articulation2];
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Page {
+pub(super) enum Page {
     Shape,
     Playing,
     Pitch,
 }
 
 impl Page {
-    pub const ALL: [Self; 3] = [Self::Shape, Self::Playing, Self::Pitch];
+    pub(super) const ALL: [Self; 3] = [Self::Shape, Self::Playing, Self::Pitch];
 
-    pub fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         match self {
             Self::Shape => "Envelope and modulation",
             Self::Playing => "Playing",
@@ -38,7 +39,7 @@ impl Page {
     }
 
     /// Shows the tabs, and returns the space under them.
-    pub fn choose(&mut self, ui: &mut Ui, mut rect: Rect) -> Rect {
+    pub(super) fn choose(&mut self, ui: &mut Ui, mut rect: Rect) -> Rect {
         theme::within(ui, cut_top(&mut rect, 26.0), |ui| {
             ui.horizontal(|ui| {
                 for page in Self::ALL {
@@ -51,12 +52,12 @@ impl Page {
         rect
     }
 
-    pub fn show(self, ui: &mut Ui, rect: Rect, controls: &mut Controls) {
+    pub(super) fn show(self, ui: &mut Ui, rect: Rect, controls: &mut Controls) {
         show_groups(ui, rect, self.groups(), controls);
     }
 }
 
-pub fn show_main(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
+pub(super) fn show_main(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
     show_groups(ui, rect, &ALWAYS_SHOWN, controls);
 }
 

@@ -13,19 +13,19 @@ use crate::shared::lock;
 const WIDTH: f32 = 220.0;
 
 #[derive(Default)]
-pub struct PresetBar {
+pub(super) struct PresetBar {
     presets: Vec<Preset>,
     /// The name in the "Save" dialog, while that is open.
     new_name: Option<String>,
 }
 
 impl PresetBar {
-    pub fn scan(folder: &Path) -> Self {
+    pub(super) fn scan(folder: &Path) -> Self {
         Self { presets: presets::list(folder), new_name: None }
     }
 
     /// `instrument` is the name to offer when the sound came from no preset.
-    pub fn show(&mut self, ui: &mut Ui, folder: &Path, instrument: &str, controls: &mut Controls) {
+    pub(super) fn show(&mut self, ui: &mut Ui, folder: &Path, instrument: &str, controls: &mut Controls) {
         let name = lock(&controls.shared.preset).clone();
         let current = self.presets.iter().rposition(|preset| preset.name == name);
         let count = self.presets.len().max(1);

@@ -18,7 +18,7 @@ const MARKS_HZ: [(f32, &str); 8] = [
     (1e4, "10k Hz"),
 ];
 
-pub fn paint(painter: &Painter, rect: Rect, spectrum: &Spectrum) {
+pub(super) fn paint(painter: &Painter, rect: Rect, spectrum: &Spectrum) {
     let plot = rect.with_max_y(rect.bottom() - 16.0);
     let octaves = Spectrum::frequency_hz(0).log2()..=Spectrum::frequency_hz(Spectrum::BINS - 1).log2();
     let x = |frequency_hz: f32| remap_clamp(frequency_hz.log2(), octaves.clone(), plot.left()..=plot.right());

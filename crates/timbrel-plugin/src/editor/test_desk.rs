@@ -17,7 +17,7 @@ use crate::shared::{Shared, lock};
 use crate::user_files::Folders;
 
 #[derive(Debug, PartialEq)]
-pub enum Gesture {
+pub(super) enum Gesture {
     Begin,
     Set,
     End,
@@ -56,7 +56,7 @@ impl GuiContextInner for Host {
     fn request_restart(&self) {}
 }
 
-pub struct Desk {
+pub(super) struct Desk {
     pub shared: Arc<Shared>,
     editor: Editor,
     window: Option<(Context, Controls)>,
@@ -69,7 +69,7 @@ pub struct Desk {
 }
 
 impl Desk {
-    pub fn new() -> Self {
+    pub(super) fn new() -> Self {
         let home = tempfile::tempdir().unwrap();
         let editor = Editor::new(Folders {
             places: vec![("Home".to_owned(), home.path().to_owned())],
@@ -93,7 +93,7 @@ impl Desk {
         desk
     }
 
-    pub fn reopen(&mut self) {
+    pub(super) fn reopen(&mut self) {
         let context = Context::default();
         context.set_missing_glyph_policy(egui::epaint::text::MissingGlyphPolicy::Panic);
         self.editor.open(&context, &self.shared);
@@ -104,7 +104,7 @@ impl Desk {
     }
 
     /// Returns whether the editor asked for another frame.
-    pub fn frame(&mut self, events: Vec<egui::Event>) -> bool {
+    pub(super) fn frame(&mut self, events: Vec<egui::Event>) -> bool {
         self.time_s += 0.02;
         let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, SMALLEST_SIZE));
         let input = RawInput { events, screen_rect, time: Some(self.time_s), ..Default::default() };
@@ -131,32 +131,32 @@ impl Desk {
         }
     }
 
-    pub fn home(&self) -> &Path {
+    pub(super) fn home(&self) -> &Path {
         self.home.path()
     }
 
-    pub fn value(&self, param: Param) -> f32 {
+    pub(super) fn value(&self, param: Param) -> f32 {
         self.shared.params.value(param)
     }
 
-    pub fn gestures(&self) -> Vec<Gesture> {
+    pub(super) fn gestures(&self) -> Vec<Gesture> {
         std::mem::take(&mut lock(&self.host.0))
     }
 
-    pub fn events(&mut self) -> Vec<Event> {
+    pub(super) fn events(&mut self) -> Vec<Event> {
         std::iter::from_fn(|| self.engine.pop().ok()).collect()
     }
 
-    pub fn shows(&self, text: &str) -> bool {
+    pub(super) fn shows(&self, text: &str) -> bool {
         self.texts.iter().any(|(shown, _)| shown == text)
     }
 
-    pub fn mentions(&self, text: &str) -> bool {
+    pub(super) fn mentions(&self, text: &str) -> bool {
         self.texts.iter().any(|(shown, _)| shown.contains(text))
     }
 
     /// The topmost place where a text is painted.
-    pub fn find(&self, text: &str) -> Pos2 {
+    pub(super) fn find(&self, text: &str) -> Pos2 {
         self.texts
             .iter()
             .rfind(|(shown, _)| shown == text)
@@ -164,11 +164,11 @@ impl Desk {
             .1
     }
 
-    pub fn move_to(&mut self, place: Pos2) {
+    pub(super) fn move_to(&mut self, place: Pos2) {
         self.frame(vec![egui::Event::PointerMoved(place)]);
     }
 
-    pub fn press(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {
+    pub(super) fn press(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {
         self.move_to(pos);
         self.frame(vec![egui::Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE }]);
     }
@@ -178,25 +178,25 @@ impl Desk {
         self.press(place, PointerButton::Primary, false);
     }
 
-    pub fn click_at(&mut self, place: Pos2) {
+    pub(super) fn click_at(&mut self, place: Pos2) {
         self.tap(place);
         self.settle();
     }
 
-    pub fn double_click_at(&mut self, place: Pos2) {
+    pub(super) fn double_click_at(&mut self, place: Pos2) {
         self.tap(place);
         self.click_at(place);
     }
 
-    pub fn click(&mut self, text: &str) {
+    pub(super) fn click(&mut self, text: &str) {
         self.click_at(self.find(text));
     }
 
-    pub fn click_each(&mut self, texts: &[&str]) {
+    pub(super) fn click_each(&mut self, texts: &[&str]) {
         texts.iter().for_each(|text| self.click(text));
     }
 
-    pub fn drag(&mut self, from: Pos2, by: Vec2, button: PointerButton) {
+    pub(super) fn drag(&mut self, from: Pos2, by: Vec2, button: PointerButton) {
         self.press(from, button, true);
         for step in 1..=10 {
             self.move_to(from + by * step as f32 / 10.0);
@@ -205,7 +205,7 @@ impl Desk {
         self.settle();
     }
 
-    pub fn enter(&mut self, text: &str) {
+    pub(super) fn enter(&mut self, text: &str) {
         self.frame(vec![egui::Event::Text(text.to_owned())]);
         let (key, modifiers) = (egui::Key::Enter, Modifiers::NONE);
         self.frame(vec![egui::Event::Key {
@@ -218,7 +218,7 @@ impl Desk {
         self.settle();
     }
 
-    pub fn wait_for_training(&mut self) {
+    pub(super) fn wait_for_training(&mut self) {
         while self.editor.training.is_some() {
             std::thread::sleep(Duration::from_millis(100));
             self.frame(Vec::new());

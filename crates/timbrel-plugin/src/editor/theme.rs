@@ -7,31 +7,31 @@ use egui::{
     RichText, Stroke, TextStyle, Theme, Ui, UiBuilder, Visuals, vec2,
 };
 
-pub const BACKDROP: Color32 = Color32::from_rgb(0x13, 0x15, 0x1A);
-pub const WELL: Color32 = Color32::from_rgb(0x0B, 0x0D, 0x11);
-pub const PANEL: Color32 = Color32::from_rgb(0x1E, 0x21, 0x28);
-pub const RAISED: Color32 = Color32::from_rgb(0x2D, 0x31, 0x3B);
-pub const HOVERED: Color32 = Color32::from_rgb(0x3C, 0x42, 0x4F);
-pub const TEXT: Color32 = Color32::from_rgb(0xEC, 0xE8, 0xE0);
-pub const DIM: Color32 = Color32::from_rgb(0x99, 0x9F, 0xAC);
-pub const BRASS: Color32 = Color32::from_rgb(0xF0, 0xB4, 0x55);
-pub const TEAL: Color32 = Color32::from_rgb(0x55, 0xC2, 0xC0);
-pub const ALARM: Color32 = Color32::from_rgb(0xF2, 0x6B, 0x5E);
+pub(super) const BACKDROP: Color32 = Color32::from_rgb(0x13, 0x15, 0x1A);
+pub(super) const WELL: Color32 = Color32::from_rgb(0x0B, 0x0D, 0x11);
+pub(super) const PANEL: Color32 = Color32::from_rgb(0x1E, 0x21, 0x28);
+pub(super) const RAISED: Color32 = Color32::from_rgb(0x2D, 0x31, 0x3B);
+pub(super) const HOVERED: Color32 = Color32::from_rgb(0x3C, 0x42, 0x4F);
+pub(super) const TEXT: Color32 = Color32::from_rgb(0xEC, 0xE8, 0xE0);
+pub(super) const DIM: Color32 = Color32::from_rgb(0x99, 0x9F, 0xAC);
+pub(super) const BRASS: Color32 = Color32::from_rgb(0xF0, 0xB4, 0x55);
+pub(super) const TEAL: Color32 = Color32::from_rgb(0x55, 0xC2, 0xC0);
+pub(super) const ALARM: Color32 = Color32::from_rgb(0xF2, 0x6B, 0x5E);
 
-pub const GAP: f32 = 8.0;
-pub const ROUNDING: f32 = 8.0;
-pub const ROW_HEIGHT: f32 = 22.0;
+pub(super) const GAP: f32 = 8.0;
+pub(super) const ROUNDING: f32 = 8.0;
+pub(super) const ROW_HEIGHT: f32 = 22.0;
 const BOLD: &str = "bold";
 
-pub fn font(size: f32) -> FontId {
+pub(super) fn font(size: f32) -> FontId {
     FontId::proportional(size)
 }
 
-pub fn bold(size: f32) -> FontId {
+pub(super) fn bold(size: f32) -> FontId {
     FontId::new(size, FontFamily::Name(BOLD.into()))
 }
 
-pub fn apply(context: &Context) {
+pub(super) fn apply(context: &Context) {
     let mut fonts = FontDefinitions::empty();
     let medium = &include_bytes!("../../../../assets/fonts/Inter-Medium.otf")[..];
     let semibold = include_bytes!("../../../../assets/fonts/Inter-SemiBold.otf");
@@ -86,29 +86,29 @@ fn visuals() -> Visuals {
 }
 
 /// A small heading in spaced capitals.
-pub fn caption(text: &str) -> RichText {
+pub(super) fn caption(text: &str) -> RichText {
     RichText::new(text.to_uppercase()).font(bold(10.0)).extra_letter_spacing(1.1).color(DIM)
 }
 
 /// The button that a dialog is for.
-pub fn main_button(text: &str) -> Button<'static> {
+pub(super) fn main_button(text: &str) -> Button<'static> {
     Button::new(RichText::new(text).font(bold(13.0)).color(WELL)).fill(BRASS)
 }
 
 /// Lays widgets out inside a rectangle, from its top.
-pub fn within<R>(ui: &mut Ui, rect: Rect, add: impl FnOnce(&mut Ui) -> R) -> R {
+pub(super) fn within<R>(ui: &mut Ui, rect: Rect, add: impl FnOnce(&mut Ui) -> R) -> R {
     add(&mut ui.new_child(UiBuilder::new().max_rect(rect).layout(egui::Layout::default())))
 }
 
 /// Paints a panel with a heading, and returns the space under the heading.
-pub fn panel(ui: &mut Ui, rect: Rect, heading: &str) -> Rect {
+pub(super) fn panel(ui: &mut Ui, rect: Rect, heading: &str) -> Rect {
     ui.painter().rect_filled(rect, ROUNDING, PANEL);
     within(ui, rect.shrink2(vec2(12.0, 9.0)), |ui| ui.label(caption(heading)));
     rect.shrink(6.0).with_min_y(rect.top() + 26.0)
 }
 
 /// A line of a list: a name, cut short if need be, and a detail at the right.
-pub fn row(ui: &mut Ui, name: &str, detail: &str, is_chosen: bool) -> Response {
+pub(super) fn row(ui: &mut Ui, name: &str, detail: &str, is_chosen: bool) -> Response {
     let (rect, response) =
         ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), egui::Sense::click());
     if is_chosen || response.hovered() {
@@ -125,32 +125,37 @@ pub fn row(ui: &mut Ui, name: &str, detail: &str, is_chosen: bool) -> Response {
 }
 
 /// Cuts `width` and a gap off the left of a rectangle.
-pub fn cut_left(rect: &mut Rect, width: f32) -> Rect {
+pub(super) fn cut_left(rect: &mut Rect, width: f32) -> Rect {
     let cut = rect.with_max_x(rect.left() + width);
     rect.min.x = cut.right() + GAP;
     cut
 }
 
-pub fn cut_right(rect: &mut Rect, width: f32) -> Rect {
+pub(super) fn cut_right(rect: &mut Rect, width: f32) -> Rect {
     let cut = rect.with_min_x(rect.right() - width);
     rect.max.x = cut.left() - GAP;
     cut
 }
 
-pub fn cut_top(rect: &mut Rect, height: f32) -> Rect {
+pub(super) fn cut_top(rect: &mut Rect, height: f32) -> Rect {
     let cut = rect.with_max_y(rect.top() + height);
     rect.min.y = cut.bottom() + GAP;
     cut
 }
 
-pub fn cut_bottom(rect: &mut Rect, height: f32) -> Rect {
+pub(super) fn cut_bottom(rect: &mut Rect, height: f32) -> Rect {
     let cut = rect.with_min_y(rect.bottom() - height);
     rect.max.y = cut.top() - GAP;
     cut
 }
 
 /// A dialog in the middle of the window, which dims the rest.
-pub fn dialog<R>(ui: &Ui, name: &str, width: f32, add: impl FnOnce(&mut Ui) -> R) -> egui::ModalResponse<R> {
+pub(super) fn dialog<R>(
+    ui: &Ui,
+    name: &str,
+    width: f32,
+    add: impl FnOnce(&mut Ui) -> R,
+) -> egui::ModalResponse<R> {
     let frame = egui::Frame::popup(ui.style()).corner_radius(12).inner_margin(18);
     egui::Modal::new(egui::Id::unique(name)).frame(frame).backdrop_color(Color32::from_black_alpha(170)).show(
         ui.ctx(),
@@ -162,6 +167,6 @@ pub fn dialog<R>(ui: &Ui, name: &str, width: f32, add: impl FnOnce(&mut Ui) -> R
 }
 
 /// A row of buttons at the right, the last one first.
-pub fn button_row<R>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> R) -> R {
+pub(super) fn button_row<R>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> R) -> R {
     ui.horizontal(|ui| ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), add).inner).inner
 }

@@ -8,9 +8,9 @@ use super::theme::{self, BRASS};
 use crate::training::{Learned, Training};
 use crate::user_files;
 
-pub const HEIGHT: f32 = 104.0;
+pub(super) const HEIGHT: f32 = 104.0;
 
-pub fn show_progress(ui: &mut Ui, training: &Training) {
+pub(super) fn show_progress(ui: &mut Ui, training: &Training) {
     let (stage, fraction) = training.progress();
     show_title(ui, &format!("Learning {}", training.name));
     ui.label(RichText::new(format!("{stage}: {:.0} %", 100.0 * fraction)).small().weak());
@@ -21,7 +21,7 @@ pub fn show_progress(ui: &mut Ui, training: &Training) {
 }
 
 /// Returns whether the card has done its job.
-pub fn show_result(ui: &mut Ui, learned: &Learned, controls: &mut Controls) -> bool {
+pub(super) fn show_result(ui: &mut Ui, learned: &Learned, controls: &mut Controls) -> bool {
     show_title(ui, &format!("{} is ready", user_files::stem(&learned.path)));
     ui.label(RichText::new(&learned.summary).small().weak());
     ui.add_space(12.0);

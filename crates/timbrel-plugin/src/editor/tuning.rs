@@ -10,7 +10,7 @@ use super::theme;
 use crate::user_files;
 
 /// Returns whether the user wants to load a file.
-pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) -> bool {
+pub(super) fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) -> bool {
     let inner = theme::panel(ui, rect, "Scala tuning").shrink2(vec2(6.0, 2.0));
     let tuning = controls.shared.handle.tuning();
     theme::within(ui, inner, |ui| {
@@ -36,7 +36,7 @@ pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) -> bool {
 }
 
 /// Replaces the scale or the keyboard map, as the file's extension says, and keeps the other.
-pub fn load(path: &Path, controls: &mut Controls) {
+pub(super) fn load(path: &Path, controls: &mut Controls) {
     let old = controls.shared.handle.tuning();
     let read = user_files::read(path, Tuning::LARGEST_FILE_BYTES as u64).map_err(|cause| cause.to_string());
     let tuning = read.and_then(|file| {

@@ -35,7 +35,7 @@ struct App {
     to_engine: Arc<Mutex<Producer<Event>>>,
 }
 
-pub fn create(shared: Arc<Shared>, to_engine: Producer<Event>) -> Option<Window> {
+pub(crate) fn create(shared: Arc<Shared>, to_engine: Producer<Event>) -> Option<Window> {
     let size = |zoom: f32| LogicalSize::new(SMALLEST_SIZE.x * zoom, SMALLEST_SIZE.y * zoom);
     let settings = EguiNiceSettings::new()
         .with_tile("Timbrel")

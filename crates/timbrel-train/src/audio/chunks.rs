@@ -15,7 +15,7 @@ pub(super) struct Chunk {
 }
 
 impl Chunk {
-    pub fn first_bytes<const N: usize>(&self, file: &File) -> Option<[u8; N]> {
+    pub(super) fn first_bytes<const N: usize>(&self, file: &File) -> Option<[u8; N]> {
         bytes_at(file, self.offset).filter(|_| self.size >= N as u64)
     }
 }

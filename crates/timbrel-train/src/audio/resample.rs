@@ -17,12 +17,12 @@ pub(crate) struct Kernel {
 }
 
 impl Kernel {
-    pub const CLEAN: Self = Self { half_length: 40.0, kaiser_beta: 8.8, cutoff: 0.93 };
+    pub(crate) const CLEAN: Self = Self { half_length: 40.0, kaiser_beta: 8.8, cutoff: 0.93 };
     /// The filter of SciPy's `resample_poly`. Its faint aliases are part of how scores are defined.
-    pub const SCORING: Self = Self { half_length: 10.0, kaiser_beta: 5.0, cutoff: 1.0 };
+    pub(crate) const SCORING: Self = Self { half_length: 10.0, kaiser_beta: 5.0, cutoff: 1.0 };
 
     /// Gives `ratio` output samples for each input sample.
-    pub fn resample(&self, channels: &[Vec<f32>], ratio: f64) -> Vec<Vec<f32>> {
+    pub(crate) fn resample(&self, channels: &[Vec<f32>], ratio: f64) -> Vec<Vec<f32>> {
         if ratio == 1.0 {
             return channels.to_vec();
         }

@@ -27,7 +27,7 @@ pub(super) struct Wav {
 
 impl Wav {
     /// `None` for anything but an integer or float WAV.
-    pub fn recognise(file: &File, file_bytes: u64) -> Option<Self> {
+    pub(super) fn recognise(file: &File, file_bytes: u64) -> Option<Self> {
         let chunks = chunks(file);
         let [format, data] = [b"fmt ", b"data"].map(|id| chunks.iter().find(|chunk| chunk.id == *id));
         let (format, data) = (format?, data?);
@@ -64,7 +64,7 @@ impl Wav {
         })
     }
 
-    pub fn read(&self, mut file: &File, wanted: Range<usize>) -> Result<Audio, String> {
+    pub(super) fn read(&self, mut file: &File, wanted: Range<usize>) -> Result<Audio, String> {
         check_rate(self.rate_hz)?;
         check_length(self.frames, self.channels, self.rate_hz)?;
         let frame_bytes = self.channels * self.sample_bytes;

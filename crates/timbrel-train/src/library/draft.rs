@@ -16,11 +16,11 @@ pub(super) struct Draft {
 }
 
 impl Draft {
-    pub fn set_aside(&mut self, path: &Path, reason: impl Into<String>) {
+    pub(super) fn set_aside(&mut self, path: &Path, reason: impl Into<String>) {
         self.faults.push(SetAside { path: path.to_owned(), reason: reason.into() });
     }
 
-    pub fn pass_over(&mut self, path: &Path, reason: impl Into<String>) {
+    pub(super) fn pass_over(&mut self, path: &Path, reason: impl Into<String>) {
         self.passed_over.push(SetAside { path: path.to_owned(), reason: reason.into() });
     }
 }
@@ -41,7 +41,7 @@ pub(super) struct Candidate {
 
 impl Candidate {
     /// The folders between `root` and the file count as part of its name.
-    pub fn new(path: PathBuf, root: &Path) -> Self {
+    pub(super) fn new(path: PathBuf, root: &Path) -> Self {
         let name =
             Name::of(path.strip_prefix(root).unwrap_or(Path::new(path.file_name().unwrap_or_default())));
         Self {

@@ -26,7 +26,7 @@ pub(super) struct Name {
 }
 
 impl Name {
-    pub fn of(path: &Path) -> Self {
+    pub(super) fn of(path: &Path) -> Self {
         let mut name = Self::from_text(&stem(path));
         for folder in path.parent().into_iter().flat_map(Path::iter).rev() {
             name.read(&folder.to_string_lossy());
@@ -34,27 +34,27 @@ impl Name {
         name
     }
 
-    pub fn from_text(text: &str) -> Self {
+    pub(super) fn from_text(text: &str) -> Self {
         let mut name = Self::default();
         name.read(text);
         name.own_words = name.words.len();
         name
     }
 
-    pub fn own_words(&self) -> &[String] {
+    pub(super) fn own_words(&self) -> &[String] {
         &self.words[..self.own_words]
     }
 
-    pub fn folder_words(&self) -> &[String] {
+    pub(super) fn folder_words(&self) -> &[String] {
         &self.words[self.own_words..]
     }
 
-    pub fn has(&self, word: &str) -> bool {
+    pub(super) fn has(&self, word: &str) -> bool {
         self.words.iter().any(|own| own == word)
     }
 
     /// The velocity of its dynamic mark.
-    pub fn dynamic(&self) -> Option<f32> {
+    pub(super) fn dynamic(&self) -> Option<f32> {
         match (self.has("mezzo"), self.has("piano"), self.has("forte")) {
             (true, _, true) => dynamic_velocity("mf"),
             (true, true, _) => dynamic_velocity("mp"),

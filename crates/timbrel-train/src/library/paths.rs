@@ -17,7 +17,7 @@ pub(super) struct Finder {
 
 impl Finder {
     /// The file that `written` means, starting from `folder`; as written if there is none.
-    pub fn find(&mut self, folder: &Path, written: &str) -> PathBuf {
+    pub(super) fn find(&mut self, folder: &Path, written: &str) -> PathBuf {
         let portable = written.trim().replace('\\', "/");
         let literal = folder.join(&portable);
         if literal.exists() {

@@ -26,7 +26,7 @@ pub(super) struct Pair {
 }
 
 impl Pair {
-    pub fn new(real: &Audio, rebuilt: &Audio) -> Result<Self, png::EncodingError> {
+    pub(super) fn new(real: &Audio, rebuilt: &Audio) -> Result<Self, png::EncodingError> {
         let (real, rebuilt) = (aligned(real), aligned(rebuilt));
         let duration_s = real.duration_s().min(LONGEST_S);
         let length = (duration_s * RATE_HZ as f32) as usize;

@@ -21,14 +21,14 @@ pub(crate) struct Reference {
 }
 
 impl Reference {
-    pub fn new(real: &Audio) -> Self {
+    pub(crate) fn new(real: &Audio) -> Self {
         let real = aligned(real);
         let length = ((SHARE_COMPARED * real.frames() as f64) as usize).clamp(1, LONGEST);
         Self { length, features: Features::new(&real, length) }
     }
 
     /// Scores `test`, whatever its rate, level and onset.
-    pub fn compare(&self, test: &Audio) -> Scores {
+    pub(crate) fn compare(&self, test: &Audio) -> Scores {
         self.compare_aligned(&aligned(test))
     }
 

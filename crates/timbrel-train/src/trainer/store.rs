@@ -13,7 +13,7 @@ pub(super) struct Store<'a> {
 }
 
 impl<'a> Store<'a> {
-    pub fn new(folder: Option<&'a Path>) -> Result<Self, Error> {
+    pub(super) fn new(folder: Option<&'a Path>) -> Result<Self, Error> {
         if let Some(folder) = folder {
             std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
         }
@@ -21,7 +21,7 @@ impl<'a> Store<'a> {
     }
 
     /// The name for work of some `kind` that depends on `inputs` and on nothing else but the program.
-    pub fn name(kind: &str, inputs: &impl Serialize) -> String {
+    pub(super) fn name(kind: &str, inputs: &impl Serialize) -> String {
         use std::hash::{DefaultHasher, Hash, Hasher};
         let mut hasher = DefaultHasher::new();
         (env!("CARGO_PKG_VERSION"), postcard::to_stdvec(inputs).unwrap_or_default()).hash(&mut hasher);
@@ -29,7 +29,7 @@ impl<'a> Store<'a> {
     }
 
     /// Anything missing or damaged is simply done again.
-    pub fn read<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
+    pub(super) fn read<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
         let bytes = std::fs::read(self.folder?.join(name)).ok()?;
         let (checksum, content) = bytes.split_first_chunk()?;
         (u32::from_le_bytes(*checksum) == crc32fast::hash(content))
@@ -37,14 +37,14 @@ impl<'a> Store<'a> {
     }
 
     /// A failure only costs the chance to resume, so it does not stop the run.
-    pub fn write(&self, name: &str, value: &impl Serialize) {
+    pub(super) fn write(&self, name: &str, value: &impl Serialize) {
         let (Some(folder), Ok(content)) = (self.folder, postcard::to_stdvec(value)) else { return };
         let _ = timbrel_instrument::write_atomically(&folder.join(name), |file| {
             file.write_all(&[&crc32fast::hash(&content).to_le_bytes(), content.as_slice()].concat())
         });
     }
 
-    pub fn read_or_make<T: Serialize + DeserializeOwned>(
+    pub(super) fn read_or_make<T: Serialize + DeserializeOwned>(
         &self,
         name: &str,
         make: impl FnOnce() -> Result<T, Error>,

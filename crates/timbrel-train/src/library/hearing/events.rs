@@ -21,7 +21,7 @@ pub(super) struct Levels {
 }
 
 impl Levels {
-    pub fn of(samples: &[f32], rate_hz: u32) -> Self {
+    pub(super) fn of(samples: &[f32], rate_hz: u32) -> Self {
         let hop = rate_hz as usize / FRAMES_PER_S;
         let powers: Vec<f32> = samples.chunks(hop).map(|frame| dot(frame, frame) / hop as f32).collect();
         // Held for 30 ms, or the level of a low note would follow its waveform.
@@ -29,22 +29,22 @@ impl Levels {
         Self { db: (0..powers.len()).map(|frame| decibels(held(frame))).collect(), hop }
     }
 
-    pub fn peak_db(&self) -> f32 {
+    pub(super) fn peak_db(&self) -> f32 {
         highest(&self.db)
     }
 
-    pub fn peak_in(&self, frames: Range<usize>) -> f32 {
+    pub(super) fn peak_in(&self, frames: Range<usize>) -> f32 {
         highest(&self.db[frames])
     }
 
     /// The first frame within 20 dB of the peak.
-    pub fn onset(&self) -> usize {
+    pub(super) fn onset(&self) -> usize {
         let threshold = self.peak_db() - 20.0;
         self.db.iter().position(|&level| level > threshold).unwrap_or(0)
     }
 
     /// The frames of each separate sound, without the silence around it.
-    pub fn events(&self) -> Vec<Range<usize>> {
+    pub(super) fn events(&self) -> Vec<Range<usize>> {
         let mut sorted = self.db.clone();
         sorted.sort_by(f32::total_cmp);
         let floor_db = sorted[sorted.len() / 20];
@@ -57,7 +57,7 @@ impl Levels {
     }
 
     /// The stretch of `frames` that is within 30 dB of their peak.
-    pub fn body(&self, frames: Range<usize>) -> Range<usize> {
+    pub(super) fn body(&self, frames: Range<usize>) -> Range<usize> {
         let levels = &self.db[frames.clone()];
         let threshold = highest(levels) - 30.0;
         let first = levels.iter().position(|&level| level > threshold).unwrap_or(0);

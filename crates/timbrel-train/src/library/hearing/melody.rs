@@ -24,7 +24,7 @@ pub(super) struct Melody(Vec<Option<f32>>);
 
 impl Melody {
     /// Follows the pitch with de Cheveigné and Kawahara's YIN.
-    pub fn of(samples: &[f32], rate_hz: u32) -> Self {
+    pub(super) fn of(samples: &[f32], rate_hz: u32) -> Self {
         let audio = Audio { rate_hz, channels: vec![samples.to_vec()] }.resampled(RATE_HZ);
         let hop = RATE_HZ as usize / FRAMES_PER_S;
         let mut padded = vec![0.0; SPAN - hop];
@@ -33,7 +33,7 @@ impl Melody {
     }
 
     /// The centre key and the width in semitones of a vibrato, which smears the partials in a long spectrum.
-    pub fn vibrato(&self) -> Option<(f32, f32)> {
+    pub(super) fn vibrato(&self) -> Option<(f32, f32)> {
         let mut keys: Vec<f32> = self.0.iter().flatten().copied().collect();
         if keys.len() < (self.0.len() * 3 / 4).max(15) {
             return None;
@@ -45,7 +45,7 @@ impl Melody {
     }
 
     /// The frames of each note, if this is a phrase of several.
-    pub fn notes(&self) -> Option<Vec<Range<usize>>> {
+    pub(super) fn notes(&self) -> Option<Vec<Range<usize>>> {
         let (frames, keys): (Vec<usize>, Vec<f32>) =
             self.0.iter().enumerate().filter_map(|(frame, key)| Some((frame, (*key)?))).unzip();
         let keys = without_slips(&keys);

@@ -37,7 +37,7 @@ struct Partial {
 
 impl Pitch {
     /// `samples` start at the note's onset.
-    pub fn of(samples: &[f32], rate_hz: u32) -> Self {
+    pub(crate) fn of(samples: &[f32], rate_hz: u32) -> Self {
         let (spectrum, bin_hz) = mean_spectrum(samples, rate_hz);
         let partials = partials(&spectrum, bin_hz);
         let harmonic_hz = harmonic_fundamental_hz(&partials);
@@ -53,11 +53,11 @@ impl Pitch {
         }
     }
 
-    pub fn has_partial_at(&self, key: f32) -> bool {
+    pub(crate) fn has_partial_at(&self, key: f32) -> bool {
         self.partial_keys.iter().any(|partial| (partial - key).abs() < TOLERANCE)
     }
 
-    pub fn is_near(&self, key: f32) -> bool {
+    pub(crate) fn is_near(&self, key: f32) -> bool {
         self.key.is_some_and(|heard| (heard - key).abs() < TOLERANCE)
     }
 }

@@ -69,7 +69,7 @@ impl Layout {
         (Self { kind, series, peaks_db }, keys)
     }
 
-    pub fn is_harmonic(&self) -> bool {
+    pub(crate) fn is_harmonic(&self) -> bool {
         matches!(self.series, Series::Harmonic(_))
     }
 
@@ -84,7 +84,7 @@ impl Layout {
         }
     }
 
-    pub fn partials(&self, key: u8) -> Partials {
+    pub(crate) fn partials(&self, key: u8) -> Partials {
         match &self.series {
             Series::Modal(slots) => Partials::Cents(slots.cents(key)),
             Series::Harmonic(_) if self.kind == Kind::Sustained => Partials::Stiffness(0.0),
@@ -94,7 +94,7 @@ impl Layout {
 
     /// Sustained and modal instruments are put in tune. Stiff strings keep the stretch of their tuning, which
     /// makes their octaves agree, but not its offset or its faults.
-    pub fn tuning_cents(&self, key: u8) -> f32 {
+    pub(crate) fn tuning_cents(&self, key: u8) -> f32 {
         let Series::Harmonic(points) = &self.series else { return 0.0 };
         if self.kind == Kind::Sustained || median(points.iter().map(|point| point.2)) < 1e-4 {
             return 0.0;
@@ -105,7 +105,7 @@ impl Layout {
     }
 
     /// How long a released note takes to fall by 60 dB. Recordings do not show it, so it follows from the kind.
-    pub fn release_s(&self, key: u8) -> Option<f32> {
+    pub(crate) fn release_s(&self, key: u8) -> Option<f32> {
         let time_s = match (self.kind, &self.series) {
             (Kind::Percussion, _) => return None,
             (Kind::Sustained, _) => 0.3,
@@ -121,7 +121,7 @@ impl Layout {
     }
 
     /// The keys of a pitched instrument are evened out, but drums keep some of their recorded balance.
-    pub fn balance_db(&self, key: u8) -> f32 {
+    pub(crate) fn balance_db(&self, key: u8) -> f32 {
         let peak_db = |key: u8| largest(self.peaks_db.iter().filter(|note| note.0 == key).map(|note| note.1));
         if self.kind != Kind::Percussion {
             return 0.0;

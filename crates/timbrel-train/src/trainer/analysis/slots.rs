@@ -31,7 +31,7 @@ pub(super) struct Slots {
 }
 
 impl Slots {
-    pub fn new<'a>(notes: impl Iterator<Item = (u8, &'a Survey)>, unrelated: bool) -> Self {
+    pub(super) fn new<'a>(notes: impl Iterator<Item = (u8, &'a Survey)>, unrelated: bool) -> Self {
         let mut peaks: BTreeMap<u8, Vec<Peak>> = BTreeMap::new();
         notes.for_each(|(key, survey)| peaks.entry(key).or_default().extend(&survey.peaks));
         let (mut slots, mut detunings) = (Vec::new(), BTreeMap::new());
@@ -57,14 +57,14 @@ impl Slots {
     }
 
     /// Where each slot sounds on any key.
-    pub fn cents(&self, key: u8) -> Vec<i16> {
+    pub(super) fn cents(&self, key: u8) -> Vec<i16> {
         let in_use = self.slots.iter().filter(|slot| !self.unrelated || own_mode(slot, key).is_some());
         in_use.map(|slot| cents_at(slot, key).round() as i16).collect()
     }
 
     /// Where to measure each slot in a recording of `key`. A slot that the key has no mode in is measured
     /// all the same, unless it would take from another.
-    pub fn recorded_hz(&self, key: u8) -> Vec<f32> {
+    pub(super) fn recorded_hz(&self, key: u8) -> Vec<f32> {
         let detuning = self.detunings.get(&key).copied().unwrap_or(0.0);
         let to_hz = |cents: f32| pitch_to_hz(f32::from(key) + (cents + detuning) / 100.0);
         let mut frequencies_hz: Vec<f32> =

@@ -37,7 +37,7 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    pub fn of(recording: &Recording) -> Result<Self, Error> {
+    pub(super) fn of(recording: &Recording) -> Result<Self, Error> {
         let mut audio = load(recording)?;
         let rate_hz = audio.rate_hz as f32;
         let mono = without_rumble(audio.mono(), rate_hz, recording.key);
@@ -77,7 +77,7 @@ impl Survey {
     }
 
     /// The recording from its onset, for `length_s`.
-    pub fn note(&self, recording: &Recording, length_s: f32) -> Result<Audio, Error> {
+    pub(super) fn note(&self, recording: &Recording, length_s: f32) -> Result<Audio, Error> {
         let mut audio = load(recording)?;
         let [onset, length] =
             [self.onset_s, length_s].map(|time_s| (time_s * audio.rate_hz as f32).round() as usize);

@@ -36,7 +36,7 @@ pub(super) struct Trim {
 }
 
 impl Trim {
-    pub fn find(trials: &[Trial], body: &Body, kind: Kind, seed: u64) -> Self {
+    pub(super) fn find(trials: &[Trial], body: &Body, kind: Kind, seed: u64) -> Self {
         let mut trim = Self { shimmer: 1.0, shimmer_misses: Vec::new(), noise_db: 0.0 };
         let wanted = if kind == Kind::Sustained { WANTED_WANDERING } else { WANTED_BEATING };
         // The frames and the noise bring some movement of their own, so it takes more than proportion.
@@ -68,7 +68,7 @@ impl Trim {
         trim
     }
 
-    pub fn life(&self, mut life: Life, pitch: f32) -> Life {
+    pub(super) fn life(&self, mut life: Life, pitch: f32) -> Life {
         let near =
             self.shimmer_misses.iter().map(|&(other, miss)| (miss, (-(other - pitch).abs() / 5.0).exp()));
         // The vote for no change keeps a lone trial from deciding.

@@ -21,9 +21,9 @@ pub(in crate::trainer) struct Bands {
 
 impl Bands {
     /// Two to each noise band.
-    pub const COUNT: usize = 2 * NOISE_BANDS;
+    pub(crate) const COUNT: usize = 2 * NOISE_BANDS;
 
-    pub fn new(series: Series, pitch: f32, body: &Body) -> Self {
+    pub(crate) fn new(series: Series, pitch: f32, body: &Body) -> Self {
         let partials_hz = series.frequencies_hz(pitch);
         let mut gains_db = series.gains_db(pitch, body);
         gains_db
@@ -38,14 +38,14 @@ impl Bands {
     }
 
     /// A frame with the body's gains in it.
-    pub fn heard(&self, frame: &Frame) -> Frame {
+    pub(crate) fn heard(&self, frame: &Frame) -> Frame {
         let mut heard = *frame;
         heard.partials_db.iter_mut().zip(self.gains_db).for_each(|(level_db, gain_db)| *level_db += gain_db);
         heard
     }
 
     /// The power of the partials in each band, with the body's gains.
-    pub fn partial_powers(&self, frame: &Frame) -> [f32; Self::COUNT] {
+    pub(crate) fn partial_powers(&self, frame: &Frame) -> [f32; Self::COUNT] {
         let mut powers = [0.0; Self::COUNT];
         for partial in 0..PARTIALS {
             powers[self.members[partial]] += db_to_power(frame.partials_db[partial] + self.gains_db[partial]);
@@ -54,13 +54,13 @@ impl Bands {
     }
 
     /// The power of partials and noise in each band.
-    pub fn powers(&self, frame: &Frame) -> [f32; Self::COUNT] {
+    pub(crate) fn powers(&self, frame: &Frame) -> [f32; Self::COUNT] {
         let partials = self.partial_powers(frame);
         std::array::from_fn(|band| partials[band] + db_to_power(frame.noise_db[band / 2]) / 2.0)
     }
 
     /// The loudness of the kind's reference frame over that of the note: of its held part, or of its start.
-    pub fn reference_db(&self, frames: &[Frame], kind: Kind) -> f32 {
+    pub(crate) fn reference_db(&self, frames: &[Frame], kind: Kind) -> f32 {
         let noise_hz = std::array::from_fn(|band| noise_band_hz(band as f32));
         let power = |frame: usize| self.heard(&frames[frame]).loudness_power(&self.partials_hz, &noise_hz);
         let mean_power = |frames: std::ops::Range<usize>| {

@@ -37,7 +37,11 @@ pub(super) struct Blend {
 
 impl Blend {
     /// The blend that best predicts each recorded key from the others.
-    pub fn choose(notes: &[Recorded], bands_of: &(impl Fn(u8) -> Bands + Sync), harmonic: bool) -> Self {
+    pub(super) fn choose(
+        notes: &[Recorded],
+        bands_of: &(impl Fn(u8) -> Bands + Sync),
+        harmonic: bool,
+    ) -> Self {
         let fallback =
             Self { quirk: 0.3, by_frequency: 0.0, velocity_reach: 60.0, noise_follows: 0.0, leaning: 0.0 };
         let (lowest, highest) = (notes[0].key, notes[notes.len() - 1].key);
@@ -78,7 +82,7 @@ impl Blend {
     }
 
     /// The notes that predict `key` at `velocity`, with weights that sum to 1.
-    pub fn weights<'a>(
+    pub(super) fn weights<'a>(
         &self,
         notes: impl Iterator<Item = &'a Recorded>,
         key: u8,
@@ -112,7 +116,7 @@ impl Blend {
     }
 
     /// One frame of the predicted note.
-    pub fn mix(&self, neighbours: &[(&Recorded, f32)], key: u8, bands: &Bands, frame: usize) -> Frame {
+    pub(super) fn mix(&self, neighbours: &[(&Recorded, f32)], key: u8, bands: &Bands, frame: usize) -> Frame {
         let (mut mixed, mut amplitudes, mut bands_db) =
             (Frame::flat(0.0), Frame::flat(0.0), [0.0; Bands::COUNT]);
         for &(note, weight) in neighbours {

@@ -28,7 +28,7 @@ pub(super) struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(layout: &'a Layout, takes: &'a [&'a Take<'a>], body: &'a Body) -> Self {
+    pub(super) fn new(layout: &'a Layout, takes: &'a [&'a Take<'a>], body: &'a Body) -> Self {
         let mut groups: BTreeMap<(u8, u8), Vec<&Take>> = BTreeMap::new();
         let mut layers_by_set: BTreeMap<Option<u8>, Vec<f32>> = BTreeMap::new();
         // Each drum has layers of its own.
@@ -59,21 +59,21 @@ impl<'a> Source<'a> {
         self.layout.kind == Kind::Percussion
     }
 
-    pub fn keys(&self) -> Vec<u8> {
+    pub(super) fn keys(&self) -> Vec<u8> {
         let range = self.notes[0].key..=self.notes[self.notes.len() - 1].key;
         range.filter(|&key| !self.is_kit() || self.notes.iter().any(|note| note.key == key)).collect()
     }
 
-    pub fn velocities(&self, key: u8) -> Vec<u8> {
+    pub(super) fn velocities(&self, key: u8) -> Vec<u8> {
         let notes = self.notes.iter().filter(|note| !self.is_kit() || note.key == key);
         notes.map(|note| note.velocity).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 
-    pub fn bands(&self, key: u8) -> Bands {
+    pub(super) fn bands(&self, key: u8) -> Bands {
         bands(self.layout, self.body, key)
     }
 
-    pub fn predict(&self, key: u8, velocity: u8, left_out: Option<u8>) -> Vec<Frame> {
+    pub(super) fn predict(&self, key: u8, velocity: u8, left_out: Option<u8>) -> Vec<Frame> {
         let neighbours =
             self.blend.weights(self.notes.iter().filter(|note| Some(note.key) != left_out), key, velocity);
         let bands = self.bands(key);
@@ -81,7 +81,7 @@ impl<'a> Source<'a> {
     }
 
     /// The mean life of the recordings near `key`: one recording alone is too short to be trusted.
-    pub fn life(&self, key: u8, left_out: Option<u8>) -> Life {
+    pub(super) fn life(&self, key: u8, left_out: Option<u8>) -> Life {
         let takes = self
             .takes
             .iter()
@@ -97,7 +97,7 @@ impl<'a> Source<'a> {
     }
 
     /// The trims for recorded keys and for inferred ones, which have lost some movement in the blend.
-    pub fn trims(&self, seed: u64) -> [Trim; 2] {
+    pub(super) fn trims(&self, seed: u64) -> [Trim; 2] {
         let chosen: Vec<_> = self.takes.iter().step_by(self.takes.len().div_ceil(MOST_AUDITIONS)).collect();
         let references: Vec<_> = chosen
             .par_iter()

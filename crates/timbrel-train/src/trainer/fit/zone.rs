@@ -24,10 +24,10 @@ struct DraftKey {
 }
 
 impl Draft {
-    pub const STEPS: usize = 3;
+    pub(super) const STEPS: usize = 3;
 
     /// `report` hears how many of the steps are done.
-    pub fn new(
+    pub(super) fn new(
         layout: &Layout,
         takes: &[&Take],
         among_others: bool,
@@ -63,12 +63,12 @@ impl Draft {
         Ok(Self { body, keys })
     }
 
-    pub fn lessons(&self) -> impl Iterator<Item = Lesson> {
+    pub(super) fn lessons(&self) -> impl Iterator<Item = Lesson> {
         self.keys.iter().flat_map(|key| key.lessons.iter().cloned())
     }
 
     /// Takes what was learned of each of its lessons from `learned`.
-    pub fn finish(&self, layout: &Layout, learned: &mut impl Iterator<Item = LearnedNote>) -> Zone {
+    pub(super) fn finish(&self, layout: &Layout, learned: &mut impl Iterator<Item = LearnedNote>) -> Zone {
         let key = |key: &DraftKey| {
             let layer = |(lesson, note): (&Lesson, LearnedNote)| {
                 let reference_db =

@@ -26,7 +26,7 @@ pub(super) struct Targets<'a> {
 }
 
 impl<'a> Targets<'a> {
-    pub fn new(lessons: &'a [Lesson], kind: Kind, partial_count: usize) -> Self {
+    pub(super) fn new(lessons: &'a [Lesson], kind: Kind, partial_count: usize) -> Self {
         let mut rows = Vec::new();
         for (index, lesson) in lessons.iter().enumerate() {
             for (frame, time_s) in FRAME_TIMES_S.iter().enumerate().take(kind.last_frame() + 1) {
@@ -50,17 +50,17 @@ impl<'a> Targets<'a> {
         Self { lessons, partial_count, means, tops_db: lessons.iter().map(tops_db).collect(), rows }
     }
 
-    pub fn outputs(&self) -> usize {
+    pub(super) fn outputs(&self) -> usize {
         self.partial_count + NOISE_BANDS
     }
 
     /// A lesson and one of its frames.
-    pub fn draw(&self, random: &mut Rng) -> (usize, usize) {
+    pub(super) fn draw(&self, random: &mut Rng) -> (usize, usize) {
         self.rows[random.u32(..self.rows.len() as u32) as usize]
     }
 
     /// The frame that a row of outputs stands for.
-    pub fn frame(&self, outputs: &[f32]) -> Frame {
+    pub(super) fn frame(&self, outputs: &[f32]) -> Frame {
         let mut frame = Frame::SILENT;
         let (partials, noise) = outputs.split_at(self.partial_count);
         for (levels_db, means_db, outputs) in [
@@ -75,13 +75,13 @@ impl<'a> Targets<'a> {
     }
 
     /// Makes the last layer give decibels by itself.
-    pub fn scale_to_decibels(&self, last: &mut Dense) {
+    pub(super) fn scale_to_decibels(&self, last: &mut Dense) {
         last.weights.iter_mut().for_each(|weight| *weight *= UNIT_DB);
         let frame = self.frame(&last.biases);
         last.biases = [&frame.partials_db[..self.partial_count], &frame.noise_db].concat();
     }
 
-    pub fn turn_into_gradient(&self, rows: &[(usize, usize)], outputs: &mut [f32]) {
+    pub(super) fn turn_into_gradient(&self, rows: &[(usize, usize)], outputs: &mut [f32]) {
         for (&(lesson, frame), outputs) in rows.iter().zip(outputs.chunks_exact_mut(self.outputs())) {
             let Lesson { frames, bands, .. } = &self.lessons[lesson];
             let slopes = slopes(&self.frame(outputs), &frames[frame], bands, self.tops_db[lesson][frame]);

@@ -12,12 +12,12 @@ pub(super) struct Adam {
 }
 
 impl Adam {
-    pub fn new(rows: usize, columns: usize) -> Self {
+    pub(super) fn new(rows: usize, columns: usize) -> Self {
         Self { mean: DMatrix::zeros(rows, columns), mean_square: DMatrix::zeros(rows, columns), steps: 0 }
     }
 
     /// The direction to step against, with entries of about unit size.
-    pub fn direction(&mut self, gradient: &DMatrix<f32>) -> DMatrix<f32> {
+    pub(super) fn direction(&mut self, gradient: &DMatrix<f32>) -> DMatrix<f32> {
         self.steps += 1;
         let unbias = (1.0 - MEMORY.powi(self.steps)).sqrt() / (1.0 - MOMENTUM.powi(self.steps));
         let mut direction = gradient.clone();
@@ -43,7 +43,7 @@ pub(super) struct Soap {
 }
 
 impl Soap {
-    pub fn new(outputs: usize, inputs: usize) -> Self {
+    pub(super) fn new(outputs: usize, inputs: usize) -> Self {
         let identities = || [outputs, inputs].map(|size| DMatrix::identity(size, size));
         let covariances = identities().map(|identity| identity * 1e-6);
         Self {
@@ -54,7 +54,7 @@ impl Soap {
         }
     }
 
-    pub fn direction(&mut self, gradient: &DMatrix<f32>) -> DMatrix<f32> {
+    pub(super) fn direction(&mut self, gradient: &DMatrix<f32>) -> DMatrix<f32> {
         let step = self.adam.steps;
         if step % 4 == 0 {
             let transposed = gradient.transpose();

@@ -17,7 +17,7 @@ impl Layer {
     }
 
     /// Gives the weights the values that they will have in the file.
-    pub fn round_weights(&mut self) {
+    pub(super) fn round_weights(&mut self) {
         let (steps, scales) = self.to_dense().quantised();
         let rounded =
             steps.into_iter().zip(scales.iter().cycle()).map(|(step, scale)| f32::from(step) * scale);
@@ -35,7 +35,7 @@ pub(super) struct Gradient {
 }
 
 impl Perceptron {
-    pub fn random(widths: &[usize], random: &mut Rng) -> Self {
+    pub(super) fn random(widths: &[usize], random: &mut Rng) -> Self {
         let layer = |pair: &[usize]| {
             let bound = (3.0 / pair[0] as f32).sqrt();
             let weights = DMatrix::from_fn(pair[1], pair[0], |_, _| bound * (2.0 * random.f32() - 1.0));
@@ -44,7 +44,7 @@ impl Perceptron {
         Self { layers: widths.windows(2).map(layer).collect() }
     }
 
-    pub fn from_dense(layers: &[Dense]) -> Self {
+    pub(super) fn from_dense(layers: &[Dense]) -> Self {
         let layer = |dense: &Dense| Layer {
             weights: DMatrix::from_column_slice(dense.outputs(), dense.inputs(), &dense.weights),
             biases: DMatrix::from_column_slice(dense.outputs(), 1, &dense.biases),
@@ -52,16 +52,20 @@ impl Perceptron {
         Self { layers: layers.iter().map(layer).collect() }
     }
 
-    pub fn to_dense(&self) -> Vec<Dense> {
+    pub(super) fn to_dense(&self) -> Vec<Dense> {
         self.layers.iter().map(Layer::to_dense).collect()
     }
 
-    pub fn outputs(&self, inputs: DMatrix<f32>) -> DMatrix<f32> {
+    pub(super) fn outputs(&self, inputs: DMatrix<f32>) -> DMatrix<f32> {
         self.forward(inputs).1
     }
 
     /// `turn_into_gradient` replaces the outputs by the loss's gradient with respect to them.
-    pub fn gradient(&self, inputs: DMatrix<f32>, turn_into_gradient: impl FnOnce(&mut [f32])) -> Gradient {
+    pub(super) fn gradient(
+        &self,
+        inputs: DMatrix<f32>,
+        turn_into_gradient: impl FnOnce(&mut [f32]),
+    ) -> Gradient {
         let (layer_inputs, mut error) = self.forward(inputs);
         turn_into_gradient(error.as_mut_slice());
         let mut layers = Vec::new();
