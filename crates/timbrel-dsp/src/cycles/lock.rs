@@ -10,6 +10,9 @@ use super::smooth::smooth;
 use super::spline::Spline;
 
 const PASSES: usize = 4;
+/// A pitch this low has so few cycles to a swing of vibrato that the curve takes longer to settle.
+const LOW_PITCH_HZ: f64 = 80.0;
+const LOW_PASSES: usize = 8;
 /// Enough to cover the first formant of a bass; higher ones are mostly noise, or stretched.
 const HARMONICS: usize = 20;
 /// Short periods are measured several at a time, because one alone says too little.
@@ -21,6 +24,10 @@ const LEAST_MEMORY_KNOTS: f64 = 6.0;
 const LEAST_ERROR_S: f64 = 2e-7;
 /// A fundamental 26 dB below the strongest harmonic, which is this share once evened, does not mark the cycles.
 const WEAK_FUNDAMENTAL: f32 = 0.22;
+/// Harmonics more than 30 dB below the strongest may be only its leakage, and are not brought up.
+const LEAST_EVENED_POWER: f32 = 1e-3;
+/// How much a knot counts that has a window on one side only.
+const OUTER_WEIGHT: f64 = 0.1;
 
 type Waveform = [Complex32; HARMONICS];
 
@@ -29,7 +36,8 @@ type Waveform = [Complex32; HARMONICS];
 /// `agility` is the fourth derivative of the timing that is taken for music and not for noise, in s/s^4.
 pub(super) fn boundaries(samples: &[f32], mut phase: Spline, rate_hz: f64, agility: f64) -> Vec<f64> {
     let end = samples.len() as f64 - 1.0;
-    for _ in 0..PASSES {
+    let mean_pitch_hz = (phase.at(end) - phase.at(0.0)) * rate_hz / end;
+    for _ in 0..if mean_pitch_hz < LOW_PITCH_HZ { LOW_PASSES } else { PASSES } {
         phase = refine(samples, on_whole_cycles(&phase, end, rate_hz), rate_hz, agility);
     }
     let time = phase.inverse();
@@ -71,12 +79,27 @@ fn refine(samples: &[f32], phase: Spline, rate_hz: f64, agility: f64) -> Spline 
     let spans: Vec<Span> = (0..times.len() - 1).map(span).collect();
     let spectra = harmonics::at_knots(samples, &spans, HARMONICS + 1, |knot, time| phase.rise(knot, time));
 
-    let waveforms: Vec<Waveform> = spectra.chunks_exact(HARMONICS + 1).map(evened).collect();
-    let leads = leads(&waveforms, times, whole.clone(), rate_hz);
+    let mut waveforms: Vec<Waveform> = spectra.chunks_exact(HARMONICS + 1).map(evened).collect();
+
+    // The knot on either side of the whole windows has one cycle inside the signal. That cycle's lead is the mean
+    // of this knot's and its neighbour's.
+    let (outer_and_inner, seen) = ([(1, 2), (whole.end, whole.end - 1)], 1..whole.end + 1);
+    for (outer, inner) in outer_and_inner {
+        let knot = outer.min(inner);
+        waveforms[outer] = waveform_of(samples, spans[knot], |time| phase.rise(knot, time));
+    }
+    let mut leads = leads(&waveforms, times, seen.clone(), rate_hz);
+    for (outer, inner) in outer_and_inner {
+        leads[outer] = 2.0 * leads[outer] - leads[inner];
+    }
     let period_s = |knot: usize| spans[knot.min(spans.len() - 1)].period() / rate_hz;
     let weight = |knot: usize| {
         let error = jitter(&leads, knot, &whole).max(LEAST_ERROR_S / period_s(knot));
-        if whole.contains(&knot) { error.powi(-2) } else { 1e-3 }
+        match knot {
+            _ if whole.contains(&knot) => error.powi(-2),
+            _ if seen.contains(&knot) => OUTER_WEIGHT * error.powi(-2),
+            _ => 1e-3,
+        }
     };
     let knots = 0..times.len();
     let weights: Vec<f64> = knots.clone().map(weight).collect();
@@ -127,7 +150,16 @@ fn leads(spectra: &[Waveform], times: &[f64], whole: Range<usize>, rate_hz: f64)
 /// Drops the offset and takes the root of each level, so that the timing does not hang on one strong harmonic,
 /// whose phase swings whenever a room or a body cancels it.
 fn evened(spectrum: &[Complex32]) -> Waveform {
-    std::array::from_fn(|index| spectrum[index + 1] / spectrum[index + 1].norm_sqr().max(1e-20).sqrt().sqrt())
+    let harmonics = &spectrum[1..];
+    let floor = LEAST_EVENED_POWER * harmonics.iter().map(Complex32::norm_sqr).fold(1e-17, f32::max);
+    std::array::from_fn(|index| harmonics[index] / harmonics[index].norm_sqr().max(floor).sqrt().sqrt())
+}
+
+/// The evened harmonics of one span alone, under a flat window: the sum of the two halves of a triangle.
+fn waveform_of(samples: &[f32], span: Span, phase: impl Fn(f64) -> (f64, f64)) -> Waveform {
+    let halves = harmonics::at_knots(samples, &[span], HARMONICS + 1, |_, time| phase(time));
+    let (early, late) = halves.split_at(HARMONICS + 1);
+    evened(&early.iter().zip(late).map(|(early, late)| (early + late) / 2.0).collect::<Vec<_>>())
 }
 
 fn delayed(waveform: &Waveform, cycles: f64) -> Waveform {

@@ -17,7 +17,7 @@ fn worst_error(tone: &Tone, boundaries: &[f64]) -> f64 {
 #[test]
 fn boundaries_are_within_a_quarter_of_a_sample_under_vibrato() {
     let mut misses = Vec::new();
-    for pitch_hz in [65.4, 82.4, 110.0, 220.0, 400.0, 987.8, 2093.0, 4186.0] {
+    for pitch_hz in [32.7, 41.2, 55.0, 65.4, 82.4, 110.0, 220.0, 400.0, 987.8, 2093.0, 4186.0] {
         for (semitones, levels) in [(0.5, vec![1.0]), (0.3, saw(pitch_hz)), (1.0, saw(pitch_hz))] {
             let tone = Tone::new(1.0, &levels, vibrato(pitch_hz, semitones));
             let error = worst_error(&tone, &boundaries(&tone.samples, RATE_HZ));
@@ -26,16 +26,6 @@ fn boundaries_are_within_a_quarter_of_a_sample_under_vibrato() {
         }
     }
     assert!(misses.is_empty(), "{misses:?}");
-}
-
-#[test]
-fn under_a_very_low_vibrato_only_the_outermost_boundaries_are_less_exact() {
-    let tone = Tone::new(1.0, &[1.0], vibrato(55.0, 0.5));
-    let found = boundaries(&tone.samples, RATE_HZ);
-    let inner = tone.errors(&found[1..found.len() - 1]).iter().map(|error| error.1.abs()).fold(0.0, f64::max);
-    let outer = worst_error(&tone, &found);
-    println!("55 Hz: {inner:.3} samples, and {outer:.3} at the ends");
-    assert!(inner < 0.25 && outer < 0.5);
 }
 
 #[test]
