@@ -5,23 +5,18 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-/// Refuses an output, or the report or plot that goes with it, that cannot be written or would replace another file
-/// of the same command.
-pub(crate) fn check<'a>(
-    output: &Path,
-    companion: Option<&Path>,
-    inputs: impl IntoIterator<Item = &'a PathBuf>,
-) -> Result<()> {
-    let inputs: Vec<PathBuf> = inputs.into_iter().filter_map(|input| resolved(input)).collect();
-    let mut earlier = None;
-    for path in [output].into_iter().chain(companion) {
-        let checked = writable(path).and_then(|file| {
-            ensure!(!inputs.contains(&file), "it is the input");
-            ensure!(earlier.as_ref() != Some(&file), "each output needs a file of its own");
-            Ok(file)
-        });
-        earlier = Some(checked.with_context(|| format!("cannot write {}", path.display()))?);
-    }
+/// Refuses an output that cannot be written or that would replace an input.
+pub(crate) fn check<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    let checked = writable(output).and_then(|file| {
+        ensure!(inputs.into_iter().all(|input| resolved(input).as_ref() != Some(&file)), "it is the input");
+        Ok(())
+    });
+    checked.with_context(|| format!("cannot write {}", output.display()))
+}
+
+/// Refuses a second output, such as a plot, that would replace the first.
+pub(crate) fn check_apart(output: &Path, second: &Path, what: &str) -> Result<()> {
+    ensure!(resolved(second) != resolved(output), "{}: the {what} needs a file of its own", second.display());
     Ok(())
 }
 

@@ -78,7 +78,7 @@ fn check_output(args: &Args) -> Result<()> {
     let is_other_format = OTHER_AUDIO_FORMATS.iter().any(|format| extension.eq_ignore_ascii_case(format));
     ensure!(!is_other_format, "{}: only WAV is written; end the name in .wav", args.output.display());
     let inputs = [&args.instrument, &args.scl, &args.kbm].into_iter().flatten().chain([&args.midi]);
-    outputs::check(&args.output, None, inputs)
+    outputs::check(&args.output, inputs)
 }
 
 fn read_song(args: &Args) -> Result<Song> {

@@ -52,7 +52,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
-    outputs::check(&args.output, args.report.as_deref(), args.about.iter().chain([&args.source]))?;
+    check_outputs(&args)?;
     let mut options = TrainOptions::default();
     options.seed = args.seed;
     options.about = about(&args)?;
@@ -80,6 +80,13 @@ pub(crate) fn run(args: Args) -> Result<()> {
             .with_context(|| path.display().to_string())?;
     }
     Ok(writeln!(stdout(), "{report}Wrote {}", args.output.display())?)
+}
+
+fn check_outputs(args: &Args) -> Result<()> {
+    for path in [&args.output].into_iter().chain(&args.report) {
+        outputs::check(path, args.about.iter().chain([&args.source]))?;
+    }
+    args.report.iter().try_for_each(|report| outputs::check_apart(&args.output, report, "report"))
 }
 
 fn about(args: &Args) -> Result<About> {

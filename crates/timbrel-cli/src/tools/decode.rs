@@ -25,7 +25,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
-    outputs::check(&args.output, None, [&args.input])?;
+    outputs::check(&args.output, [&args.input])?;
     let decoded = read(&args.input).with_context(|| format!("cannot decode {}", args.input.display()))?;
     write_atomically(&args.output, |file| write_wav(file, &decoded))
         .with_context(|| format!("cannot write {}", args.output.display()))

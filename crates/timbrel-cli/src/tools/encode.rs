@@ -24,7 +24,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
-    outputs::check(&args.output, None, [&args.input])?;
+    outputs::check(&args.output, [&args.input])?;
     let audio = timbrel_train::audio::read(&args.input)?;
     let bytes = codec::encode(&audio.channels, audio.rate_hz, args.quality)
         .with_context(|| format!("cannot encode {}", args.input.display()))?;

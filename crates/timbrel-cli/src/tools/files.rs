@@ -26,7 +26,11 @@ pub(super) struct Files {
 
 impl Files {
     pub(super) fn read(&self) -> Result<Audio> {
-        outputs::check(&self.output, self.plot.as_deref(), [&self.input])?;
+        outputs::check(&self.output, [&self.input])?;
+        if let Some(plot) = &self.plot {
+            outputs::check(plot, [&self.input])?;
+            outputs::check_apart(&self.output, plot, "plot")?;
+        }
         Ok(audio::read(&self.input)?)
     }
 
