@@ -12,7 +12,8 @@ const RATE_HZ: f64 = 48_000.0;
 const BLOCK: usize = 64;
 const BLOCK_S: f64 = BLOCK as f64 / RATE_HZ;
 const VOICES: u32 = 128;
-/// A ten-note chord comes every 0.4 s, each at another place in the engine's hop.
+const CHORD: usize = 10;
+/// A chord comes every 0.4 s, each at another place in the engine's hop.
 const CHORD_BLOCKS: usize = 301;
 
 pub(crate) fn print_table() -> Result<()> {
@@ -29,6 +30,9 @@ pub(crate) fn print_table() -> Result<()> {
     println!("| Voices, with ten-note chords | {} to {} |", pianist.voices[0], pianist.voices[1]);
     println!("| Mean block | {:.1} % of its time |", mean * 100.0);
     println!("| 99.9th-percentile block | {:.1} % of its time |", worst * 100.0);
+    pianist.chord_gap = BLOCK / CHORD;
+    let spread = slowest_in_a_thousand(&mut paced_shares(&mut pianist, 30.0));
+    println!("| The same, each note of a chord on its own sample | {:.1} % of its time |", spread * 100.0);
     println!("| Late frames | {} |", pianist.handle.meters().late_frames);
     println!("| Most voices on one core | {} |", most_voices()?);
     Ok(())
@@ -131,6 +135,8 @@ struct Pianist {
     engine: Engine,
     block: usize,
     struck: u32,
+    /// The samples between the notes of a chord.
+    chord_gap: usize,
     /// The fewest and the most that have sounded.
     voices: [u32; 2],
 }
@@ -140,7 +146,7 @@ impl Pianist {
         let (handle, mut engine) = start()?;
         engine.set_offline(true);
         (0..16).for_each(|channel| engine.send(Event::Control { channel, number: 64, value: 1.0 }));
-        let mut pianist = Self { handle, engine, block: 0, struck: 0, voices: [u32::MAX, 0] };
+        let mut pianist = Self { handle, engine, block: 0, struck: 0, chord_gap: 0, voices: [u32::MAX, 0] };
         (0..VOICES).for_each(|_| pianist.strike());
         (0..400).for_each(|_| _ = process(&mut pianist.engine));
         Ok(pianist)
@@ -162,10 +168,17 @@ impl Pianist {
 
     fn play_block(&mut self) {
         self.block += 1;
+        let (mut left, mut right, mut done) = ([0.0; BLOCK], [0.0; BLOCK], 0);
         if self.block.is_multiple_of(CHORD_BLOCKS) {
-            (0..10).for_each(|_| self.strike());
+            for _ in 0..CHORD {
+                self.strike();
+                if self.chord_gap > 0 {
+                    self.engine.process(&mut left[done..][..self.chord_gap], &mut right[done..]);
+                    done += self.chord_gap;
+                }
+            }
         }
-        process(&mut self.engine);
+        self.engine.process(&mut left[done..], &mut right[done..]);
         let voices = self.handle.meters().voices;
         self.voices = [self.voices[0].min(voices), self.voices[1].max(voices)];
     }

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use serde::{Deserialize, Serialize};
 
 use super::frame::PARTIALS;
-use super::math::{cos_sin, seed_all, uniform, white, wrap};
+use super::math::{cos_sin, fraction, white, wrap};
 
 /// How much and how fast the notes of one key move. Depths are standard deviations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -154,11 +154,13 @@ impl Performance {
         self.life = Life { scoop_cents: life.scoop_cents * (0.5 + random.f32()), ..*life };
         (self.step_s, self.vibrato_turns, self.common_level) = (step_s, random.f32(), 0.0);
         self.wanders = std::array::from_fn(|_| Wander::new(random));
-        seed_all(&mut self.randoms, random.u32(..));
+        for state in &mut self.randoms {
+            *state = random.u32(..).max(1);
+        }
         self.depths = by_partial(life.shimmer_db, octaves);
         self.speeds = by_partial(life.shimmer_hz, octaves);
         if life.beats {
-            self.draw_beats();
+            self.draw_beats(random);
         } else {
             self.draw_wanders();
         }
@@ -166,15 +168,20 @@ impl Performance {
 
     /// Turns depths in dB and speeds in Hz into those of beating pairs.
     #[inline(always)]
-    fn draw_beats(&mut self) {
+    fn draw_beats(&mut self, random: &mut Rng) {
+        // The draws cannot be vectorised, so they have a loop of their own.
+        let (mut hastes, mut rises) = ([0.0; PARTIALS], [false; PARTIALS]);
+        for index in 0..PARTIALS {
+            (hastes[index], rises[index]) = (fraction(random), random.bool());
+            self.positions[index] = fraction(random);
+        }
         for index in 0..PARTIALS {
             // Faster beats are shallower, so that every draw is about as lively. A weak second partial of
             // relative amplitude r moves the level by 6.14 r dB.
-            let random = &mut self.randoms[index];
-            let haste = 1.0 + 0.7 * uniform(random);
+            let haste = 0.65 + 0.7 * hastes[index];
             self.depths[index] = (self.depths[index] / (6.14 * haste)).min(0.9);
-            self.speeds[index] = (self.speeds[index] * haste * self.step_s).copysign(uniform(random));
-            self.positions[index] = uniform(random);
+            self.speeds[index] *= (2.0 * f32::from(rises[index]) - 1.0) * haste * self.step_s;
+            self.positions[index] -= 0.5;
         }
     }
 

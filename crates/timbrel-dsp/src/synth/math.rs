@@ -78,30 +78,19 @@ pub(super) fn cos_sin(turns: f32) -> (f32, f32) {
     (cos * cos - sin * sin, 2.0 * sin * cos)
 }
 
-/// Seeds xorshift generators by hashing their places, which unlike a row of draws vectorises.
+/// A draw from 0 to 1. Unlike the generator's own it has no branch, which counts when a note makes hundreds.
 #[inline(always)]
-pub(super) fn seed_all(states: &mut [u32], seed: u32) {
-    for (index, state) in states.iter_mut().enumerate() {
-        let mut hash = seed.wrapping_add((index as u32).wrapping_mul(0x9e37_79b9));
-        hash = (hash ^ hash >> 16).wrapping_mul(0x85eb_ca6b);
-        hash = (hash ^ hash >> 13).wrapping_mul(0xc2b2_ae35);
-        *state = (hash ^ hash >> 16) | 1;
-    }
+pub(super) fn fraction(random: &mut fastrand::Rng) -> f32 {
+    (random.u64(..) >> 40) as i32 as f32 / 16_777_216.0
 }
 
-/// Steps a xorshift generator and returns a number between -0.5 and 0.5.
+/// Steps a xorshift generator and returns uniform noise of unit variance.
 #[inline(always)]
-pub(super) fn uniform(state: &mut u32) -> f32 {
+pub(super) fn white(state: &mut u32) -> f32 {
     *state ^= *state << 13;
     *state ^= *state >> 17;
     *state ^= *state << 5;
-    *state as i32 as f32 / 4_294_967_296.0
-}
-
-/// Uniform noise of unit variance.
-#[inline(always)]
-pub(super) fn white(state: &mut u32) -> f32 {
-    uniform(state) * (2.0 * 1.732_050_8)
+    *state as i32 as f32 * (1.732_050_8 / 2_147_483_648.0)
 }
 
 #[cfg(test)]

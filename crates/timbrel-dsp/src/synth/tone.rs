@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::body::Body;
 use super::frame::{Frame, PARTIALS, SILENT_DB};
 use super::life::{Life, Performance};
-use super::math::{cos_sin, db_to_power, exp2, log2, pitch_to_hz, seed_all, sum, uniform, wrap};
+use super::math::{cos_sin, db_to_power, exp2, fraction, log2, pitch_to_hz, sum, wrap};
 use super::spectrum::{Spectrum, both_sides, fade_towards};
 use crate::simd::vectorised;
 
@@ -147,11 +147,11 @@ impl Tone {
             || {
                 let mut random = Rng::with_seed(seed);
                 self.performance.draw(life, &series.octaves, step_s, &mut random);
-                let mut randoms = [0; PARTIALS];
-                seed_all(&mut randoms, random.u32(..));
-                for (index, random) in randoms.iter_mut().enumerate() {
-                    (self.phases_turns[index], self.spreads[index]) =
-                        (uniform(random), 2.0 * uniform(random));
+                for phase_turns in &mut self.phases_turns {
+                    *phase_turns = fraction(&mut random) - 0.5;
+                }
+                for spread in &mut self.spreads {
+                    *spread = 2.0 * fraction(&mut random) - 1.0;
                 }
             },
         );

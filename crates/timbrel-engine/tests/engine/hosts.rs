@@ -29,6 +29,26 @@ fn the_block_size_changes_nothing() {
 }
 
 #[test]
+fn in_a_crowd_of_voices_the_block_size_changes_nothing() {
+    let play = |block| {
+        let mut take = Take { block, ..Take::new("piano", "unison=2 gain=-12") };
+        (21..60).for_each(|key| _ = take.midi(&[0x91, key, 90]));
+        // A chord comes in each quarter of a hop, and on the hop's first sample.
+        for chord in 0..6 {
+            take.wait(320.0 / 48_000.0);
+            (0..10).for_each(|rank| _ = take.on(30 + chord + 7 * rank, 100));
+        }
+        assert!(take.wait(0.04).voices() > 128);
+        phrase(&mut take)
+    };
+    let usual = play(512);
+    assert_clean(&usual, "a crowd");
+    for block in [1, 64, 1000] {
+        assert!(difference_db(&usual, &play(block)) < -100.0, "in blocks of {block}");
+    }
+}
+
+#[test]
 fn a_reset_engine_repeats_itself_and_another_seed_does_not() {
     let mut take = Take::new("piano", "");
     let first = phrase(&mut take);

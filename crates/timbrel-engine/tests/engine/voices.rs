@@ -15,6 +15,17 @@ fn a_note_sounds_from_its_own_sample() {
 }
 
 #[test]
+fn the_notes_of_a_chord_attack_as_they_do_apart() {
+    let attack = |gap_samples: f32| {
+        let mut take = Take::new("piano", "noise=0 resonance=0");
+        take.wait(0.011);
+        [96, 36, 84, 48].iter().for_each(|&key| _ = take.on(key, 100).wait(gap_samples / 48_000.0));
+        take.wait(0.01).left[528..528 + 240].to_vec()
+    };
+    assert!(difference_db(&attack(1.0), &attack(0.0)) < -30.0);
+}
+
+#[test]
 fn repeated_notes_differ_in_waveform_but_not_in_level() {
     let mut take = Take::new("piano", "");
     let [first, second] = [(); 2].map(|()| take.cc(120, 0).wait(0.1).on(60, 100).listen(0.3));
