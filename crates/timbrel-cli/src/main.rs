@@ -3,6 +3,7 @@
 mod info;
 mod instruments;
 mod outputs;
+mod parameters;
 mod render;
 mod score;
 mod source;

@@ -3,6 +3,10 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 
+use timbrel_dsp::synth::{NOISE_BANDS, noise_band_hz, power_to_db};
+
+use crate::sound::Note;
+
 const LOWEST_HZ: f32 = 20.0;
 const BINS_PER_OCTAVE: f32 = 36.0;
 
@@ -43,7 +47,30 @@ impl Spectrum {
         LOWEST_HZ * (bin as f32 / BINS_PER_OCTAVE).exp2()
     }
 
-    pub(crate) fn bin(frequency_hz: f32) -> usize {
+    pub(crate) fn of<'a>(notes: impl Iterator<Item = &'a Note>) -> Self {
+        let mut spectrum = Self::default();
+        let mut amplitudes = [0.0_f32; Self::BINS];
+        let mut bands_db = [Self::FLOOR_DB; NOISE_BANDS];
+        for note in notes {
+            for (frequency_hz, amplitude) in note.partials() {
+                if let Some(strongest) = amplitudes.get_mut(Self::bin(frequency_hz)) {
+                    *strongest = strongest.max(amplitude);
+                }
+            }
+            bands_db.iter_mut().zip(note.noise_db()).for_each(|(band_db, db)| *band_db = band_db.max(db));
+        }
+        for (level_db, amplitude) in spectrum.partials_db.iter_mut().zip(amplitudes).filter(|(_, a)| *a > 0.0)
+        {
+            *level_db = power_to_db(amplitude * amplitude).max(Self::FLOOR_DB);
+        }
+        let edge = |band: usize| Self::bin(noise_band_hz(band as f32 - 0.5).max(20.0)).min(Self::BINS);
+        for (band, level_db) in bands_db.into_iter().enumerate() {
+            spectrum.noise_db[edge(band)..edge(band + 1)].fill(level_db);
+        }
+        spectrum
+    }
+
+    fn bin(frequency_hz: f32) -> usize {
         (BINS_PER_OCTAVE * (frequency_hz / LOWEST_HZ).log2() + 0.5) as usize
     }
 }

@@ -4,6 +4,7 @@
 //! sliding Fourier transform gives the boundaries. Here the period may change, and the phase is that of all
 //! the lower harmonics against a slowly evolving waveform, refined over a few passes.
 
+mod alignment;
 mod correlation;
 pub(crate) mod harmonics;
 mod lock;

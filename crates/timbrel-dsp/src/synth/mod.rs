@@ -8,6 +8,8 @@ mod life;
 mod math;
 mod mixer;
 mod noise;
+mod performance;
+mod series;
 mod spectrum;
 mod tone;
 
@@ -18,5 +20,6 @@ pub use frame::{
 pub use life::Life;
 pub use math::{db_to_power, hz_to_pitch, nearest, pitch_to_hz, power_to_db};
 pub use mixer::Mixer;
+pub use series::Series;
 pub use spectrum::{Spectrum, blackman_harris};
-pub use tone::{Moment, Series, Tone};
+pub use tone::{Moment, Tone};

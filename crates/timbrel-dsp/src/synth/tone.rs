@@ -6,8 +6,10 @@ use fastrand::Rng;
 
 use super::body::Body;
 use super::frame::{Frame, PARTIALS, SILENT_DB};
-use super::life::{Life, Performance};
+use super::life::Life;
 use super::math::{cos_sin, db_to_power, exp2, fraction, log2, pitch_to_hz, sum, wrap};
+use super::performance::Performance;
+use super::series::Series;
 use super::spectrum::{Spectrum, both_sides, fade_towards};
 use crate::simd::vectorised;
 
@@ -17,65 +19,6 @@ const LANES: usize = 8;
 const WIDEST_TURNS: f32 = 0.185;
 /// How much earlier the nearer ear hears a note that is fully to one side.
 const EAR_DELAY_S: f32 = 0.0005;
-
-/// Where the partials of a note stand, relative to its fundamental.
-#[derive(Clone, Debug)]
-pub struct Series {
-    ratios: [f32; PARTIALS],
-    octaves: [f32; PARTIALS],
-}
-
-impl Series {
-    /// The partials of a string with this inharmonicity coefficient; 0 gives exact harmonics.
-    pub fn stretched(stiffness: f32) -> Self {
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut ratios = [0.0; PARTIALS];
-                for (index, ratio) in ratios.iter_mut().enumerate() {
-                    let number = (index as i32 + 1) as f32;
-                    *ratio = number * ((1.0 + stiffness * number * number) / (1.0 + stiffness)).sqrt();
-                }
-                Self::from_ratios(ratios)
-            },
-        )
-    }
-
-    /// Partials at any distance from the fundamental. Those not listed lie far above hearing.
-    pub fn free(cents: impl IntoIterator<Item = f32>) -> Self {
-        let mut ratios = [16_384.0; PARTIALS];
-        ratios.iter_mut().zip(cents).for_each(|(ratio, cents)| *ratio = (cents / 1200.0).exp2());
-        Self::from_ratios(ratios)
-    }
-
-    #[inline(always)]
-    fn from_ratios(ratios: [f32; PARTIALS]) -> Self {
-        let mut octaves = ratios;
-        octaves.iter_mut().for_each(|ratio| *ratio = log2(*ratio));
-        Self { ratios, octaves }
-    }
-
-    pub fn octaves(&self) -> &[f32; PARTIALS] {
-        &self.octaves
-    }
-
-    pub fn frequencies_hz(&self, pitch: f32) -> [f32; PARTIALS] {
-        let fundamental_hz = pitch_to_hz(pitch);
-        self.ratios.map(|ratio| ratio * fundamental_hz)
-    }
-
-    /// What `body` does to each partial of a note at `pitch`.
-    pub fn gains_db(&self, pitch: f32, body: &Body) -> [f32; PARTIALS] {
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut gains_db = self.octaves;
-                gains_db.iter_mut().for_each(|octaves| *octaves = body.gain_db(pitch + 12.0 * *octaves));
-                gains_db
-            },
-        )
-    }
-}
 
 /// How a tone is to sound in one frame.
 #[derive(Clone, Copy)]

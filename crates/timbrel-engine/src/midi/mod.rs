@@ -5,5 +5,5 @@ mod message;
 mod overlaps;
 mod song;
 
-pub(crate) use general::{GeneralMidi, chokes_hi_hat, is_hi_hat, recorded_drum};
+pub(crate) use general::GeneralMidi;
 pub use song::Song;

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use timbrel_instrument::Kind;
 
 use super::controls::{Controls, Mode};
+use super::drums::{chokes_hi_hat, is_hi_hat, recorded_drum};
 use super::motion::Glide;
 use super::voice::{Stroke, Voice};
 use super::voices::Voices;
 use crate::event::{CHANNELS, NoteName};
 use crate::library::{Kit, Sound};
-use crate::midi::{chokes_hi_hat, is_hi_hat, recorded_drum};
 use crate::{Event, Notes, Param, Settings};
 
 /// As fast as a note can end without a click.

@@ -2,6 +2,7 @@
 
 mod channel;
 mod controls;
+mod drums;
 mod keyboard;
 mod motion;
 mod voice;

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use fastrand::Rng;
-use timbrel_dsp::synth::{Mixer, noise_band_hz, power_to_db};
+use timbrel_dsp::synth::Mixer;
 
 use super::controls::Controls;
 use super::voice::{Hop, Player, Stroke, Voice};
@@ -182,27 +182,7 @@ impl Voices {
     }
 
     pub(crate) fn spectrum(&self) -> Spectrum {
-        let mut spectrum = Spectrum::default();
-        let mut amplitudes = [0.0_f32; Spectrum::BINS];
-        let mut bands_db = [Spectrum::FLOOR_DB; timbrel_dsp::synth::NOISE_BANDS];
-        for note in self.sounding.iter().filter(|voice| voice.has_started()).map(|voice| &voice.note) {
-            for (frequency_hz, amplitude) in note.partials() {
-                if let Some(strongest) = amplitudes.get_mut(Spectrum::bin(frequency_hz)) {
-                    *strongest = strongest.max(amplitude);
-                }
-            }
-            bands_db.iter_mut().zip(note.noise_db()).for_each(|(band_db, db)| *band_db = band_db.max(db));
-        }
-        for (level_db, amplitude) in spectrum.partials_db.iter_mut().zip(amplitudes).filter(|(_, a)| *a > 0.0)
-        {
-            *level_db = power_to_db(amplitude * amplitude).max(Spectrum::FLOOR_DB);
-        }
-        let edge =
-            |band: usize| Spectrum::bin(noise_band_hz(band as f32 - 0.5).max(20.0)).min(Spectrum::BINS);
-        for (band, level_db) in bands_db.into_iter().enumerate() {
-            spectrum.noise_db[edge(band)..edge(band + 1)].fill(level_db);
-        }
-        spectrum
+        Spectrum::of(self.sounding.iter().filter(|voice| voice.has_started()).map(|voice| &*voice.note))
     }
 }
 

@@ -3,6 +3,7 @@
 //! A source (`note_list`, `sfz`, `folder`) makes a `draft` of what it says about its files. `hearing` splits and
 //! measures each of them. `keying` and `velocity` then weigh the one against the other.
 
+mod clues;
 mod draft;
 mod drums;
 mod folder;

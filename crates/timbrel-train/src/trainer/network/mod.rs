@@ -1,37 +1,26 @@
 //! Trains the network, and a code for each note, to give the frames of all notes.
 
+mod descent;
 mod loss;
 mod optimiser;
 mod perceptron;
 
 use fastrand::Rng;
-use nalgebra::DMatrix;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use timbrel_dsp::synth::{FRAMES, Frame};
-use timbrel_instrument::{CODE_LENGTH, Dense, Kind, NETWORK_INPUTS, network_input};
+use timbrel_dsp::synth::Frame;
+use timbrel_instrument::{CODE_LENGTH, Dense, Kind, NETWORK_INPUTS};
 
 use super::fit::Bands;
 use super::store::Store;
 use super::{Job, Stage};
 use crate::Error;
+use descent::Descent;
 use loss::Targets;
-use optimiser::{Adam, Soap};
-use perceptron::{Gradient, Perceptron};
+use perceptron::Perceptron;
 
-/// A batch is always cut in this many shards, so that the result does not depend on the number of cores.
-const SHARDS: usize = 2;
-const ROWS_PER_SHARD: usize = 192;
 const FILE_BYTES: usize = 124_000;
 const MOST_STEPS: usize = 4000;
-const WEIGHT_RATE: f32 = 0.004;
-const WEIGHT_DECAY: f32 = 0.05;
-const CODE_RATE: f32 = 0.02;
 const CHECKPOINT_STEPS: usize = 250;
-/// The share of the steps during which the codes and then the layers are rounded to 8 bits, one after
-/// another, so that the rest can make up for it.
-const ROUNDING_SHARE: f32 = 0.1;
-const CODE_STEPS_PER_UNIT: f32 = 32.0;
 
 /// One note for the network to learn, without the body.
 #[derive(Clone)]
@@ -79,18 +68,17 @@ pub(super) fn learn(
         let width = hidden_width(recorded, lessons.len(), targets.outputs());
         first_checkpoint(lessons, &[NETWORK_INPUTS, width, width, width, targets.outputs()], job.seed)
     });
-    let mut trainer = Trainer::new(lessons, &targets, &start);
+    let mut descent = Descent::new(lessons, &targets, &start);
     for step in start.step..steps {
         job.report(Stage::Learn, step, steps)?;
         let mut random = Rng::with_seed(job.seed ^ (step as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
         let warm = ((step - start.step + 1) as f32 / 40.0).min(1.0);
-        trainer.step(&mut random, step as f32 / steps as f32, warm);
+        descent.step(&mut random, step as f32 / steps as f32, warm);
         if (step + 1) % CHECKPOINT_STEPS == 0 {
-            let codes = trainer.codes.as_slice().to_vec();
-            job.store.write(&name, &Checkpoint { step: step + 1, layers: trainer.network.to_dense(), codes });
+            job.store.write(&name, &descent.checkpoint(step + 1));
         }
     }
-    Ok(trainer.finish())
+    Ok(descent.finish())
 }
 
 /// Wider for more recordings, as far as the file has room beside the notes' codes and keys.
@@ -117,119 +105,4 @@ fn first_checkpoint(lessons: &[Lesson], widths: &[usize], seed: u64) -> Checkpoi
         });
     }
     Checkpoint { step: 0, layers: Perceptron::random(widths, &mut random).to_dense(), codes }
-}
-
-struct Trainer<'a> {
-    lessons: &'a [Lesson],
-    targets: &'a Targets<'a>,
-    network: Perceptron,
-    /// One column per lesson.
-    codes: DMatrix<f32>,
-    layer_optimisers: Vec<(Soap, Adam)>,
-    code_optimiser: Adam,
-    /// How many of the codes and layers, in that order, are rounded and fixed.
-    rounded: usize,
-}
-
-impl<'a> Trainer<'a> {
-    fn new(lessons: &'a [Lesson], targets: &'a Targets<'a>, start: &Checkpoint) -> Self {
-        let optimisers =
-            |layer: &Dense| (Soap::new(layer.outputs(), layer.inputs()), Adam::new(layer.outputs(), 1));
-        Self {
-            lessons,
-            targets,
-            network: Perceptron::from_dense(&start.layers),
-            codes: DMatrix::from_column_slice(CODE_LENGTH, lessons.len(), &start.codes),
-            layer_optimisers: start.layers.iter().map(optimisers).collect(),
-            code_optimiser: Adam::new(CODE_LENGTH, lessons.len()),
-            rounded: 0,
-        }
-    }
-
-    fn inputs(&self, rows: &[(usize, usize)]) -> DMatrix<f32> {
-        let mut inputs = Vec::with_capacity(rows.len() * NETWORK_INPUTS);
-        for &(lesson, frame) in rows {
-            let Lesson { key, velocity, .. } = self.lessons[lesson];
-            inputs.extend(self.codes.column(lesson).iter());
-            inputs.extend(&network_input(&[0; CODE_LENGTH], key, velocity, frame)[CODE_LENGTH..]);
-        }
-        DMatrix::from_vec(NETWORK_INPUTS, rows.len(), inputs)
-    }
-
-    /// `progress` runs from 0 to 1 over the whole training; `warm` holds the first steps back.
-    fn step(&mut self, random: &mut Rng, progress: f32, warm: f32) {
-        let stages = self.network.layers.len() + 1;
-        self.round(
-            ((progress - 1.0 + ROUNDING_SHARE) / ROUNDING_SHARE * stages as f32).ceil().max(0.0) as usize
-        );
-        let shards: [Vec<_>; SHARDS] =
-            std::array::from_fn(|_| (0..ROWS_PER_SHARD).map(|_| self.targets.draw(random)).collect());
-        let gradient_of = |rows: &Vec<(usize, usize)>| {
-            self.network.gradient(self.inputs(rows), |outputs| self.targets.turn_into_gradient(rows, outputs))
-        };
-        let gradients: Vec<Gradient> = shards.par_iter().map(gradient_of).collect();
-
-        let rate = warm * (1.0 - progress).min(0.7) / 0.7;
-        if self.rounded == 0 {
-            let mut code_gradient = DMatrix::zeros(CODE_LENGTH, self.lessons.len());
-            for (rows, gradient) in shards.iter().zip(&gradients) {
-                for (&(lesson, _), by_input) in rows.iter().zip(gradient.inputs.column_iter()) {
-                    code_gradient
-                        .column_mut(lesson)
-                        .iter_mut()
-                        .zip(by_input)
-                        .for_each(|(sum, part)| *sum += part);
-                }
-            }
-            self.codes -= self.code_optimiser.direction(&code_gradient) * (CODE_RATE * rate);
-            self.codes.apply(|value| *value = value.clamp(-3.9, 3.9));
-        }
-        let layers = self.network.layers.par_iter_mut().zip(&mut self.layer_optimisers).enumerate();
-        let (rounded, rate) = (self.rounded, WEIGHT_RATE * rate);
-        layers.for_each(|(index, (layer, (for_weights, for_biases)))| {
-            let parts = || gradients.iter().map(|gradient| &gradient.layers[index]);
-            layer.biases -= for_biases.direction(&parts().map(|part| &part.biases).sum()) * rate;
-            if index + 1 >= rounded {
-                layer.weights *= 1.0 - WEIGHT_DECAY * rate;
-                layer.weights -= for_weights.direction(&parts().map(|part| &part.weights).sum()) * rate;
-            }
-        });
-    }
-
-    fn round(&mut self, stages: usize) {
-        for stage in self.rounded..stages {
-            match stage.checked_sub(1) {
-                None => self
-                    .codes
-                    .apply(|value| *value = (*value * CODE_STEPS_PER_UNIT).round() / CODE_STEPS_PER_UNIT),
-                Some(layer) => self.network.layers[layer].round_weights(),
-            }
-        }
-        self.rounded = self.rounded.max(stages);
-    }
-
-    fn finish(mut self) -> Learned {
-        self.round(self.network.layers.len() + 1);
-        let note = |lesson: usize| {
-            let outputs = self
-                .network
-                .outputs(self.inputs(&(0..FRAMES).map(|frame| (lesson, frame)).collect::<Vec<_>>()));
-            LearnedNote {
-                code: std::array::from_fn(|place| {
-                    (self.codes[(place, lesson)] * CODE_STEPS_PER_UNIT).round() as i8
-                }),
-                frames: outputs
-                    .as_slice()
-                    .chunks(self.targets.outputs())
-                    .map(|row| self.targets.frame(row))
-                    .collect(),
-            }
-        };
-        let notes: Vec<LearnedNote> = (0..self.lessons.len()).into_par_iter().map(note).collect();
-        let mut layers = self.network.to_dense();
-        if let Some(last) = layers.last_mut() {
-            self.targets.scale_to_decibels(last);
-        }
-        Learned { layers, notes }
-    }
 }

@@ -1,0 +1,197 @@
+//! One note's own beats, shimmer and vibrato, drawn at random.
+
+use std::f32::consts::TAU;
+
+use fastrand::Rng;
+
+use super::frame::PARTIALS;
+use super::life::Life;
+use super::math::{cos_sin, fraction, white, wrap};
+
+/// The attack is played as learned; movement in level sets in over this time.
+const SHIMMER_RISE_S: f32 = 0.12;
+const SCOOP_S: f32 = 0.06;
+const DRIFT_HZ: f32 = 0.8;
+const JITTER_HZ: f32 = 14.0;
+
+/// Smooth noise of unit variance: white noise through two equal one-pole filters.
+#[derive(Clone, Copy, Default)]
+struct Wander {
+    random: u32,
+    rough: f32,
+    smooth: f32,
+}
+
+/// The filters' coefficient, and the input gain that gives unit variance.
+fn wander_filter(rate_hz: f32, step_s: f32) -> (f32, f32) {
+    let pole = (-TAU * rate_hz.max(0.01) * step_s).exp();
+    let coefficient = 1.0 - pole;
+    (coefficient, ((1.0 + pole).powi(3) / (coefficient * (1.0 + pole * pole))).sqrt())
+}
+
+impl Wander {
+    fn new(random: &mut Rng) -> Self {
+        let mut state = random.u32(1..);
+        let start = white(&mut state);
+        Self { random: state, rough: start, smooth: start }
+    }
+
+    fn step(&mut self, rate_hz: f32, step_s: f32) -> f32 {
+        let (coefficient, gain) = wander_filter(rate_hz, step_s);
+        self.rough += coefficient * (gain * white(&mut self.random) - self.rough);
+        self.smooth += coefficient * (self.rough - self.smooth);
+        self.smooth
+    }
+}
+
+/// Spreads the four shimmer values over the partials. Each step is a ramp, so that the loop vectorises.
+#[inline(always)]
+fn by_partial(values: [f32; 4], octaves: &[f32; PARTIALS]) -> [f32; PARTIALS] {
+    let mut spread = [values[0]; PARTIALS];
+    for (value, &octaves) in spread.iter_mut().zip(octaves) {
+        let position = Life::shimmer_position(octaves);
+        for step in 0..3 {
+            *value += (values[step + 1] - values[step]) * (position - step as f32).clamp(0.0, 1.0);
+        }
+    }
+    spread
+}
+
+/// One note's draw from a [`Life`].
+pub(super) struct Performance {
+    life: Life,
+    step_s: f32,
+    vibrato_turns: f32,
+    /// Drift, jitter, the vibrato's depth and rate, and the level common to all partials.
+    wanders: [Wander; 5],
+    common_level: f32,
+    /// In dB when wandering; when beating, the second partial of the pair over the first.
+    depths: [f32; PARTIALS],
+    /// The wander filter's coefficient, or a beat's turns per step.
+    speeds: [f32; PARTIALS],
+    gains: [f32; PARTIALS],
+    randoms: [u32; PARTIALS],
+    rough: [f32; PARTIALS],
+    /// The wandering level, or the beat's phase in turns.
+    positions: [f32; PARTIALS],
+}
+
+impl Performance {
+    pub(super) fn still() -> Self {
+        Self {
+            life: Life::default(),
+            step_s: 0.0,
+            vibrato_turns: 0.0,
+            wanders: [Wander::default(); 5],
+            common_level: 0.0,
+            depths: [0.0; PARTIALS],
+            speeds: [0.0; PARTIALS],
+            gains: [0.0; PARTIALS],
+            randoms: [1; PARTIALS],
+            rough: [0.0; PARTIALS],
+            positions: [0.0; PARTIALS],
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn draw(&mut self, life: &Life, octaves: &[f32; PARTIALS], step_s: f32, random: &mut Rng) {
+        self.life = Life { scoop_cents: life.scoop_cents * (0.5 + random.f32()), ..*life };
+        (self.step_s, self.vibrato_turns, self.common_level) = (step_s, random.f32(), 0.0);
+        self.wanders = std::array::from_fn(|_| Wander::new(random));
+        for state in &mut self.randoms {
+            *state = random.u32(..).max(1);
+        }
+        self.depths = by_partial(life.shimmer_db, octaves);
+        self.speeds = by_partial(life.shimmer_hz, octaves);
+        if life.beats {
+            self.draw_beats(random);
+        } else {
+            self.draw_wanders();
+        }
+    }
+
+    /// Turns depths in dB and speeds in Hz into those of beating pairs.
+    #[inline(always)]
+    fn draw_beats(&mut self, random: &mut Rng) {
+        // The draws cannot be vectorised, so they have a loop of their own.
+        let (mut hastes, mut rises) = ([0.0; PARTIALS], [false; PARTIALS]);
+        for index in 0..PARTIALS {
+            (hastes[index], rises[index]) = (fraction(random), random.bool());
+            self.positions[index] = fraction(random);
+        }
+        for index in 0..PARTIALS {
+            // Faster beats are shallower, so that every draw is about as lively. A weak second partial of
+            // relative amplitude r moves the level by 6.14 r dB.
+            let haste = 0.65 + 0.7 * hastes[index];
+            self.depths[index] = (self.depths[index] / (6.14 * haste)).min(0.9);
+            self.speeds[index] *= (2.0 * f32::from(rises[index]) - 1.0) * haste * self.step_s;
+            self.positions[index] -= 0.5;
+        }
+    }
+
+    /// Turns speeds in Hz into filters.
+    fn draw_wanders(&mut self) {
+        for index in 0..PARTIALS {
+            (self.speeds[index], self.gains[index]) = wander_filter(self.speeds[index], self.step_s);
+            self.rough[index] = white(&mut self.randoms[index]);
+        }
+        self.positions = self.rough;
+    }
+
+    /// Takes one step and returns how far the pitch is off, in cents.
+    pub(super) fn step_pitch(&mut self, time_s: f32) -> f32 {
+        let Self { life, step_s, .. } = *self;
+        if life.beats {
+            return 0.0;
+        }
+        let [drift, jitter, depth, rate, level] = &mut self.wanders;
+        self.vibrato_turns =
+            wrap(self.vibrato_turns + life.vibrato_hz * (1.0 + 0.05 * rate.step(1.0, step_s)) * step_s);
+        let swing =
+            std::f32::consts::SQRT_2 * cos_sin(self.vibrato_turns).1 * (1.0 + 0.15 * depth.step(0.7, step_s));
+        let vibrato = swing * (time_s / life.vibrato_rise_s.max(0.05)).min(1.0);
+        self.common_level = life.tremolo.sqrt() * vibrato
+            + (1.0 - life.tremolo).sqrt() * level.step(life.shimmer_hz[0], step_s);
+        life.vibrato_cents * vibrato
+            + life.drift_cents * drift.step(DRIFT_HZ, step_s)
+            + life.jitter_cents * jitter.step(JITTER_HZ, step_s)
+            + life.scoop_cents * (-time_s / SCOOP_S).exp()
+    }
+
+    /// Takes one step, and moves the levels of wandering partials.
+    #[inline(always)]
+    pub(super) fn shimmer(&mut self, levels_db: &mut [f32], time_s: f32, natural: f32) {
+        if self.life.beats {
+            return;
+        }
+        let amount = natural * (time_s / SHIMMER_RISE_S).min(1.0);
+        let common = self.life.coherence.sqrt() * self.common_level;
+        let own = (1.0 - self.life.coherence).sqrt();
+        for (index, level_db) in levels_db.iter_mut().enumerate().take(PARTIALS) {
+            let push = self.gains[index] * white(&mut self.randoms[index]);
+            self.rough[index] += self.speeds[index] * (push - self.rough[index]);
+            self.positions[index] += self.speeds[index] * (self.rough[index] - self.positions[index]);
+            // The limit keeps a rare draw from sticking out as a whistle.
+            let draw = (common + own * self.positions[index]).min(2.0);
+            *level_db += amount * self.depths[index] * draw;
+        }
+    }
+
+    /// Takes one step, and adds to each phasor of a beating note the second partial of its pair.
+    #[inline(always)]
+    pub(super) fn beat(&mut self, real: &mut [f32], imaginary: &mut [f32], time_s: f32, natural: f32) {
+        if !self.life.beats {
+            return;
+        }
+        let amount = natural.min(1.0) * (time_s / SHIMMER_RISE_S).min(1.0);
+        let count = real.len().min(imaginary.len()).min(PARTIALS);
+        for index in 0..count {
+            self.positions[index] = wrap(self.positions[index] + self.speeds[index]);
+            let (cos, sin) = cos_sin(self.positions[index]);
+            let depth = amount * self.depths[index];
+            let (x, y) = (1.0 + depth * cos, depth * sin);
+            (real[index], imaginary[index]) =
+                (real[index] * x - imaginary[index] * y, real[index] * y + imaginary[index] * x);
+        }
+    }
+}
