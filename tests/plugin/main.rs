@@ -86,3 +86,10 @@ fn assert_pitch(audio: &Audio, key: f64) {
         audio.level_db()
     );
 }
+
+#[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+fn the_plugin_is_under_32_mb() {
+    let bytes = timbrel_tests::in_target_folder("bundled/Timbrel.clap").unwrap().metadata().unwrap().len();
+    assert!(bytes < 32_000_000, "{bytes} bytes");
+}
