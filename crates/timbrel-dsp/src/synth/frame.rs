@@ -2,8 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::math::{db_to_power, sum};
-
 /// The most partials in a note. Above the last one, noise stands in.
 pub const PARTIALS: usize = 128;
 /// Noise bands, evenly spaced on the mel scale.
@@ -95,19 +93,6 @@ impl Frame {
         self.combine(other, |level, other| level + share * (other - level));
         self
     }
-
-    /// Power weighted half way to ITU-R BS.1770, given the frequency of each partial.
-    #[inline(always)]
-    pub fn loudness_power(&self, partials_hz: &[f32; PARTIALS], noise_hz: &[f32; NOISE_BANDS]) -> f32 {
-        let mut powers = [0.0; PARTIALS];
-        for index in 0..PARTIALS {
-            powers[index] = db_to_power(self.partials_db[index]) * loudness_weight(partials_hz[index]);
-        }
-        for band in 0..NOISE_BANDS {
-            powers[band] += db_to_power(self.noise_db[band]) * loudness_weight(noise_hz[band]);
-        }
-        sum(&powers)
-    }
 }
 
 impl From<Frame> for Vec<f32> {
@@ -122,12 +107,4 @@ impl From<Vec<f32>> for Frame {
         frame.levels_db_mut().zip(levels_db).for_each(|(level_db, given_db)| *level_db = given_db);
         frame
     }
-}
-
-#[inline(always)]
-fn loudness_weight(frequency_hz: f32) -> f32 {
-    let squared = frequency_hz * frequency_hz;
-    let bass_cut = squared / (squared + 40.0 * 40.0);
-    let presence = 1.0 + 0.6 * squared / (squared + 1500.0 * 1500.0);
-    if frequency_hz < 20_000.0 { bass_cut * presence } else { 0.0 }
 }

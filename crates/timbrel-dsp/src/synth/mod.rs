@@ -5,6 +5,7 @@
 mod body;
 mod frame;
 mod life;
+mod loudness;
 mod math;
 mod mixer;
 mod noise;
@@ -18,6 +19,7 @@ pub use frame::{
     FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, PARTIALS, SILENT_DB, frame_at, noise_band_at, noise_band_hz,
 };
 pub use life::Life;
+pub use loudness::LoudnessWeights;
 pub use math::{db_to_power, hz_to_pitch, nearest, pitch_to_hz, power_to_db};
 pub use mixer::Mixer;
 pub use series::Series;

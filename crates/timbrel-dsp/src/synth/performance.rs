@@ -13,6 +13,9 @@ const SHIMMER_RISE_S: f32 = 0.12;
 const SCOOP_S: f32 = 0.06;
 const DRIFT_HZ: f32 = 0.8;
 const JITTER_HZ: f32 = 14.0;
+/// The frames around a note's first sample.
+const ONSET_STEPS: u32 = 2;
+const DRAWS_PER_BEATING_PARTIAL: usize = 4;
 
 /// Smooth noise of unit variance: white noise through two equal one-pole filters.
 #[derive(Clone, Copy, Default)]
@@ -61,6 +64,9 @@ fn by_partial(values: [f32; 4], octaves: &[f32; PARTIALS]) -> [f32; PARTIALS] {
 pub(super) struct Performance {
     life: Life,
     step_s: f32,
+    steps: u32,
+    /// Draws the beats once the onset is over.
+    later_random: Rng,
     vibrato_turns: f32,
     /// Drift, jitter, the vibrato's depth and rate, and the level common to all partials.
     wanders: [Wander; 5],
@@ -81,6 +87,8 @@ impl Performance {
         Self {
             life: Life::default(),
             step_s: 0.0,
+            steps: 0,
+            later_random: Rng::with_seed(0),
             vibrato_turns: 0.0,
             wanders: [Wander::default(); 5],
             common_level: 0.0,
@@ -98,12 +106,24 @@ impl Performance {
         self.life = Life { scoop_cents: life.scoop_cents * (0.5 + random.f32()), ..*life };
         (self.step_s, self.vibrato_turns, self.common_level) = (step_s, random.f32(), 0.0);
         self.wanders = std::array::from_fn(|_| Wander::new(random));
+        self.steps = 0;
+        if life.beats {
+            // Beats hardly show in the onset, and drawing them afterwards spares the block in which a chord starts.
+            self.later_random = random.clone();
+            (0..DRAWS_PER_BEATING_PARTIAL * PARTIALS).for_each(|_| _ = random.u64(..));
+        } else {
+            self.draw_partials(octaves, random);
+        }
+    }
+
+    #[inline(always)]
+    fn draw_partials(&mut self, octaves: &[f32; PARTIALS], random: &mut Rng) {
         for state in &mut self.randoms {
             *state = random.u32(..).max(1);
         }
-        self.depths = by_partial(life.shimmer_db, octaves);
-        self.speeds = by_partial(life.shimmer_hz, octaves);
-        if life.beats {
+        self.depths = by_partial(self.life.shimmer_db, octaves);
+        self.speeds = by_partial(self.life.shimmer_hz, octaves);
+        if self.life.beats {
             self.draw_beats(random);
         } else {
             self.draw_wanders();
@@ -125,7 +145,7 @@ impl Performance {
             let haste = 0.65 + 0.7 * hastes[index];
             self.depths[index] = (self.depths[index] / (6.14 * haste)).min(0.9);
             self.speeds[index] *= (2.0 * f32::from(rises[index]) - 1.0) * haste * self.step_s;
-            self.positions[index] -= 0.5;
+            self.positions[index] += ONSET_STEPS as f32 * self.speeds[index] - 0.5;
         }
     }
 
@@ -179,9 +199,19 @@ impl Performance {
 
     /// Takes one step, and adds to each phasor of a beating note the second partial of its pair.
     #[inline(always)]
-    pub(super) fn beat(&mut self, real: &mut [f32], imaginary: &mut [f32], time_s: f32, natural: f32) {
-        if !self.life.beats {
+    pub(super) fn beat(
+        &mut self,
+        [real, imaginary]: [&mut [f32]; 2],
+        octaves: &[f32; PARTIALS],
+        time_s: f32,
+        natural: f32,
+    ) {
+        self.steps = self.steps.saturating_add(1);
+        if !self.life.beats || self.steps <= ONSET_STEPS {
             return;
+        }
+        if self.steps == ONSET_STEPS + 1 {
+            self.draw_partials(octaves, &mut self.later_random.clone());
         }
         let amount = natural.min(1.0) * (time_s / SHIMMER_RISE_S).min(1.0);
         let count = real.len().min(imaginary.len()).min(PARTIALS);

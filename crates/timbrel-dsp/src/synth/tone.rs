@@ -154,7 +154,8 @@ impl Tone {
             self.phases_turns[index] = phase_turns;
             (real[index], imaginary[index]) = (real[index] * cos, real[index] * sin);
         }
-        self.performance.beat(&mut real[..count], &mut imaginary[..count], time_s, moment.natural);
+        let phasors = [&mut real[..count], &mut imaginary[..count]];
+        self.performance.beat(phasors, &self.series.octaves, time_s, moment.natural);
 
         let gains = self.place(moment);
         self.add_partials(&real[..count], &imaginary[..count], gains, spectrum);

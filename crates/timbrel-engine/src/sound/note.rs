@@ -229,7 +229,7 @@ impl Note {
         for side in known..2 {
             let mut frame = self.voicing.frame(timbre, index + side);
             self.later.add_to(&mut frame, (index + side).min(self.kind.last_frame()), 1.0);
-            self.span[side] = (frame, self.voicing.loudness_db(timbre, &frame));
+            self.span[side] = (frame, self.voicing.loudness_db(&frame));
         }
     }
 

@@ -1,7 +1,9 @@
 //! What pitch, velocity, articulation and brightness make of the learned notes: timbre and loudness.
 
 use timbrel_dsp::simd::vectorised;
-use timbrel_dsp::synth::{Body, Frame, Life, PARTIALS, Series, db_to_power, pitch_to_hz, power_to_db};
+use timbrel_dsp::synth::{
+    Body, Frame, Life, LoudnessWeights, PARTIALS, Series, db_to_power, pitch_to_hz, power_to_db,
+};
 
 use super::grid;
 use super::timbre::Timbre;
@@ -35,7 +37,7 @@ pub(super) struct Voicing {
     pub body: Body,
     /// The pitch with the instrument's own stretch.
     pub pitch: f32,
-    partials_hz: [f32; PARTIALS],
+    weights: LoudnessWeights,
     /// Body, tilt and loudness: what is added to every frame.
     offset: Frame,
 }
@@ -79,7 +81,7 @@ impl Voicing {
             voicing.keep_noise_balance(timbre, series, learned_key);
         }
         let reference = voicing.frame(timbre, model.kind.reference_frame());
-        let make_up_db = (reference_db - voicing.loudness_db(timbre, &reference)).min(MOST_MAKE_UP_DB);
+        let make_up_db = (reference_db - voicing.loudness_db(&reference)).min(MOST_MAKE_UP_DB);
         voicing.offset.add_scaled(&Frame::flat(make_up_db + loudness_db(&controls)), 1.0);
         voicing
     }
@@ -91,13 +93,14 @@ impl Voicing {
             corner_count: 0,
             body: Body::FLAT,
             pitch: controls.pitch,
-            partials_hz: [0.0; PARTIALS],
+            weights: LoudnessWeights::DEAF,
             offset: Frame::flat(0.0),
         }
     }
 
+    #[inline(always)]
     fn colour(&mut self, timbre: &Timbre, series: &Series, tilt: f32) {
-        self.partials_hz = series.frequencies_hz(self.pitch);
+        self.weights = LoudnessWeights::new(&series.frequencies_hz(self.pitch), &timbre.noise_hz);
         self.offset.partials_db = series.gains_db(self.pitch, &self.body);
         add_scaled(&mut self.offset.partials_db, &series.octaves().map(|octaves| octaves.max(0.0)), tilt);
         if tilt != 0.0 {
@@ -130,8 +133,8 @@ impl Voicing {
     }
 
     #[inline(always)]
-    pub(super) fn loudness_db(&self, timbre: &Timbre, frame: &Frame) -> f32 {
-        power_to_db(frame.loudness_power(&self.partials_hz, &timbre.noise_hz))
+    pub(super) fn loudness_db(&self, frame: &Frame) -> f32 {
+        power_to_db(self.weights.power(frame))
     }
 
     pub(super) fn life(&self, timbre: &Timbre) -> Life {

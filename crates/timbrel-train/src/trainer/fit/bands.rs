@@ -1,8 +1,8 @@
 //! How the partials of one key are heard: through the body, and several to a critical band.
 
 use timbrel_dsp::synth::{
-    Body, FRAME_TIMES_S, Frame, NOISE_BANDS, PARTIALS, SILENT_DB, Series, db_to_power, noise_band_hz,
-    power_to_db,
+    Body, FRAME_TIMES_S, Frame, LoudnessWeights, NOISE_BANDS, PARTIALS, SILENT_DB, Series, db_to_power,
+    noise_band_hz, power_to_db,
 };
 use timbrel_instrument::Kind;
 
@@ -62,7 +62,8 @@ impl Bands {
     /// The loudness of the kind's reference frame over that of the note: of its held part, or of its start.
     pub(crate) fn reference_db(&self, frames: &[Frame], kind: Kind) -> f32 {
         let noise_hz = std::array::from_fn(|band| noise_band_hz(band as f32));
-        let power = |frame: usize| self.heard(&frames[frame]).loudness_power(&self.partials_hz, &noise_hz);
+        let weights = LoudnessWeights::new(&self.partials_hz, &noise_hz);
+        let power = |frame: usize| weights.power(&self.heard(&frames[frame]));
         let mean_power = |frames: std::ops::Range<usize>| {
             weighted_mean(
                 frames.map(|frame| (power(frame), FRAME_TIMES_S[frame + 1] - FRAME_TIMES_S[frame - 1])),
