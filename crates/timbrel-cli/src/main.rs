@@ -15,6 +15,7 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use timbrel_instrument::labels::printable;
 
 /// Learns instruments from recordings and plays them.
 #[derive(Parser)]
@@ -69,6 +70,6 @@ fn main() -> ExitCode {
     if error.downcast_ref::<io::Error>().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }
-    eprintln!("error: {error:#}");
+    format!("error: {error:#}").lines().for_each(|line| eprintln!("{}", printable(line)));
     ExitCode::FAILURE
 }

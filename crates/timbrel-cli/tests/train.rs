@@ -88,3 +88,12 @@ fn a_failure_names_its_cause_and_leaves_nothing() {
         assert_eq!(entries(folder), ["a.wav", "notes.csv"]);
     }
 }
+
+#[test]
+fn an_error_that_quotes_a_file_cannot_steer_the_terminal() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("notes.csv"), "file,key\na.wav,\u{1b}[31mred").unwrap();
+    let error = timbrel(folder.path(), &["score", "piano", "notes.csv"]).stderr;
+    let error = String::from_utf8(error).unwrap();
+    assert!(error.contains("[31mred") && !error.contains('\u{1b}'), "{error:?}");
+}

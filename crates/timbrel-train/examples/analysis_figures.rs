@@ -1,6 +1,6 @@
 //! Prints the tables of `docs/analysis-tools.md` for a folder of signals:
 //!
-//! `cargo run --release --workspace --example analysis_figures -- envelope|codec|modes FOLDER`
+//! `cargo run --release --example analysis_figures -- envelope|codec|modes FOLDER`
 
 use std::error::Error;
 use std::path::PathBuf;
