@@ -23,7 +23,7 @@ const ATTACK_S: f32 = 0.08;
 const RAGGED_S: f32 = 0.025;
 /// A note may fade in this much slower than it would alone, to start together with a lower one.
 const SHARED_RISE: f32 = 1.7;
-/// In a crowd, where that is not heard, all but drums start together.
+/// A crowd masks the difference, so there all pitched notes start together.
 const SHARED_RISE_IN_CROWD: f32 = 2.7;
 
 pub(crate) struct Voices {
@@ -193,7 +193,10 @@ fn add_onsets(voices: &mut [Voice], shared_rise: f32, hop: &Hop, mixer: &mut Mix
         onsets.max_by(|a, b| a.rise_s.total_cmp(&b.rise_s))
     };
     while let Some(Onset { seed, rise_s }) = slowest(voices) {
-        let joins = |voice: &&mut Voice| voice.owes_onset && voice.note.onset.rise_s * shared_rise >= rise_s;
+        // By the same order that found the slowest, so that it always joins and the loop ends.
+        let joins = |voice: &&mut Voice| {
+            voice.owes_onset && (voice.note.onset.rise_s * shared_rise).total_cmp(&rise_s).is_ge()
+        };
         mixer.start_notes(seed, rise_s, |time_s, spectrum| {
             voices.iter_mut().filter(joins).for_each(|voice| voice.add_onset_frame(hop, time_s, spectrum));
         });
