@@ -6,9 +6,9 @@ use timbrel_dsp::synth::Mixer;
 use crate::error::{Error, Result};
 use crate::output::Output;
 use crate::pace::Pace;
-use crate::play::{Keyboard, SLICE, Workload};
+use crate::play::{Keyboard, MidiSetup, SLICE, Workload};
 use crate::worker::Worker;
-use crate::{Event, Handle, Param, Settings, Slot};
+use crate::{Event, Handle, Notes, Param, Settings, Slot};
 
 /// How long a bounce waits for a worker that does not answer, and how often it looks.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -94,7 +94,7 @@ impl Engine {
     /// Makes an event happen just before the next sample.
     pub fn send(&mut self, event: Event) {
         let Some(event) = event.checked() else { return };
-        if let Event::NoteOn { channel, .. } = event {
+        if let Event::NoteOn { channel, .. } | Event::TunedNoteOn { channel, .. } = event {
             self.ready_instrument(self.keyboard.controls.slot(channel));
         }
         self.keyboard.handle(event, self.now_s());
@@ -143,6 +143,31 @@ impl Engine {
     /// itself, when it runs well ahead of the clock.
     pub fn set_offline(&mut self, is_offline: bool) {
         self.pace.is_offline = is_offline;
+    }
+
+    /// Makes [`set_offline`](Self::set_offline) the only sign of a bounce, for a host that says which it is. A live
+    /// engine then never waits, however far ahead of the clock it runs.
+    pub fn rely_on_offline_flag(&mut self) {
+        self.pace.is_stated = true;
+    }
+
+    /// What MIDI has set and does not send again.
+    #[doc(hidden)]
+    pub fn midi_setup(&self) -> MidiSetup {
+        self.keyboard.controls.midi_setup()
+    }
+
+    /// Resets the engine, but to that setup. A parameter that has moved since takes over from it as usual.
+    #[doc(hidden)]
+    pub fn reset_to(&mut self, setup: MidiSetup) {
+        self.reset();
+        self.keyboard.controls.adopt(setup);
+    }
+
+    /// Whether any of these notes is down or still sounds.
+    #[doc(hidden)]
+    pub fn is_playing(&self, notes: Notes) -> bool {
+        self.keyboard.is_playing(notes)
     }
 
     /// Falls silent at once, and plays from here on as a new engine with these parameters would.
@@ -238,9 +263,10 @@ impl Engine {
         self.await_instruments();
     }
 
-    /// An instrument that is chosen before the first sample is part of starting, so even a live host waits for it.
+    /// Before the first sample the clock cannot tell a bounce yet, so it may be one.
     fn await_instruments(&mut self) {
-        if (self.pace.is_bounce() || !self.is_under_way) && self.handle.library.is_loading() {
+        let may_be_bounce = self.pace.is_bounce() || !self.pace.is_stated && !self.is_under_way;
+        if may_be_bounce && self.handle.library.is_loading() {
             self.worker.notify();
             self.wait_until(|engine| !engine.handle.library.is_loading());
         }

@@ -13,6 +13,8 @@ pub(crate) const CHANNELS: usize = 16;
 pub enum Event {
     /// A key goes down, with a velocity from 0 to 1. `id` is the host's name for the note.
     NoteOn { channel: u8, key: u8, id: Option<i32>, velocity: f32 },
+    /// The same for a note with a tuning of its own, to which [`Expression::Tuning`] adds.
+    TunedNoteOn { channel: u8, key: u8, id: Option<i32>, velocity: f32, semitones: f32 },
     /// Keys come up.
     NoteOff(Notes),
     /// Notes end at once, whatever the pedals do.
@@ -51,6 +53,10 @@ impl Notes {
     /// Every note.
     pub const ALL: Self = Self { channel: None, key: None, id: None };
 
+    /// The id of the editor's own keyboard, which no host gives out. Its keys and a player's never end each other.
+    #[doc(hidden)]
+    pub const SCREEN_ID: Option<i32> = Some(i32::MIN);
+
     /// The notes of one key on one channel.
     pub fn on_key(channel: u8, key: u8) -> Self {
         Self { channel: Some(channel), key: Some(key), id: None }
@@ -59,6 +65,8 @@ impl Notes {
     pub(crate) fn contains(self, note: NoteName) -> bool {
         let by_id = match (self.id, note.id) {
             (Some(wanted), Some(own)) => wanted == own,
+            _ if self.id == Self::SCREEN_ID => false,
+            _ if note.id == Self::SCREEN_ID => self.key.is_none(),
             // Some hosts give an id with the note-off only; the key then decides, so that no note hangs.
             (Some(_), None) => self.key.is_some(),
             (None, _) => true,
@@ -106,6 +114,9 @@ impl Event {
         let is_valid = match &mut self {
             Self::NoteOn { channel, key, velocity, .. } => {
                 exists(channel) && *key < 128 && clamp(velocity, 0.0, 1.0)
+            }
+            Self::TunedNoteOn { channel, key, velocity, semitones, .. } => {
+                exists(channel) && *key < 128 && clamp(velocity, 0.0, 1.0) && clamp(semitones, -120.0, 120.0)
             }
             Self::Control { channel, number, value } => {
                 exists(channel) && *number < 128 && clamp(value, 0.0, 1.0)

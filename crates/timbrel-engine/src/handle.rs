@@ -40,6 +40,11 @@ impl Handle {
         self.library.load(Slot::CUSTOM, file)
     }
 
+    /// Whether [`Slot::CUSTOM`] holds an instrument.
+    pub fn has_custom(&self) -> bool {
+        self.library.kit().sound(Slot::CUSTOM).is_some()
+    }
+
     /// The instrument that a slot plays, read anew on each call.
     pub fn instrument(&self, slot: Slot) -> Result<Instrument> {
         Ok(Instrument::from_bytes(file_in(&self.library.kit(), slot)?)?)

@@ -40,6 +40,8 @@ pub use handle::Handle;
 pub use meters::{Meters, Spectrum};
 pub use midi::Song;
 pub use params::{Group, Param, ParamDef, Scale, Settings};
+#[doc(hidden)]
+pub use play::MidiSetup;
 pub use render::{NoteRenderer, SongRenderer};
 #[doc(hidden)]
 pub use sound::infer;

@@ -1,8 +1,8 @@
-//! Tells a bounce from live playing, in hosts that do not say which it is.
+//! Tells a bounce from live playing: by the caller's word, or else by the clock.
 
 use std::time::Instant;
 
-/// More than a live host is ever ahead: its largest block lasts 0.19 s.
+/// More than a sound card is ever ahead: its largest block lasts 0.19 s.
 const CLEARLY_AHEAD_S: f32 = 0.2;
 /// The lead is capped, so it is soon gone when live playing follows a bounce.
 const LONGEST_LEAD_S: f32 = 2.0;
@@ -13,6 +13,8 @@ const CLOCK_WEIGHT: f32 = 1.25;
 #[derive(Default)]
 pub(crate) struct Pace {
     pub is_offline: bool,
+    /// Whether `is_offline` is the whole truth. A host that renders ahead outruns the clock and is still live.
+    pub is_stated: bool,
     lead_s: f32,
     last: Option<Instant>,
 }
@@ -35,7 +37,7 @@ impl Pace {
     }
 
     pub(crate) fn is_bounce(&self) -> bool {
-        self.is_offline || self.lead_s > CLEARLY_AHEAD_S
+        self.is_offline || !self.is_stated && self.lead_s > CLEARLY_AHEAD_S
     }
 }
 

@@ -1,20 +1,18 @@
 //! Timbrel as a VST3 and CLAP plugin: the engine's parameters, state and events in a host's terms, and the
-//! editor. `process` only hands events and buffers to the engine, and keeps its real-time contract.
+//! editor. Every format plays through `instance`, which keeps the engine's real-time contract.
 
+mod clap;
 mod editor;
-mod events;
+mod instance;
 mod params;
 mod plugin;
 mod presets;
+mod repaint;
 mod shared;
 mod state;
 mod training;
 mod user_files;
-
-use nice_plug::prelude::{nice_export_clap, nice_export_vst3};
+mod vst3;
 
 #[doc(hidden)]
-pub use plugin::Timbrel;
-
-nice_export_clap!(Timbrel);
-nice_export_vst3!(Timbrel);
+pub use {clap::clap_entry, plugin::Timbrel, vst3::GetPluginFactory};

@@ -1,34 +1,50 @@
-//! The plugin's life in a host.
+//! Timbrel as nice-plug sees it, which serves a CLAP host's main thread and runs the standalone app.
 
-use std::ops::Range;
-use std::sync::Arc;
+use std::cell::Cell;
+use std::sync::{Arc, Weak};
 
+use nice_plug::midi::MidiResult;
 use nice_plug::prelude::*;
+use timbrel_engine::{Engine, Event, Group, Param};
 
-use rtrb::{Consumer, Producer, RingBuffer};
-use timbrel_engine::{Engine, Event, Param};
+use crate::editor::Window;
+use crate::instance::{Instance, Output};
 
-use crate::editor::{self, Window};
-use crate::events::{SysEx, translate};
-use crate::shared::Shared;
+/// The first page of a controller's eight knobs.
+const MAIN_CONTROLS: [Param; 8] = [
+    Param::Brightness,
+    Param::Natural,
+    Param::Noise,
+    Param::Articulation1,
+    Param::Articulation2,
+    Param::Release,
+    Param::Room,
+    Param::Gain,
+];
 
-/// As in `timbrel render`. A fixed seed makes every bounce of a project the same.
-const SEED: u64 = 0;
-const EDITOR_EVENTS: usize = 256;
+thread_local! {
+    static NEWEST: Cell<Weak<Instance>> = const { Cell::new(Weak::new()) };
+}
 
 /// The plugin, for nice-plug's wrappers.
 pub struct Timbrel {
-    shared: Arc<Shared>,
-    engine: Option<Engine>,
-    from_editor: Consumer<Event>,
-    /// Waits here until the host asks for the editor.
-    to_engine: Option<Producer<Event>>,
+    instance: Arc<Instance>,
+    /// Waits here until the wrapper asks for it.
+    window: Option<Window>,
+}
+
+impl Timbrel {
+    /// The instance that this thread made last. A wrapper makes its own and gives no way to reach it.
+    pub(crate) fn take_newest() -> Option<Arc<Instance>> {
+        NEWEST.take().upgrade()
+    }
 }
 
 impl Default for Timbrel {
     fn default() -> Self {
-        let (to_engine, from_editor) = RingBuffer::new(EDITOR_EVENTS);
-        Self { shared: Arc::default(), engine: None, from_editor, to_engine: Some(to_engine) }
+        let (instance, window) = Instance::new();
+        NEWEST.set(Arc::downgrade(&instance));
+        Self { instance, window: Some(window) }
     }
 }
 
@@ -44,21 +60,17 @@ impl Plugin for Timbrel {
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[output(2), output(1)];
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
-    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
-    /// Beyond this many events in a block the wrapper allocates. Some hosts reset every controller on
-    /// every channel at once.
-    const INPUT_EVENT_CAPACITY: usize = 4096;
 
     type Editor = Window;
     type SysExMessage = SysEx;
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
-        self.shared.clone()
+        self.instance.shared.clone()
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        editor::create(self.shared.clone(), self.to_engine.take()?)
+        self.window.take()
     }
 
     /// The wrapper would apply its copy of the parameters before the rest of the state has been checked.
@@ -70,81 +82,32 @@ impl Plugin for Timbrel {
         &mut self,
         _: &AudioIOLayout,
         config: &BufferConfig,
-        context: &mut impl ActivateContext<Self>,
+        _: &mut impl ActivateContext<Self>,
     ) -> bool {
-        self.engine = None;
-        match self.shared.handle.start(config.sample_rate, &self.shared.params.settings(), SEED) {
-            Ok(mut engine) => {
-                // The VST3 wrapper reports the previous mode, and a stale "offline" would let live playing
-                // wait. There the engine tells a bounce by the clock.
-                engine.set_offline(
-                    context.plugin_api() == PluginApi::Clap && config.process_mode == ProcessMode::Offline,
-                );
-                self.engine = Some(engine);
-            }
-            Err(cause) => self.shared.report(format!("Timbrel cannot play: {cause}.")),
-        }
-        self.engine.is_some()
+        self.instance.activate(config.sample_rate)
     }
 
     fn deactivate(&mut self) {
-        self.engine = None;
+        self.instance.deactivate();
     }
 
-    fn reset(&mut self) {
-        // Keys that were clicked while nothing was processing should not sound now.
-        while self.from_editor.pop().is_ok() {}
-        if let Some(engine) = &mut self.engine {
-            follow_params(engine, &self.shared);
-            engine.reset();
-        }
-    }
-
+    /// Only the standalone app comes here.
     fn process(
         &mut self,
         buffer: &mut Buffer,
         _: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let Some(engine) = &mut self.engine else { return ProcessStatus::Error("not activated") };
-        let mut is_active = !engine.is_silent();
-        follow_params(engine, &self.shared);
-        while let Ok(event) = self.from_editor.pop() {
-            engine.send(event);
-            is_active = true;
-        }
-
-        let length = buffer.samples();
-        let mut done = 0;
-        while let Some(event) = context.next_event() {
-            let time = (event.timing() as usize).clamp(done, length);
-            render(engine, buffer.as_slice(), done..time);
-            done = time;
-            if let Some(event) = translate(event, context.plugin_api()) {
-                engine.send(event);
-                is_active = true;
+        let mut channels = buffer.as_slice().iter_mut().map(|channel| &mut **channel);
+        let output = Output { left: channels.next().unwrap_or_default(), right: channels.next() };
+        self.instance.announce_params();
+        self.instance.process(output, false, |block| {
+            while let Some(event) = context.next_event() {
+                block.advance_to(event.timing() as usize);
+                translate(event).into_iter().for_each(|event| block.send(event));
             }
-        }
-        render(engine, buffer.as_slice(), done..length);
-
-        self.shared.repaint.request_repaint_with(is_active);
-        // A host that put a silent plugin to sleep would not wake it for the on-screen keyboard.
+        });
         ProcessStatus::KeepAlive
-    }
-}
-
-fn follow_params(engine: &mut Engine, shared: &Shared) {
-    for param in Param::ALL {
-        engine.set(param, shared.params.value(param));
-    }
-}
-
-fn render(engine: &mut Engine, channels: &mut [&mut [f32]], samples: Range<usize>) {
-    match channels {
-        _ if samples.is_empty() => {}
-        [] => {}
-        [mono] => engine.process_mono(&mut mono[samples]),
-        [left, right, ..] => engine.process(&mut left[samples.clone()], &mut right[samples]),
     }
 }
 
@@ -155,10 +118,66 @@ impl ClapPlugin for Timbrel {
     const CLAP_SUPPORT_URL: Option<&'static str> = None;
     const CLAP_FEATURES: &'static [ClapFeature] =
         &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo, ClapFeature::Mono];
+    /// This is how nice-plug offers voice info.
+    const CLAP_POLY_MODULATION_CONFIG: Option<PolyModulationConfig> = Some(PolyModulationConfig {
+        max_voice_capacity: Engine::POLYPHONY as u32,
+        supports_overlapping_voices: true,
+    });
+
+    fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        let members = |group| Param::ALL.into_iter().filter(|param| param.def().group == group).collect();
+        let groups = Group::ALL.map(|group| (group.name(), members(group)));
+        for (name, params) in [("Main", MAIN_CONTROLS.to_vec())].into_iter().chain(groups) {
+            context.add_section(name, |section| {
+                section.add_page(name, |page| {
+                    params.into_iter().for_each(|param| self.instance.shared.params.add_to(page, param));
+                });
+            });
+        }
+    }
 }
 
-impl Vst3Plugin for Timbrel {
-    const VST3_CLASS_ID: [u8; 16] = *b"TimbrelAdditive1";
-    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
-        &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth];
+/// A system-exclusive message that the engine follows.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SysEx(Event);
+
+impl SysExMessage for SysEx {
+    type Buffer = [u8; 0];
+
+    fn from_buffer(message: &[u8]) -> Option<Self> {
+        Event::from_midi(message).map(Self)
+    }
+
+    /// Timbrel sends no MIDI.
+    fn as_buffer(&self) -> (Self::Buffer, usize) {
+        ([], 0)
+    }
+}
+
+fn translate(event: NoteEvent<SysEx>) -> Option<Event> {
+    match event {
+        NoteEvent::MidiSysEx { message, .. } => Some(message.0),
+        other => match other.as_midi()? {
+            MidiResult::Basic(message) => Event::from_midi(&message),
+            MidiResult::SysEx(..) => None,
+        },
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_standalone_apps_midi_means_the_same_as_a_files() {
+        let mut messages = vec![vec![0xF0, 0x7F, 0x7F, 4, 4, 0, 66, 0xF7]];
+        for value in 0..128 {
+            messages
+                .extend([0x83, 0x93, 0xA1, 0xB2, 0xD4, 0xE5].map(|status| vec![status, 127 - value, value]));
+        }
+        for message in messages {
+            let event = NoteEvent::from_midi(0, &message).unwrap();
+            assert_eq!(translate(event), Event::from_midi(&message), "{message:02x?}");
+        }
+    }
 }

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use timbrel_engine::{Param, factory};
+use timbrel_engine::{Param, Slot, factory};
 use timbrel_instrument::write_atomically;
 
 use crate::shared::Shared;
@@ -27,6 +27,9 @@ const PLAYERS_OWN: [Param; 6] = [
     Param::Tuning,
     Param::Transpose,
 ];
+
+/// What an instrument takes from its first preset when it is chosen alone. It still plays chords, as recorded.
+const SPACE: [Param; 3] = [Param::Room, Param::RoomTime, Param::Width];
 
 /// A name, an instrument, and what differs from the defaults, written as for `timbrel render --set`.
 const FACTORY: [(&str, &str, &str); 24] = [
@@ -100,6 +103,18 @@ pub(crate) fn list(folder: &Path) -> Vec<Preset> {
         .into_iter()
         .map(|path| Preset { name: user_files::stem(&path), source: Source::File(path) });
     built_in.chain(own).collect()
+}
+
+/// The values that an instrument comes with in the editor.
+pub(crate) fn for_instrument(slot: Slot) -> Vec<(Param, f32)> {
+    let first = FACTORY.iter().find(|preset| factory::find(preset.1).is_some_and(|own| own.slot == slot));
+    let (_, instrument, changes) = first.copied().unwrap_or_default();
+    let own = |(param, value): (Param, f32)| match param {
+        Param::Instrument => (param, slot.value()),
+        _ if SPACE.contains(&param) => (param, value),
+        _ => (param, param.def().default),
+    };
+    factory_values(instrument, changes).into_iter().map(own).collect()
 }
 
 /// Saves the current sound under a name that no other file has, and returns that name.

@@ -1,21 +1,25 @@
 //! What the host's threads and the editor have in common. The audio thread uses only its atomics.
 
-use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::prelude::{AtomicF32, ParamPtr, Params};
-use nice_plug_egui::RepaintNotifier;
 use timbrel_engine::{Handle, Param, Settings, Slot, Tuning};
 use timbrel_instrument::Instrument;
 
 use crate::params::HostParams;
+use crate::repaint::Repaint;
 use crate::state;
 
 pub(crate) struct Shared {
     pub params: HostParams,
     pub handle: Handle,
-    pub repaint: RepaintNotifier,
+    pub repaint: Repaint,
+    /// Whether the host has yet to hear of a change that no parameter shows, such as a new tuning.
+    pub is_modified: AtomicBool,
     /// The editor's magnification.
     pub zoom: AtomicF32,
     /// The name of the preset that was last loaded or saved.
@@ -25,8 +29,8 @@ pub(crate) struct Shared {
     /// State that a fresh instance could not load. It is saved again as it came, so that opening a project in
     /// an older Timbrel does not erase its sound, until the user chooses another.
     pub refused: Mutex<Option<BTreeMap<String, String>>>,
-    /// Spares the editor from reading the instrument's file for every frame.
-    last_shown: Mutex<Option<(Slot, Arc<Instrument>)>>,
+    /// Spares the editor from reading the instruments' files for every frame.
+    shown: Mutex<HashMap<Slot, Arc<Instrument>>>,
 }
 
 impl Default for Shared {
@@ -34,12 +38,13 @@ impl Default for Shared {
         Self {
             params: HostParams::default(),
             handle: Handle::new(),
-            repaint: RepaintNotifier::new(),
+            repaint: Repaint::default(),
+            is_modified: AtomicBool::new(false),
             zoom: AtomicF32::new(1.0),
             preset: Mutex::default(),
             error: Mutex::default(),
             refused: Mutex::default(),
-            last_shown: Mutex::default(),
+            shown: Mutex::default(),
         }
     }
 }
@@ -51,11 +56,20 @@ impl Shared {
 
     /// The instrument that new notes play.
     pub(crate) fn instrument(&self) -> Option<Arc<Instrument>> {
-        let (slot, mut last) = (self.slot(), lock(&self.last_shown));
-        if last.as_ref().is_none_or(|last| last.0 != slot) {
-            *last = Some((slot, Arc::new(self.handle.instrument(slot).ok()?)));
+        self.instrument_in(self.slot())
+    }
+
+    /// The project's own instrument, whether or not it is playing.
+    pub(crate) fn custom_instrument(&self) -> Option<Arc<Instrument>> {
+        self.handle.has_custom().then(|| self.instrument_in(Slot::CUSTOM))?
+    }
+
+    fn instrument_in(&self, slot: Slot) -> Option<Arc<Instrument>> {
+        let mut shown = lock(&self.shown);
+        if let Entry::Vacant(place) = shown.entry(slot) {
+            place.insert(Arc::new(self.handle.instrument(slot).ok()?));
         }
-        last.as_ref().map(|last| last.1.clone())
+        shown.get(&slot).cloned()
     }
 
     /// Makes a change to the instruments that the slots hold.
@@ -64,7 +78,7 @@ impl Shared {
         change: impl FnOnce(&Handle) -> Result<(), timbrel_engine::Error>,
     ) -> Result<(), String> {
         change(&self.handle).map_err(|cause| cause.to_string())?;
-        *lock(&self.last_shown) = None;
+        lock(&self.shown).clear();
         Ok(())
     }
 
@@ -72,9 +86,13 @@ impl Shared {
         self.zoom.load(Relaxed)
     }
 
+    pub(crate) fn clear_error(&self) {
+        *lock(&self.error) = None;
+    }
+
     pub(crate) fn report(&self, error: String) {
         *lock(&self.error) = Some(error);
-        self.repaint.request_repaint();
+        self.repaint.request();
     }
 }
 
@@ -99,6 +117,7 @@ unsafe impl Params for Shared {
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         let Err(cause) = state::restore(self, fields) else {
             *lock(&self.refused) = None;
+            self.repaint.request();
             return;
         };
         let is_fresh =

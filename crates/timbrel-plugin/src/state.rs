@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::atomic::Ordering::Relaxed;
 
 use base64::prelude::{BASE64_STANDARD, Engine as _};
+use nice_plug::prelude::{Params, PluginState};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use timbrel_engine::Param;
@@ -38,6 +39,12 @@ impl Sound {
     }
 }
 
+/// The state inside nice-plug's envelope, whose own copy of the parameters is never read.
+pub(crate) fn whole(shared: &Shared) -> PluginState {
+    let version = env!("CARGO_PKG_VERSION").to_owned();
+    PluginState { version, params: BTreeMap::new(), fields: shared.serialize_fields() }
+}
+
 pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
     let state = State {
         version: VERSION,
@@ -59,7 +66,8 @@ pub(crate) fn restore(shared: &Shared, fields: &BTreeMap<String, String>) -> Res
     shared.load(|handle| handle.restore(&record))?;
     for param in Param::ALL {
         let def = param.def();
-        shared.params.restore(param, state.places.get(def.id).copied().unwrap_or(def.normalize(def.default)));
+        let place = state.places.get(def.id).copied().unwrap_or(def.normalize(def.default));
+        shared.params.set_place(param, place);
     }
     *lock(&shared.preset) = state.preset;
     if ZOOMS.contains(&state.zoom) {

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
-use nice_plug_egui::RepaintNotifier;
 use timbrel_train::library::{ImportOptions, Library};
 use timbrel_train::{Error, Progress, TrainOptions, Trained};
 
+use crate::repaint::Repaint;
 use crate::shared::lock;
 use crate::user_files::{self, INSTRUMENT_EXTENSION};
 
@@ -33,21 +33,17 @@ pub(crate) struct Training {
 
 struct Job {
     progress: Mutex<(&'static str, f32)>,
-    is_cancelled: AtomicBool,
+    is_cancelled: Arc<AtomicBool>,
     outcome: Mutex<Option<Outcome>>,
-    repaint: RepaintNotifier,
+    repaint: Repaint,
 }
 
 impl Training {
     /// Learns from `source` into a new file in `folder`.
-    pub(crate) fn start(source: PathBuf, folder: PathBuf, repaint: RepaintNotifier) -> Self {
+    pub(crate) fn start(source: PathBuf, folder: PathBuf, repaint: Repaint) -> Self {
         let progress = Mutex::new(("Reading the recordings", 0.0));
-        let job = Arc::new(Job {
-            progress,
-            is_cancelled: AtomicBool::new(false),
-            outcome: Mutex::default(),
-            repaint,
-        });
+        let job =
+            Arc::new(Job { progress, is_cancelled: Arc::default(), outcome: Mutex::default(), repaint });
         let (name, theirs) = (user_files::stem(&source), job.clone());
         let work =
             move || {
@@ -86,16 +82,13 @@ impl Drop for Training {
 }
 
 impl Job {
-    /// One core is left to the audio. The pool is the job's own, because the threads of rayon's global pool
-    /// would outlive the plugin.
+    /// One core is left to the audio.
     fn run_on_spare_cores(&self, source: &Path, folder: &Path) -> Outcome {
-        let cores = thread::available_parallelism().map_or(1, usize::from);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(cores.max(2) - 1);
-        let learned =
-            pool.build_scoped(rayon::ThreadBuilder::run, |pool| pool.install(|| self.learn(source)));
-        match learned.map_err(|cause| cause.to_string())? {
-            _ if self.is_cancelled.load(Relaxed) => Ok(None),
+        let threads = thread::available_parallelism().map_or(1, usize::from).max(2) - 1;
+        let is_cancelled = self.is_cancelled.clone();
+        match timbrel_train::cancellable(threads, move || is_cancelled.load(Relaxed), || self.learn(source)) {
             Ok((library, trained)) => save(&library, &trained, folder).map(Some),
+            Err(Error::Cancelled) => Ok(None),
             Err(cause) => Err(cause.to_string()),
         }
     }
@@ -104,8 +97,10 @@ impl Job {
         let library = Library::open(source, &ImportOptions::default())?;
         let report = |progress: Progress| {
             let shown = (progress.stage, (100.0 * progress.fraction).floor() / 100.0);
-            self.repaint.request_repaint_with(std::mem::replace(&mut *lock(&self.progress), shown) != shown);
-            !self.is_cancelled.load(Relaxed)
+            if std::mem::replace(&mut *lock(&self.progress), shown) != shown {
+                self.repaint.request();
+            }
+            true
         };
         let trained = timbrel_train::train(&library, &TrainOptions::default(), &report)?;
         Ok((library, trained))
@@ -113,7 +108,7 @@ impl Job {
 
     fn finish(&self, outcome: Outcome) {
         *lock(&self.outcome) = Some(outcome);
-        self.repaint.request_repaint();
+        self.repaint.request();
     }
 }
 

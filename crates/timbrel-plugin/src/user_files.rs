@@ -8,8 +8,7 @@ pub(crate) const INSTRUMENT_EXTENSION: &str = "timbrel";
 const LONGEST_NAME: usize = 60;
 
 pub(crate) struct Folders {
-    /// The shortcuts of a file dialog, by name. It starts at the first.
-    pub places: Vec<(String, PathBuf)>,
+    pub home: PathBuf,
     pub instruments: PathBuf,
     pub presets: PathBuf,
 }
@@ -18,30 +17,46 @@ impl Folders {
     pub(crate) fn of_user() -> Self {
         let home = dirs::home_dir().unwrap_or_else(std::env::temp_dir);
         let data = dirs::data_dir().unwrap_or_else(|| home.clone()).join("Timbrel");
-        let (instruments, presets) = (data.join("Instruments"), data.join("Presets"));
+        Self { home, instruments: data.join("Instruments"), presets: data.join("Presets") }
+    }
+
+    /// The shortcuts of a file dialog, by name, as they are now.
+    pub(crate) fn places(&self) -> Vec<(String, PathBuf)> {
         let named = [
-            ("Home", Some(home)),
+            ("Home", Some(self.home.clone())),
             ("Desktop", dirs::desktop_dir()),
             ("Downloads", dirs::download_dir()),
             ("Music", dirs::audio_dir()),
-            ("Instruments", Some(instruments.clone())),
+            ("Instruments", Some(self.instruments.clone())),
         ];
         let named = named.into_iter().filter_map(|(name, path)| Some((name.to_owned(), path?)));
-        Self {
-            places: named.chain(drives()).filter(|(_, path)| path.is_dir()).collect(),
-            instruments,
-            presets,
-        }
+        named.filter(|(_, path)| path.is_dir()).chain(drives()).collect()
     }
 }
 
-/// On Windows, going up never leads from one drive to another.
+/// On Windows, going up never leads from one drive to another. None is opened, as a lost network drive takes long.
+#[cfg(windows)]
 fn drives() -> Vec<(String, PathBuf)> {
-    if cfg!(windows) {
-        ('C'..='Z').map(|letter| (format!("{letter}:"), format!("{letter}:\\").into())).collect()
-    } else {
-        vec![("Computer".to_owned(), "/".into())]
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        safe fn GetLogicalDrives() -> u32;
     }
+    let present = GetLogicalDrives();
+    let letters = ('A'..='Z').enumerate().filter(|(bit, _)| present >> bit & 1 == 1);
+    letters.map(|(_, letter)| (format!("{letter}:"), format!("{letter}:\\").into())).collect()
+}
+
+#[cfg(not(windows))]
+fn drives() -> Vec<(String, PathBuf)> {
+    vec![("Computer".to_owned(), "/".into())]
+}
+
+/// A path as someone typed or pasted it: perhaps in quotes, from `~`, or relative to `folder`.
+pub(crate) fn typed_path(text: &str, folder: &Path, home: &Path) -> PathBuf {
+    let text = text.trim();
+    let unquoted = ['"', '\''].iter().find_map(|&quote| text.strip_prefix(quote)?.strip_suffix(quote));
+    let path = Path::new(unquoted.unwrap_or(text));
+    path.strip_prefix("~").map_or_else(|_| folder.join(path), |rest| home.join(rest)).components().collect()
 }
 
 /// A folder's entries in the order of their names, without hidden ones.

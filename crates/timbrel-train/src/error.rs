@@ -23,6 +23,9 @@ pub enum Error {
     /// The caller asked for training to stop.
     #[error("training was cancelled")]
     Cancelled,
+    /// The system would start no thread for the work.
+    #[error("training cannot start: {0}")]
+    Threads(String),
 }
 
 impl Error {

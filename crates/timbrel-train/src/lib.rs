@@ -13,6 +13,7 @@
 //! ```
 
 pub mod audio;
+mod cancel;
 mod error;
 pub mod library;
 mod numbers;
@@ -22,5 +23,7 @@ mod sdt;
 mod spectrogram;
 mod trainer;
 
+#[doc(hidden)]
+pub use cancel::cancellable;
 pub use error::Error;
 pub use trainer::{Progress, TrainOptions, Trained, train};

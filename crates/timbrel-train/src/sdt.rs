@@ -8,6 +8,7 @@ use timbrel_dsp::modes::Mode;
 
 use crate::Error;
 use crate::audio::Audio;
+use crate::cancel;
 use crate::library::read_text;
 
 const RATE_HZ: u32 = 48_000;
@@ -47,6 +48,7 @@ fn strike(json: &str) -> Result<Audio, String> {
     let length_s = modes.iter().map(ring_s).fold(*LENGTH_S.start(), f64::max).min(*LENGTH_S.end());
     let mut samples = vec![0.0; (length_s * f64::from(RATE_HZ)) as usize];
     for mut mode in modes {
+        cancel::check();
         mode.gains[0] /= loudest;
         mode.add_to(&mut samples, 0, RATE_HZ.into());
     }

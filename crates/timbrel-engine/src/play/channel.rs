@@ -114,6 +114,19 @@ impl Channel {
         None
     }
 
+    /// Lets go of all that springs back by itself. The wheel and the expression pedal stay where they were put.
+    pub(super) fn let_go(&mut self) {
+        let Gestures { wheel, expression, breath, portamento, registered_parameter, .. } = self.gestures;
+        self.gestures =
+            Gestures { wheel, expression, breath, portamento, registered_parameter, ..Gestures::default() };
+    }
+
+    /// For entering or leaving an MPE zone, where a bend that was left over would mean another interval.
+    pub(super) fn change_role(&mut self) {
+        (self.gestures.bend, self.gestures.pressure) = (0.0, 0.0);
+        (self.bend_range, self.brightness) = (None, 0.0);
+    }
+
     pub(super) fn gain(&self) -> f32 {
         self.volume.map_or(1.0, |volume| (volume / UNITY_VOLUME).powi(2))
     }

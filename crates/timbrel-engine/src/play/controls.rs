@@ -15,6 +15,7 @@ pub(super) enum Mode {
     Legato,
 }
 
+#[derive(Clone)]
 pub(crate) struct Controls {
     pub settings: Settings,
     pub fine_tuning: f32,
@@ -24,6 +25,9 @@ pub(crate) struct Controls {
     /// Each channel's MPE master; itself, outside a zone. The channels that share one are a part.
     masters: [usize; CHANNELS],
 }
+
+/// Zones, registered parameters, volumes and tunings, apart from any engine.
+pub struct MidiSetup(Controls);
 
 /// The controllers of a channel, combined with those of its MPE master.
 pub(super) struct Playing {
@@ -55,6 +59,19 @@ impl Controls {
 
     pub(crate) fn reset(&mut self) {
         *self = Self::new(self.settings.clone());
+    }
+
+    pub(crate) fn midi_setup(&self) -> MidiSetup {
+        let mut controls = self.clone();
+        controls.channels.iter_mut().for_each(Channel::let_go);
+        MidiSetup(controls)
+    }
+
+    pub(crate) fn adopt(&mut self, setup: MidiSetup) {
+        let settings = std::mem::replace(self, setup.0).settings;
+        for param in Param::ALL {
+            self.set(param, settings.get(param));
+        }
     }
 
     /// Tells whether the value changed. A parameter that moves takes over again from the MIDI that overrode it.
@@ -100,19 +117,22 @@ impl Controls {
     fn follow_mpe_parameter(&mut self) {
         let zone = self.settings.get(Param::Mpe) as usize;
         self.masters = std::array::from_fn(|channel| channel);
+        self.channels.iter_mut().for_each(Channel::change_role);
         self.set_zone(if zone == 2 { LAST_CHANNEL } else { 0 }, if zone == 0 { 0 } else { LAST_CHANNEL });
     }
 
-    /// A bend left over from before would mean another interval now, so every channel starts in tune.
+    /// A zone of no members is off, and claims not even its master's channel from the other zone.
     fn set_zone(&mut self, master: usize, members: usize) {
+        let was_on = (0..CHANNELS).any(|other| other != master && self.masters[other] == master);
         for (index, (channel, own_master)) in self.channels.iter_mut().zip(&mut self.masters).enumerate() {
-            if index.abs_diff(master) <= members {
+            if members > 0 && index.abs_diff(master) <= members {
                 *own_master = master;
-            } else if *own_master == master {
+            } else if was_on && *own_master == master {
                 *own_master = index;
+            } else {
+                continue;
             }
-            (channel.gestures.bend, channel.gestures.pressure) = (0.0, 0.0);
-            (channel.bend_range, channel.brightness) = (None, 0.0);
+            channel.change_role();
         }
     }
 
@@ -190,9 +210,16 @@ impl Controls {
         12.0 * (self.settings.get(Param::Tuning) / 440.0).log2() + self.fine_tuning
     }
 
-    pub(super) fn playing(&self, channel: u8) -> Playing {
-        let (layers, gestures) = (self.layers(channel), self.gestures(channel));
-        let is_member = usize::from(channel) != self.part(channel);
+    /// A zone's member as it is now. Any other channel's notes go on following it after their release.
+    pub(super) fn member(&self, channel: u8) -> Option<&Channel> {
+        (usize::from(channel) != self.part(channel)).then(|| &self.channels[usize::from(channel)])
+    }
+
+    /// `as_released` stands in for a member channel, which belongs to the next note by now.
+    pub(super) fn playing(&self, channel: u8, as_released: Option<&Channel>) -> Playing {
+        let member = self.member(channel).map(|now| as_released.unwrap_or(now));
+        let layers = member.into_iter().chain([&self.channels[self.part(channel)]]);
+        let (gestures, is_member) = (layers.clone().map(|layer| &layer.gestures), member.is_some());
         let ranges = [if is_member { Param::MpeBendRange } else { Param::BendRange }, Param::BendRange];
         let offsets = layers.clone().zip(ranges).map(|(layer, range)| {
             layer.gestures.bend * layer.bend_range.unwrap_or(self.settings.get(range)) + layer.fine_tuning

@@ -26,14 +26,22 @@ const ALL_SOUND_OFF: u8 = 120;
 /// The mode messages after this one end notes too.
 const ALL_NOTES_OFF: u8 = 123;
 
+/// A key that is down.
+#[derive(Clone, Copy)]
+struct Press {
+    name: NoteName,
+    velocity: f32,
+    semitones: f32,
+}
+
 pub(crate) struct Keyboard {
     pub controls: Controls,
     pub voices: Voices,
     pub kit: Arc<Kit>,
     /// The latest instrument that was ready, which plays while another loads.
     stand_in: Arc<Sound>,
-    /// With their velocities, oldest first. Mono playing returns to them.
-    keys_down: Vec<(NoteName, f32)>,
+    /// Oldest first. Mono playing returns to them.
+    keys_down: Vec<Press>,
     /// For each part, where a glide starts.
     last_pitches: [Option<f32>; CHANNELS],
 }
@@ -60,7 +68,7 @@ impl Keyboard {
     pub(crate) fn change_kit(&mut self, kit: Arc<Kit>) {
         self.kit = kit;
         for index in 0..self.keys_down.len() {
-            let (name, velocity) = self.keys_down[index];
+            let press @ Press { name, .. } = self.keys_down[index];
             let is_ready =
                 |voice: &Voice| voice.stroke.stands_in_for.is_some_and(|s| self.kit.sound(s).is_some());
             let mut is_replaced = false;
@@ -71,7 +79,7 @@ impl Keyboard {
                 }
             }
             if is_replaced {
-                self.play(name, velocity);
+                self.play(press);
             }
         }
     }
@@ -81,7 +89,10 @@ impl Keyboard {
         let channels = &mut self.controls.channels;
         match event {
             Event::NoteOn { channel, key, id, velocity } => {
-                self.press(NoteName { channel, key, id }, velocity)
+                self.press(Press { name: NoteName { channel, key, id }, velocity, semitones: 0.0 });
+            }
+            Event::TunedNoteOn { channel, key, id, velocity, semitones } => {
+                self.press(Press { name: NoteName { channel, key, id }, velocity, semitones });
             }
             Event::NoteOff(notes) => self.release(|_, name| notes.contains(name), now_s),
             Event::Choke(notes) => self.choke(|_, name| notes.contains(name)),
@@ -118,6 +129,11 @@ impl Keyboard {
         self.release(|_, _| true, now_s);
     }
 
+    pub(crate) fn is_playing(&self, notes: Notes) -> bool {
+        self.voices.sounding.iter().any(|voice| notes.contains(voice.stroke.name))
+            || self.keys_down.iter().any(|press| notes.contains(press.name))
+    }
+
     fn voices_of(&mut self, notes: Notes) -> impl Iterator<Item = &mut Voice> {
         self.voices.sounding.iter_mut().filter(move |voice| notes.contains(voice.stroke.name))
     }
@@ -126,8 +142,8 @@ impl Keyboard {
         let is_reached = |controls: &Controls, name: NoteName| controls.reaches(channel, name.channel);
         match number {
             SOSTENUTO => {
-                let down = self.keys_down.iter().filter(|(name, _)| is_reached(&self.controls, *name));
-                let down = down.fold(0, |keys, (name, _)| keys | 1 << name.key);
+                let down = self.keys_down.iter().filter(|press| is_reached(&self.controls, press.name));
+                let down = down.fold(0, |keys, press| keys | 1 << press.name.key);
                 let held = &mut self.controls.channels[usize::from(channel)].gestures.sostenuto;
                 *held = (value >= 0.5).then(|| held.unwrap_or(down));
             }
@@ -139,17 +155,17 @@ impl Keyboard {
         self.update_dampers(now_s);
     }
 
-    fn press(&mut self, name: NoteName, velocity: f32) {
-        self.keys_down.retain(|(other, _)| *other != name);
+    fn press(&mut self, press: Press) {
+        self.keys_down.retain(|other| other.name != press.name);
         if self.keys_down.len() == MOST_KEYS_DOWN {
             self.keys_down.remove(0);
         }
-        self.keys_down.push((name, velocity));
-        self.play(name, velocity);
+        self.keys_down.push(press);
+        self.play(press);
     }
 
     fn release(&mut self, is_meant: impl Fn(&Controls, NoteName) -> bool, now_s: f64) {
-        self.keys_down.retain(|(name, _)| !is_meant(&self.controls, *name));
+        self.keys_down.retain(|press| !is_meant(&self.controls, press.name));
         let mut mono_parts = 0_u16;
         for voice in self.voices.sounding.iter().filter(|voice| voice.is_key_down && !voice.is_fading()) {
             let name = voice.stroke.name;
@@ -158,19 +174,21 @@ impl Keyboard {
             }
         }
         for part in (0..CHANNELS).filter(|part| mono_parts >> part & 1 == 1) {
-            let latest = self.keys_down.iter().rfind(|(name, _)| self.controls.part(name.channel) == part);
-            if let Some(&(name, velocity)) = latest {
-                self.play(name, velocity);
+            let latest = self.keys_down.iter().rfind(|press| self.controls.part(press.name.channel) == part);
+            if let Some(&press) = latest {
+                self.play(press);
             }
         }
         for voice in &mut self.voices.sounding {
-            voice.is_key_down &= !is_meant(&self.controls, voice.stroke.name);
+            if is_meant(&self.controls, voice.stroke.name) {
+                voice.release(&self.controls);
+            }
         }
         self.update_dampers(now_s);
     }
 
     fn choke(&mut self, is_meant: impl Fn(&Controls, NoteName) -> bool) {
-        self.keys_down.retain(|(name, _)| !is_meant(&self.controls, *name));
+        self.keys_down.retain(|press| !is_meant(&self.controls, press.name));
         let meant =
             self.voices.sounding.iter_mut().filter(|voice| is_meant(&self.controls, voice.stroke.name));
         meant.for_each(|voice| voice.fade_out(CHOKE_S));
@@ -180,8 +198,8 @@ impl Keyboard {
         if kind == Kind::Percussion { Mode::Poly } else { self.controls.mode(channel) }
     }
 
-    fn play(&mut self, name: NoteName, velocity: f32) {
-        let Some(mut stroke) = self.stroke(name, velocity) else { return };
+    fn play(&mut self, press @ Press { name, .. }: Press) {
+        let Some(mut stroke) = self.stroke(press) else { return };
         let (part, mode) = (self.controls.part(name.channel), self.mode(name.channel, stroke.sound.kind));
         let source = self.controls.channels[part].gestures.glide_source.take();
         let glide_s = self.controls.glide_s(name.channel, source.is_some());
@@ -229,13 +247,13 @@ impl Keyboard {
     }
 
     /// `None` for a key that the tuning leaves silent.
-    fn stroke(&mut self, name: NoteName, velocity: f32) -> Option<Stroke> {
+    fn stroke(&mut self, Press { name, velocity, semitones }: Press) -> Option<Stroke> {
         let slot = self.controls.slot(name.channel);
         let ready = self.kit.sound(slot).inspect(|&sound| self.stand_in = sound.clone());
         let sound = self.stand_in.clone();
         let pitch = match sound.kind {
             Kind::Percussion => recorded_drum(name.key, &sound.drum_keys).into(),
-            _ => self.pitch(name.channel, name.key)?,
+            _ => self.pitch(name.channel, name.key)? + semitones,
         };
         let exponent = 3_f32.powf(-self.controls.settings.get(Param::VelocityCurve));
         Some(Stroke {

@@ -9,5 +9,6 @@ mod voice;
 mod voices;
 mod workload;
 
+pub use controls::MidiSetup;
 pub(crate) use keyboard::Keyboard;
 pub(crate) use workload::{SLICE, Workload};

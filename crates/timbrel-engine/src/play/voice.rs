@@ -6,6 +6,7 @@ use std::sync::Arc;
 use timbrel_dsp::synth::{Mixer, Spectrum};
 use timbrel_instrument::Kind;
 
+use super::channel::Channel;
 use super::controls::Controls;
 use super::motion::{Damper, Envelope, Glide, Smoothed};
 use crate::event::NoteName;
@@ -84,6 +85,8 @@ pub(super) struct Voice {
     pub owes_frame: bool,
     /// Whether it is prepared, and has yet to add the frames around its first sample.
     pub owes_onset: bool,
+    /// Its MPE member channel, as that was when the key came up.
+    as_released: Option<Channel>,
     player: Player,
     has_started: bool,
     expressions: Expressions,
@@ -122,6 +125,7 @@ impl Voice {
             age_s: 0.0,
             owes_frame: false,
             owes_onset: false,
+            as_released: None,
             player,
             has_started: false,
             expressions,
@@ -158,6 +162,12 @@ impl Voice {
             self.fade == 0.0 || self.note.is_silent() && !may_return
         } else {
             self.is_fading()
+        }
+    }
+
+    pub(super) fn release(&mut self, controls: &Controls) {
+        if std::mem::take(&mut self.is_key_down) {
+            self.as_released = controls.member(self.stroke.name.channel).copied();
         }
     }
 
@@ -242,7 +252,8 @@ impl Voice {
     /// Where the controls have been set.
     fn target(&self, controls: &Controls) -> Smoothed {
         let Self { stroke, player, expressions: own, .. } = self;
-        let (playing, get) = (controls.playing(stroke.name.channel), |param| controls.settings.get(param));
+        let playing = controls.playing(stroke.name.channel, self.as_released.as_ref());
+        let get = |param| controls.settings.get(param);
         let dynamics = playing.expression * own.dynamics;
         let (velocity, dynamics_gain) = if self.kind() == Kind::Sustained {
             let pressed = stroke.velocity + (127.0 - stroke.velocity) * playing.pressure.max(own.pressure);

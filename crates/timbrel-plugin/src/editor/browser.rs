@@ -8,14 +8,18 @@ use timbrel_instrument::Instrument;
 
 use super::controls::Controls;
 use super::{display, theme};
+use crate::presets;
 use crate::shared::lock;
 use crate::user_files::{self, INSTRUMENT_EXTENSION};
 
 const USER_FAMILY: &str = "Your instruments";
+const PROJECT_FAMILY: &str = "In this project";
 
 #[derive(Default)]
 pub(super) struct Browser {
     families: Vec<(String, Vec<Entry>)>,
+    /// Whatever has been the project's own instrument. Its file may be gone, so it stays when another is chosen.
+    from_project: Vec<Entry>,
 }
 
 struct Entry {
@@ -26,12 +30,12 @@ struct Entry {
 }
 
 impl Browser {
-    pub(super) fn scan(user_folder: &Path) -> Self {
-        let mut browser = Self::default();
+    pub(super) fn scan(&mut self, user_folder: &Path) {
+        self.families.clear();
         for built_in in factory::all() {
             if let Ok(instrument) = Instrument::from_bytes(built_in.bytes) {
                 let about = instrument.about().clone();
-                browser.add(
+                self.add(
                     &about.family,
                     Entry { name: about.name, slot: built_in.slot, instrument: Ok(instrument) },
                 );
@@ -39,9 +43,8 @@ impl Browser {
         }
         for path in user_files::list(user_folder, INSTRUMENT_EXTENSION) {
             let entry = Entry { name: user_files::stem(&path), slot: Slot::CUSTOM, instrument: open(&path) };
-            browser.add(USER_FAMILY, entry);
+            self.add(USER_FAMILY, entry);
         }
-        browser
     }
 
     fn add(&mut self, family: &str, entry: Entry) {
@@ -51,24 +54,42 @@ impl Browser {
         }
     }
 
-    pub(super) fn show(&self, ui: &mut Ui, playing: Option<&Instrument>, controls: &mut Controls) {
+    pub(super) fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        let custom = controls.shared.custom_instrument();
+        let custom = custom.as_deref();
+        if let Some(new) = custom.filter(|custom| !self.from_project.iter().any(|entry| entry.holds(custom)))
+        {
+            let name = new.about().name.clone();
+            self.from_project.push(Entry { name, slot: Slot::CUSTOM, instrument: Ok(new.clone()) });
+        }
+        let listed = || self.families.iter().flat_map(|(_, entries)| entries);
+        let has_no_file =
+            |kept: &&Entry| kept.instrument.as_ref().is_ok_and(|own| !listed().any(|entry| entry.holds(own)));
+        let unlisted: Vec<&Entry> = self.from_project.iter().filter(has_no_file).collect();
+        let families = self.families.iter().map(|(name, entries)| (name.as_str(), entries.iter().collect()));
+
         ui.spacing_mut().item_spacing.y = 0.0;
         ScrollArea::vertical().id_salt("browser").auto_shrink(false).show(ui, |ui| {
-            for (family, entries) in &self.families {
+            for (family, entries) in
+                families.chain((!unlisted.is_empty()).then_some((PROJECT_FAMILY, unlisted)))
+            {
                 let heading = egui::Margin { left: 8, right: 0, top: 9, bottom: 3 };
                 egui::Frame::new().inner_margin(heading).show(ui, |ui| ui.label(theme::caption(family)));
-                entries.iter().for_each(|entry| entry.show(ui, playing, controls));
+                entries.iter().for_each(|entry| entry.show(ui, custom, controls));
             }
         });
     }
 }
 
 impl Entry {
-    fn show(&self, ui: &mut Ui, playing: Option<&Instrument>, controls: &mut Controls) {
+    fn holds(&self, custom: &Instrument) -> bool {
+        self.slot == Slot::CUSTOM && self.instrument.as_ref().is_ok_and(|own| own.bytes() == custom.bytes())
+    }
+
+    fn show(&self, ui: &mut Ui, custom: Option<&Instrument>, controls: &mut Controls) {
         let instrument = self.instrument.as_ref().ok();
-        let is_same_file =
-            || instrument.zip(playing).is_some_and(|(own, playing)| own.bytes() == playing.bytes());
-        let is_playing = self.slot == controls.shared.slot() && (self.slot != Slot::CUSTOM || is_same_file());
+        let is_playing = self.slot == controls.shared.slot()
+            && (self.slot != Slot::CUSTOM || custom.is_some_and(|custom| self.holds(custom)));
         let mut response = theme::row(
             ui,
             &self.name,
@@ -83,10 +104,12 @@ impl Entry {
         if let Some(instrument) = instrument {
             response = response.on_hover_ui(|ui| describe(ui, instrument));
         }
-        if response.clicked() && self.slot == Slot::CUSTOM {
-            play_own(self.instrument.clone(), controls);
-        } else if response.clicked() {
-            choose(self.slot, controls);
+        match response.clicked() {
+            // A stray click on the row that is playing must not undo the work on its sound.
+            true if is_playing => controls.choose(self.slot),
+            true if self.slot == Slot::CUSTOM => play_own(self.instrument.clone(), controls),
+            true => choose(self.slot, controls),
+            false => {}
         }
     }
 }
@@ -119,6 +142,6 @@ pub(super) fn play_own(instrument: Result<Instrument, String>, controls: &mut Co
 }
 
 fn choose(slot: Slot, controls: &mut Controls) {
-    controls.choose(slot);
+    controls.set_all(&presets::for_instrument(slot));
     lock(&controls.shared.preset).clear();
 }

@@ -1,5 +1,6 @@
 //! How an open window moves parameters and plays notes.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use egui::{Response, Ui};
@@ -7,12 +8,11 @@ use nice_plug::context::gui::GuiContext;
 use rtrb::Producer;
 use timbrel_engine::{Event, Notes, Param, Slot};
 
+use crate::params::nearest_place;
 use crate::shared::{Shared, lock};
 
 /// How much slower a drag is with Shift or the right button.
 const FINE: f32 = 0.1;
-/// Tells the mouse's note from a player's note on the same key.
-const MOUSE_NOTE_ID: Option<i32> = Some(i32::MAX);
 
 /// Dropping it ends whatever the mouse was holding.
 pub(super) struct Controls {
@@ -46,11 +46,24 @@ impl Controls {
         self.release(param);
     }
 
-    /// Follows any change of instrument, preset or tuning. Hosts learn that a project has changed only from
+    /// Takes up a whole sound. Only what changes is touched, so that a host which is recording automation adds no
+    /// idle lanes.
+    pub(super) fn set_all(&mut self, values: &[(Param, f32)]) {
+        for &(param, value) in values {
+            if param == Param::Instrument {
+                self.choose(Slot::from_value(value));
+            } else if param.def().normalize(value) != self.place(param) {
+                self.set(param, value);
+            }
+        }
+    }
+
+    /// Follows any change of instrument, preset or tuning. Some hosts learn that a project has changed only from
     /// gestures, so this makes one even if the slot is the same.
     pub(super) fn choose(&mut self, slot: Slot) {
         *lock(&self.shared.refused) = None;
-        *lock(&self.shared.error) = None;
+        self.shared.clear_error();
+        self.shared.is_modified.store(true, Relaxed);
         self.set(Param::Instrument, slot.value());
     }
 
@@ -66,8 +79,9 @@ impl Controls {
                 unsafe { self.host.raw_begin_set_parameter(pointer) };
             }
         }
-        let def = param.def();
-        let place = if def.is_stepped() { def.normalize(def.denormalize(place)) } else { place };
+        let place = nearest_place(param, place);
+        // At once, as the project may be saved before the host has passed the change on.
+        self.shared.params.set_place(param, place);
         // SAFETY: as above.
         unsafe { self.host.raw_set_parameter_normalized(pointer, place) };
     }
@@ -87,6 +101,12 @@ impl Controls {
         }
     }
 
+    /// Ends every gesture, and the note.
+    pub(super) fn let_go(&mut self) {
+        self.release_all();
+        self.play(None);
+    }
+
     /// Holds one key, with a velocity from 0 to 1, or none.
     pub(super) fn play(&mut self, note: Option<(u8, f32)>) {
         if note.map(|(key, _)| key) == self.mouse_key {
@@ -94,10 +114,10 @@ impl Controls {
         }
         if let Some(key) = self.mouse_key.take() {
             let _ = lock(&self.to_engine)
-                .push(Event::NoteOff(Notes { id: MOUSE_NOTE_ID, ..Notes::on_key(0, key) }));
+                .push(Event::NoteOff(Notes { id: Notes::SCREEN_ID, ..Notes::on_key(0, key) }));
         }
         if let Some((key, velocity)) = note {
-            self.send(Event::NoteOn { channel: 0, key, id: MOUSE_NOTE_ID, velocity });
+            self.send(Event::NoteOn { channel: 0, key, id: Notes::SCREEN_ID, velocity });
             self.mouse_key = Some(key);
         }
     }
@@ -117,8 +137,7 @@ impl Controls {
 
 impl Drop for Controls {
     fn drop(&mut self) {
-        self.release_all();
-        self.play(None);
+        self.let_go();
     }
 }
 

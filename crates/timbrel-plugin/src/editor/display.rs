@@ -67,7 +67,7 @@ fn show_error(ui: &mut Ui, shared: &Shared) {
     frame.corner_radius(ROUNDING).inner_margin(10).show(ui, |ui| {
         ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
             if ui.button("Dismiss").clicked() {
-                *lock(&shared.error) = None;
+                shared.clear_error();
             }
             ui.vertical(|ui| {
                 ui.add_space(5.0);

@@ -33,7 +33,7 @@ impl Wanted {
     fn extensions(self) -> &'static [&'static str] {
         match self {
             Self::Instrument => &[user_files::INSTRUMENT_EXTENSION],
-            Self::Recordings => &["sfz", "csv", "json", "wav", "flac", "aif", "aiff", "ogg", "mp3"],
+            Self::Recordings => &timbrel_train::library::SOURCE_EXTENSIONS,
             Self::Tuning => &["scl", "kbm"],
         }
     }
@@ -53,13 +53,33 @@ struct Item {
 pub(super) struct FileDialog {
     pub wanted: Wanted,
     pub folder: PathBuf,
+    home: PathBuf,
+    places: Vec<(String, PathBuf)>,
     typed: String,
+    /// What `typed` names, if that exists, and whether it is a folder.
+    found: Option<(PathBuf, bool)>,
     items: Result<Vec<Item>, String>,
     selected: Option<PathBuf>,
 }
 
 impl FileDialog {
-    pub(super) fn new(wanted: Wanted, folder: &Path) -> Self {
+    pub(super) fn new(wanted: Wanted, folder: &Path, folders: &Folders) -> Self {
+        let mut dialog = Self {
+            wanted,
+            folder: folders.home.clone(),
+            home: folders.home.clone(),
+            places: folders.places(),
+            typed: String::new(),
+            found: None,
+            items: Ok(Vec::new()),
+            selected: None,
+        };
+        dialog.enter(if folder.is_dir() { folder } else { &folders.home });
+        dialog
+    }
+
+    fn enter(&mut self, folder: &Path) {
+        let wanted = self.wanted;
         let item = |path: PathBuf| {
             let found = path.metadata().ok()?;
             let is_wanted = found.is_file()
@@ -71,17 +91,18 @@ impl FileDialog {
             items.sort_by_key(|item| item.bytes.is_some());
             items
         });
-        let items = items.map_err(|cause| format!("This folder cannot be opened: {cause}"));
-        Self { wanted, folder: folder.to_owned(), typed: folder.display().to_string(), items, selected: None }
+        self.items = items.map_err(|cause| format!("This folder cannot be opened: {cause}"));
+        self.found = self.items.is_ok().then(|| (folder.to_owned(), true));
+        (self.folder, self.typed, self.selected) = (folder.to_owned(), folder.display().to_string(), None);
     }
 
-    pub(super) fn show(&mut self, ui: &mut Ui, folders: &Folders) -> Option<Answer> {
+    pub(super) fn show(&mut self, ui: &mut Ui) -> Option<Answer> {
         let [title, hint] = self.wanted.texts();
         ui.heading(title);
         ui.weak(hint);
         let mut opened = ui.horizontal(|ui| self.show_address(ui)).inner;
         ui.horizontal_top(|ui| {
-            let place = ui.vertical(|ui| self.show_places(ui, folders)).inner;
+            let place = ui.vertical(|ui| self.show_places(ui)).inner;
             let well = Frame::new().fill(WELL).corner_radius(ROUNDING).inner_margin(4);
             let item = well.show(ui, |ui| ui.vertical(|ui| self.show_items(ui)).inner).inner;
             opened = opened.take().or(place).or(item);
@@ -89,7 +110,7 @@ impl FileDialog {
         let answer = theme::button_row(ui, |ui| self.show_buttons(ui));
         match opened {
             Some(path) if path.is_file() => return Some(Answer::Chosen(path)),
-            Some(folder) => *self = Self::new(self.wanted, &folder),
+            Some(folder) => self.enter(&folder),
             None => {}
         }
         answer
@@ -99,17 +120,22 @@ impl FileDialog {
         let parent = self.folder.parent();
         let is_going_up = ui.add_enabled(parent.is_some(), egui::Button::new("↑ Up")).clicked();
         let field = ui.add(TextEdit::singleline(&mut self.typed).desired_width(f32::INFINITY).margin(5));
+        let path = user_files::typed_path(&self.typed, &self.folder, &self.home);
+        if field.changed() {
+            self.found = path.metadata().ok().map(|found| (path.clone(), found.is_dir()));
+            self.selected = None;
+        }
         if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
-            return Some(self.folder.join(self.typed.trim().trim_matches('"')));
+            return Some(path);
         }
         parent.filter(|_| is_going_up).map(Path::to_owned)
     }
 
-    fn show_places(&self, ui: &mut Ui, folders: &Folders) -> Option<PathBuf> {
+    fn show_places(&self, ui: &mut Ui) -> Option<PathBuf> {
         ui.set_width(130.0);
         ui.spacing_mut().item_spacing.y = 0.0;
         let mut opened = None;
-        for (name, path) in &folders.places {
+        for (name, path) in &self.places {
             if theme::row(ui, name, "", *path == self.folder).clicked() {
                 opened = Some(path.clone());
             }
@@ -152,7 +178,9 @@ impl FileDialog {
     }
 
     fn show_buttons(&self, ui: &mut Ui) -> Option<Answer> {
-        let (file, folder) = (self.selected.as_ref(), self.items.is_ok().then_some(&self.folder));
+        let typed =
+            |is_folder| self.found.as_ref().filter(|found| found.1 == is_folder).map(|found| &found.0);
+        let (file, folder) = (self.selected.as_ref().or(typed(false)), typed(true));
         let buttons = match self.wanted {
             Wanted::Recordings => {
                 &[("Learn from this folder", folder), ("Learn from the chosen file", file)][..]

@@ -3,11 +3,12 @@
 use std::f32::consts::TAU;
 use std::sync::atomic::Ordering::Relaxed;
 
-use egui::{Align2, Popup, Rect, Stroke, Ui, Vec2, vec2};
+use egui::{Align2, Button, Popup, Rect, Response, Stroke, Ui, Vec2, vec2};
 use timbrel_engine::Event;
 
 use super::controls::Controls;
 use super::theme::{self, BACKDROP, BRASS, TEXT};
+use crate::shared::Shared;
 use crate::state::ZOOMS;
 
 /// A timbrel is a hoop with jingles.
@@ -22,29 +23,27 @@ pub(super) fn paint_logo(ui: &Ui, rect: Rect) {
     ui.painter().text(centre + vec2(24.0, 0.0), Align2::LEFT_CENTER, "Timbrel", theme::bold(21.0), TEXT);
 }
 
-pub(super) fn show_buttons(ui: &mut Ui, rect: Rect, controls: &Controls) {
+pub(super) fn show_zoom(ui: &mut Ui, rect: Rect, shared: &Shared) {
     let percent = |zoom: f32| format!("{:.0} %", 100.0 * zoom);
-    let shared = &controls.shared;
-    theme::within(ui, rect.shrink2(vec2(0.0, 5.0)), |ui| {
-        theme::button_row(ui, |ui| {
-            Popup::menu(&ui.button(percent(shared.zoom())).on_hover_text("The size of the window")).show(
-                |ui| {
-                    ui.set_width(70.0);
-                    ui.spacing_mut().item_spacing.y = 0.0;
-                    for zoom in ZOOMS {
-                        if theme::row(ui, &percent(zoom), "", zoom == shared.zoom()).clicked() {
-                            shared.zoom.store(zoom, Relaxed);
-                        }
-                    }
-                },
-            );
-            if ui
-                .button("Panic")
-                .on_hover_text("Silences every note and resets the pedals and controllers")
-                .clicked()
-            {
-                controls.send(Event::Panic);
+    let menu = button(ui, rect, &percent(shared.zoom())).on_hover_text("The size of the window");
+    Popup::menu(&menu).show(|ui| {
+        ui.set_width(70.0);
+        ui.spacing_mut().item_spacing.y = 0.0;
+        for zoom in ZOOMS {
+            if theme::row(ui, &percent(zoom), "", zoom == shared.zoom()).clicked() {
+                shared.zoom.store(zoom, Relaxed);
             }
-        })
+        }
     });
+}
+
+pub(super) fn show_panic(ui: &mut Ui, rect: Rect, controls: &Controls) {
+    let tooltip = "Silences every note and resets the pedals and controllers";
+    if button(ui, rect, "Panic").on_hover_text(tooltip).clicked() {
+        controls.send(Event::Panic);
+    }
+}
+
+fn button(ui: &mut Ui, rect: Rect, text: &str) -> Response {
+    ui.place(rect.shrink2(vec2(0.0, 5.0)), Button::new(text))
 }

@@ -2,7 +2,6 @@
 
 use std::f32::consts::PI;
 
-use egui::text::{CCursor, CCursorRange};
 use egui::{
     Align2, Color32, CursorIcon, Id, Key, Painter, Pos2, Rect, Response, Sense, Stroke, TextEdit, Ui, Vec2,
     vec2,
@@ -111,7 +110,10 @@ fn value_field(ui: &mut Ui, rect: Rect, param: Param, controls: &mut Controls, i
             ui.data_mut(|data| data.insert_temp(id, typed));
         } else if typed != shown && !ui.input(|input| input.key_pressed(Key::Escape)) {
             match param.def().parse_typed(&typed) {
-                Some(value) => controls.set(param, value),
+                Some(value) => {
+                    controls.shared.clear_error();
+                    controls.set(param, value);
+                }
                 None => controls
                     .shared
                     .report(format!("{} takes a value such as {shown}, not “{typed}”.", param.def().name)),
@@ -127,13 +129,8 @@ fn value_field(ui: &mut Ui, rect: Rect, param: Param, controls: &mut Controls, i
         if is_lit { BRASS } else { DIM },
     );
     if ui.interact(rect, id.with("value"), Sense::click()).on_hover_cursor(CursorIcon::Text).clicked() {
-        let mut state = egui::text_edit::TextEditState::default();
-        state
-            .cursor
-            .set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(shown.chars().count()))));
-        state.store(ui.ctx(), id);
+        theme::begin_typing(ui, id, &shown);
         ui.data_mut(|data| data.insert_temp(id, shown));
-        ui.memory_mut(|memory| memory.request_focus(id));
     }
 }
 

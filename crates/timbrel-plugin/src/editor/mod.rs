@@ -37,7 +37,7 @@ use meter::Meter;
 use panels::Page;
 use preset_bar::PresetBar;
 use theme::{GAP, PANEL, ROUNDING, cut_bottom, cut_left, cut_right, cut_top};
-pub(crate) use window::{Window, create};
+pub(crate) use window::Window;
 
 const SMALLEST_SIZE: Vec2 = vec2(1060.0, 680.0);
 
@@ -54,10 +54,9 @@ struct Editor {
 }
 
 impl Editor {
-    /// Reads no files yet: most instances never open their window.
     fn new(folders: Folders) -> Self {
         Self {
-            last_folder: folders.places.first().map(|(_, path)| path.clone()).unwrap_or_default(),
+            last_folder: folders.home.clone(),
             folders,
             browser: Browser::default(),
             presets: PresetBar::default(),
@@ -71,7 +70,7 @@ impl Editor {
 
     fn open(&mut self, context: &Context, shared: &Shared) {
         theme::apply(context);
-        self.browser = Browser::scan(&self.folders.instruments);
+        self.browser.scan(&self.folders.instruments);
         self.presets = PresetBar::scan(&self.folders.presets);
         // The peak since the last reading is old news.
         shared.handle.meters();
@@ -101,7 +100,7 @@ impl Editor {
         self.show_header(ui, cut_top(&mut rect, 36.0), instrument, &meters, controls);
         let recorded = instrument.map_or(0..=127, Instrument::key_range);
         keyboard::show(ui, cut_bottom(&mut rect, 76.0), recorded, meters.keys, controls);
-        self.show_sidebar(ui, cut_left(&mut rect, 216.0), instrument, controls);
+        self.show_sidebar(ui, cut_left(&mut rect, 216.0), controls);
 
         let mut page = self.page.choose(ui, cut_bottom(&mut rect, 150.0));
         if self.page == Page::Pitch && tuning::show(ui, cut_right(&mut page, 320.0), controls) {
@@ -121,8 +120,11 @@ impl Editor {
         meters: &Meters,
         controls: &mut Controls,
     ) {
-        header::paint_logo(ui, cut_left(&mut rect, 216.0));
-        header::show_buttons(ui, cut_right(&mut rect, 132.0), controls);
+        // At the left, the zoom menu is in reach even when the window is too large for the screen or the host.
+        let mut corner = cut_left(&mut rect, 216.0);
+        header::show_zoom(ui, cut_right(&mut corner, 70.0), &controls.shared);
+        header::paint_logo(ui, corner);
+        header::show_panic(ui, cut_right(&mut rect, 62.0), controls);
         self.meter.show(ui, cut_right(&mut rect, 290.0), meters);
         let name = instrument.map_or("sound", |instrument| &instrument.about().name);
         theme::within(ui, rect, |ui| {
@@ -130,13 +132,7 @@ impl Editor {
         });
     }
 
-    fn show_sidebar(
-        &mut self,
-        ui: &mut Ui,
-        mut rect: Rect,
-        instrument: Option<&Instrument>,
-        controls: &mut Controls,
-    ) {
+    fn show_sidebar(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
         if self.training.is_some() || self.learned.is_some() {
             let card = cut_bottom(&mut rect, training_card::HEIGHT);
             ui.painter().rect_filled(card, ROUNDING, PANEL);
@@ -153,18 +149,16 @@ impl Editor {
             self.ask_for(Wanted::Instrument);
         }
         ui.painter().rect_filled(rect, ROUNDING, PANEL);
-        theme::within(ui, rect.shrink2(vec2(GAP / 2.0, 2.0)), |ui| {
-            self.browser.show(ui, instrument, controls)
-        });
+        theme::within(ui, rect.shrink2(vec2(GAP / 2.0, 2.0)), |ui| self.browser.show(ui, controls));
     }
 
     fn ask_for(&mut self, wanted: Wanted) {
-        self.dialog = Some(FileDialog::new(wanted, &self.last_folder));
+        self.dialog = Some(FileDialog::new(wanted, &self.last_folder, &self.folders));
     }
 
     fn show_dialog(&mut self, ui: &Ui, controls: &mut Controls) {
         let Some(mut dialog) = self.dialog.take() else { return };
-        let shown = theme::dialog(ui, "files", 640.0, |ui| dialog.show(ui, &self.folders));
+        let shown = theme::dialog(ui, "files", 640.0, |ui| dialog.show(ui));
         self.last_folder.clone_from(&dialog.folder);
         let is_dismissed = shown.should_close();
         match (shown.inner, dialog.wanted) {
@@ -173,6 +167,7 @@ impl Editor {
             }
             (Some(Answer::Chosen(path)), Wanted::Tuning) => tuning::load(&path, controls),
             (Some(Answer::Chosen(path)), Wanted::Recordings) => {
+                controls.shared.clear_error();
                 self.training = Some(Training::start(
                     path,
                     self.folders.instruments.clone(),
@@ -191,6 +186,6 @@ impl Editor {
             Ok(learned) => self.learned = learned,
             Err(cause) => shared.report(format!("No instrument was learned. {cause}")),
         }
-        self.browser = Browser::scan(&self.folders.instruments);
+        self.browser.scan(&self.folders.instruments);
     }
 }

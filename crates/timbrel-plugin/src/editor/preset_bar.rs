@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use egui::{Button, Popup, ScrollArea, TextEdit, Ui, vec2};
-use timbrel_engine::{Param, Slot};
+use egui::{Button, Id, Popup, ScrollArea, TextEdit, Ui, vec2};
 
 use super::controls::Controls;
 use super::theme::{self, WELL};
@@ -17,11 +16,13 @@ pub(super) struct PresetBar {
     presets: Vec<Preset>,
     /// The name in the "Save" dialog, while that is open.
     new_name: Option<String>,
+    /// Whether that name has yet to get the focus.
+    is_name_new: bool,
 }
 
 impl PresetBar {
     pub(super) fn scan(folder: &Path) -> Self {
-        Self { presets: presets::list(folder), new_name: None }
+        Self { presets: presets::list(folder), ..Self::default() }
     }
 
     /// `instrument` is the name to offer when the sound came from no preset.
@@ -29,31 +30,35 @@ impl PresetBar {
         let name = lock(&controls.shared.preset).clone();
         let current = self.presets.iter().rposition(|preset| preset.name == name);
         let count = self.presets.len().max(1);
-        let mut chosen = None;
+        // The presets to try, until one loads.
+        let mut tries = Vec::new();
         ui.spacing_mut().item_spacing.x = 4.0;
         if ui.button("←").on_hover_text("The previous preset").clicked() {
-            chosen = Some((current.unwrap_or(0) + count - 1) % count);
+            tries.extend((1..=count).map(|step| (current.unwrap_or(0) + count - step) % count));
         }
         let menu = ui.add_sized(
             vec2(WIDTH, 26.0),
             Button::new(if name.is_empty() { "Presets" } else { &name }).fill(WELL).truncate(),
         );
-        Popup::menu(&menu).width(WIDTH).show(|ui| chosen = self.show_list(ui, current));
+        Popup::menu(&menu).width(WIDTH).show(|ui| tries.extend(self.show_list(ui, current)));
         if ui.button("→").on_hover_text("The next preset").clicked() {
-            chosen = Some(current.map_or(0, |index| (index + 1) % count));
+            tries.extend((0..count).map(|step| (current.map_or(0, |index| index + 1) + step) % count));
         }
         if ui
             .button("Save…")
             .on_hover_text("Saves the settings, the instrument and the tuning as a preset")
             .clicked()
         {
+            self.is_name_new = true;
             self.new_name = Some(format!(
                 "My {}",
                 if name.is_empty() { instrument } else { name.trim_start_matches("My ") }
             ));
         }
-        if let Some(preset) = chosen.and_then(|index| self.presets.get(index)) {
-            load(preset, controls);
+        let errors = tries.iter().filter_map(|&index| self.presets.get(index));
+        let errors: Vec<String> = errors.map_while(|preset| load(preset, controls).err()).collect();
+        if !errors.is_empty() {
+            controls.shared.report(errors.join("\n"));
         }
         self.show_save_dialog(ui, folder, controls);
     }
@@ -78,7 +83,12 @@ impl PresetBar {
         let dialog = theme::dialog(ui, "save preset", 360.0, |ui| {
             ui.heading("Save a preset");
             ui.weak("It holds the settings, the instrument and the tuning.");
-            let field = ui.add(TextEdit::singleline(&mut name).desired_width(f32::INFINITY).margin(5));
+            let id = Id::unique("preset name");
+            // A new dialog spends its first frame unseen, finding its size, and cannot take the focus then.
+            if !ui.is_sizing_pass() && std::mem::take(&mut self.is_name_new) {
+                theme::begin_typing(ui, id, &name);
+            }
+            let field = ui.add(TextEdit::singleline(&mut name).id(id).desired_width(f32::INFINITY).margin(5));
             let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
             let buttons = |ui: &mut Ui| {
                 (ui.add(theme::main_button("Save")).clicked() || is_entered, ui.button("Cancel").clicked())
@@ -87,6 +97,7 @@ impl PresetBar {
         });
         match dialog.inner {
             (true, _) => {
+                controls.shared.clear_error();
                 match presets::save(&controls.shared, folder, &name) {
                     Ok(name) => *lock(&controls.shared.preset) = name,
                     Err(error) => controls.shared.report(error),
@@ -99,19 +110,9 @@ impl PresetBar {
     }
 }
 
-fn load(preset: &Preset, controls: &mut Controls) {
-    match preset.load(&controls.shared) {
-        Ok(values) => {
-            // Only what changes is touched, so that a host which is recording automation adds no idle lanes.
-            for (param, value) in values {
-                if param == Param::Instrument {
-                    controls.choose(Slot::from_value(value));
-                } else if param.def().normalize(value) != controls.place(param) {
-                    controls.set(param, value);
-                }
-            }
-            lock(&controls.shared.preset).clone_from(&preset.name);
-        }
-        Err(error) => controls.shared.report(error),
-    }
+fn load(preset: &Preset, controls: &mut Controls) -> Result<(), String> {
+    let values = preset.load(&controls.shared)?;
+    controls.set_all(&values);
+    lock(&controls.shared.preset).clone_from(&preset.name);
+    Ok(())
 }

@@ -72,7 +72,7 @@ impl Desk {
     pub(super) fn new() -> Self {
         let home = tempfile::tempdir().unwrap();
         let editor = Editor::new(Folders {
-            places: vec![("Home".to_owned(), home.path().to_owned())],
+            home: home.path().to_owned(),
             instruments: home.path().join("data/instruments"),
             presets: home.path().join("data/presets"),
         });

@@ -16,6 +16,7 @@ use super::Audio;
 use super::limits::{check_length, check_rate, check_samples};
 use super::wav::Wav;
 use crate::Error;
+use crate::cancel;
 
 /// MP3 and Vorbis need some packets to settle after a seek.
 const RUN_UP_FRAMES: usize = 16_384;
@@ -44,6 +45,7 @@ pub(crate) fn read_stretch(path: &Path, frames: Range<usize>) -> Result<Audio, E
         None => std::panic::catch_unwind(|| Stream::open(file, metadata.len())?.decode(frames))
             .unwrap_or_else(|_| Err("damaged audio file".into())),
     };
+    cancel::check();
     audio.and_then(check_samples).map_err(|cause| Error::invalid(path, cause))
 }
 
@@ -89,6 +91,7 @@ impl Stream {
         let mut block: Vec<Vec<f32>> = Vec::new();
         let mut position = 0;
         while position < wanted.end {
+            cancel::check();
             let packet = match self.format.next_packet() {
                 Ok(Some(packet)) if packet.track_id == self.track_id => packet,
                 Ok(Some(_)) => continue,

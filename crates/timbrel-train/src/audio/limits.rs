@@ -33,7 +33,7 @@ pub(super) fn check_samples(audio: Audio) -> Result<Audio, String> {
     if audio.frames() == 0 {
         return Err("it holds no sound".into());
     }
-    if !audio.channels.iter().flatten().all(|sample| sample.abs() < LARGEST_SAMPLE) {
+    if !audio.samples().all(|sample| sample.abs() < LARGEST_SAMPLE) {
         return Err("it holds samples that are infinite or not numbers".into());
     }
     Ok(audio)

@@ -11,6 +11,7 @@ pub use decode::read;
 pub(crate) use decode::read_stretch;
 pub(crate) use resample::Kernel;
 
+use crate::cancel;
 use crate::numbers::dot;
 
 /// Below this correlation with the loudest channel, a channel counts as wired the other way round.
@@ -36,9 +37,10 @@ impl Audio {
     /// The mean of the channels, after flipping those that would cancel the loudest one.
     pub fn mono(&self) -> Vec<f32> {
         if let [only] = self.channels.as_slice() {
-            return only.clone();
+            return cancel::copy(only);
         }
-        let energies: Vec<f32> = self.channels.iter().map(|channel| dot(channel, channel)).collect();
+        let energies: Vec<f32> =
+            self.channels.iter().inspect(|_| cancel::check()).map(|channel| dot(channel, channel)).collect();
         let Some(loudest) = (0..energies.len()).max_by(|&a, &b| energies[a].total_cmp(&energies[b])) else {
             return Vec::new();
         };
@@ -47,7 +49,9 @@ impl Audio {
             let limit = OPPOSITE_CORRELATION * energy.sqrt() * energies[loudest].sqrt();
             let sign = if dot(channel, &self.channels[loudest]) < limit { -1.0 } else { 1.0 };
             let gain = sign / self.channels.len() as f32;
-            mix.iter_mut().zip(channel).for_each(|(sum, sample)| *sum += gain * sample);
+            for (mix, piece) in cancel::pieces_mut(&mut mix).zip(cancel::pieces(channel)) {
+                mix.iter_mut().zip(piece).for_each(|(sum, sample)| *sum += gain * sample);
+            }
         }
         mix
     }
@@ -60,24 +64,31 @@ impl Audio {
 
     /// The largest magnitude of any sample.
     pub(crate) fn peak(&self) -> f32 {
-        self.channels.iter().flatten().fold(0.0, |peak, sample| peak.max(sample.abs()))
+        self.samples().fold(0.0, |peak, sample| peak.max(sample.abs()))
+    }
+
+    /// One channel after another.
+    pub(crate) fn samples(&self) -> impl Iterator<Item = &f32> {
+        self.channels.iter().flat_map(|channel| cancel::pieces(channel)).flatten()
     }
 
     pub(crate) fn amplify(&mut self, gain: f32) {
-        self.channels.iter_mut().flatten().for_each(|sample| *sample *= gain);
+        let pieces = self.channels.iter_mut().flat_map(|channel| cancel::pieces_mut(channel));
+        pieces.flatten().for_each(|sample| *sample *= gain);
     }
 
     /// A copy of those of `frames` that exist.
     pub(crate) fn cut(&self, frames: std::ops::Range<usize>) -> Audio {
         let end = frames.end.min(self.frames());
-        let channels = self.channels.iter().map(|channel| channel[frames.start.min(end)..end].to_vec());
+        let channels = self.channels.iter().map(|channel| cancel::copy(&channel[frames.start.min(end)..end]));
         Audio { rate_hz: self.rate_hz, channels: channels.collect() }
     }
 
     pub(crate) fn remove_dc(&mut self) {
         for channel in &mut self.channels {
-            let mean = channel.iter().map(|&sample| f64::from(sample)).sum::<f64>() / channel.len() as f64;
-            channel.iter_mut().for_each(|sample| *sample -= mean as f32);
+            let sum: f64 = cancel::pieces(channel).flatten().map(|&sample| f64::from(sample)).sum();
+            let mean = sum / channel.len() as f64;
+            cancel::pieces_mut(channel).flatten().for_each(|sample| *sample -= mean as f32);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use crate::cancel;
 use crate::numbers::dot;
 
 /// Filters per input sample; positions between two of them are interpolated.
@@ -24,7 +25,7 @@ impl Kernel {
     /// Gives `ratio` output samples for each input sample.
     pub(crate) fn resample(&self, channels: &[Vec<f32>], ratio: f64) -> Vec<Vec<f32>> {
         if ratio == 1.0 {
-            return channels.to_vec();
+            return channels.iter().map(|channel| cancel::copy(channel)).collect();
         }
         let narrowing = ratio.min(1.0);
         let taps = (2 * (self.half_length / narrowing).ceil() as usize).next_multiple_of(8);
@@ -52,9 +53,16 @@ impl Kernel {
 fn convolve(input: &[f32], filters: &[Vec<f32>], ratio: f64) -> Vec<f32> {
     let taps = filters[0].len();
     let mut padded = vec![0.0; input.len() + taps];
-    padded[taps / 2 - 1..][..input.len()].copy_from_slice(input);
+    for (to, from) in
+        cancel::pieces_mut(&mut padded[taps / 2 - 1..][..input.len()]).zip(cancel::pieces(input))
+    {
+        to.copy_from_slice(from);
+    }
     let step = PHASES as f64 / ratio;
     let sample = |index: usize| {
+        if index.is_multiple_of(4096) {
+            cancel::check();
+        }
         let position = index as f64 * step;
         let whole = position as usize;
         let (window, phase) = (&padded[whole / PHASES..], whole % PHASES);

@@ -10,10 +10,12 @@ use std::ops::Range;
 use super::Audio;
 use super::chunks::chunks;
 use super::limits::{check_length, check_rate};
+use crate::cancel;
 
 const INTEGER: u16 = 1;
 const FLOAT: u16 = 3;
 const EXTENSIBLE: u16 = 0xfffe;
+const PIECE_BYTES: usize = 1 << 18;
 
 /// Where the samples are, and how they are stored.
 pub(super) struct Wav {
@@ -69,17 +71,21 @@ impl Wav {
         check_length(self.frames, self.channels, self.rate_hz)?;
         let frame_bytes = self.channels * self.sample_bytes;
         let (start, end) = (wanted.start.min(self.frames), wanted.end.min(self.frames));
-        let mut bytes = vec![0; end.saturating_sub(start) * frame_bytes];
+        let mut channels: Vec<_> =
+            (0..self.channels).map(|_| Vec::with_capacity(end.saturating_sub(start))).collect();
         file.seek(SeekFrom::Start(self.data_offset + (start * frame_bytes) as u64))
-            .and_then(|_| file.read_exact(&mut bytes))
             .map_err(|cause| cause.to_string())?;
-        let channel = |index: usize| {
-            bytes
-                .chunks_exact(frame_bytes)
-                .map(|frame| (self.to_float)(&frame[index * self.sample_bytes..]))
-                .collect()
-        };
-        Ok(Audio { rate_hz: self.rate_hz, channels: (0..self.channels).map(channel).collect() })
+        let (mut bytes, piece_frames) = (Vec::new(), PIECE_BYTES.div_ceil(frame_bytes));
+        for first in (start..end).step_by(piece_frames) {
+            cancel::check();
+            bytes.resize(piece_frames.min(end - first) * frame_bytes, 0);
+            file.read_exact(&mut bytes).map_err(|cause| cause.to_string())?;
+            for (index, channel) in channels.iter_mut().enumerate() {
+                let frames = bytes.chunks_exact(frame_bytes);
+                channel.extend(frames.map(|frame| (self.to_float)(&frame[index * self.sample_bytes..])));
+            }
+        }
+        Ok(Audio { rate_hz: self.rate_hz, channels })
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::hearing::{Heard, Pitch, TOLERANCE};
 use crate::audio::root_key;
+use crate::cancel;
 
 /// The share of the notes that must sound as a clue says before it is believed.
 const AGREEMENT_NEEDED: f32 = 0.6;
@@ -79,6 +80,7 @@ impl Reading {
         let share = |count: usize| count as f32 / pairs.len().max(1) as f32;
         let mut votes: BTreeMap<i32, Vec<f32>> = BTreeMap::new();
         for &(pitch, label) in &pairs {
+            cancel::check();
             for shift in shifts_that_fit(pitch, label) {
                 votes.entry(shift).or_default().push(label);
             }

@@ -11,6 +11,7 @@ use super::paths::{extension, is_audio, stem};
 use super::variants::{self, Member};
 use super::{ImportOptions, MOST_FILES, note_list, sfz};
 use crate::Error;
+use crate::cancel;
 
 /// A walk gives up after this many entries of any kind, so that pointing at a whole disk fails soon.
 const MOST_ENTRIES: usize = 20 * MOST_FILES;
@@ -30,6 +31,7 @@ pub(super) fn read(folder: &Path, options: &ImportOptions) -> Result<Draft, Erro
     }
     drop_lossy_copies(&mut recordings, &mut draft);
     let member = |path| {
+        cancel::check();
         let candidate = Candidate { may_hold_several: true, ..Candidate::new(path, folder) };
         Member { candidate, label: String::new(), switched_off: false }
     };
@@ -46,6 +48,7 @@ fn files(folder: &Path, draft: &mut Draft) -> Result<Vec<PathBuf>, Error> {
     let walk = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_shown);
     let mut files = Vec::new();
     for (index, entry) in walk.enumerate() {
+        cancel::check();
         match entry {
             _ if index == MOST_ENTRIES => {
                 return Err(Error::invalid(
@@ -113,6 +116,7 @@ fn drop_lossy_copies(recordings: &mut Vec<PathBuf>, draft: &mut Draft) {
     let mut seen = HashSet::new();
     recordings.sort_by_key(|file| loss(file));
     recordings.retain(|file| {
+        cancel::check();
         let identity = file.with_extension("").to_string_lossy().to_lowercase().replace(&extension(file), "");
         let is_first = seen.insert(identity) || loss(file).is_none();
         if !is_first {

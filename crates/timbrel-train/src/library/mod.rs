@@ -28,6 +28,8 @@ use rayon::prelude::*;
 use crate::{Error, sdt};
 use draft::{Candidate, Draft};
 use hearing::Heard;
+#[doc(hidden)]
+pub use paths::SOURCE_EXTENSIONS;
 pub use recording::Recording;
 #[doc(hidden)]
 pub use text::read_text;

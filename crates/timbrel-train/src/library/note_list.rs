@@ -8,6 +8,7 @@ use super::paths::{Finder, folder_of, is_audio};
 use super::text::{number, read_text};
 use super::{drums, keys};
 use crate::Error;
+use crate::cancel;
 
 const SEPARATORS: [u8; 5] = *b",;\t| ";
 /// How far down the header may be, under titles and comments.
@@ -38,6 +39,7 @@ pub(super) fn read(path: &Path) -> Result<Draft, Error> {
     let mut draft = Draft::default();
     let mut finder = Finder::default();
     for row in rows {
+        cancel::check();
         let Some(written) = row.cell(Some(columns.file)) else {
             if row.cell(columns.key).and_then(keys::parse).is_some() {
                 draft.set_aside(path, format!("line {} names no file", row.line));

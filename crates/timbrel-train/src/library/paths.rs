@@ -6,7 +6,13 @@ use std::path::{Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
 
-const AUDIO_EXTENSIONS: [&str; 9] = ["wav", "wave", "flac", "aif", "aiff", "aifc", "ogg", "oga", "mp3"];
+use crate::cancel;
+
+/// The extensions of the files that can be learned from: SFZ, resonators, note lists and recordings.
+#[doc(hidden)]
+pub const SOURCE_EXTENSIONS: [&str; 14] =
+    ["sfz", "json", "csv", "tsv", "txt", "wav", "wave", "flac", "aif", "aiff", "aifc", "ogg", "oga", "mp3"];
+const AUDIO_EXTENSIONS: &[&str] = SOURCE_EXTENSIONS.split_at(5).1;
 
 /// Forgives backslashes, letter case, the two Unicode spellings of accents, and samples converted to another format.
 #[derive(Default)]
@@ -18,6 +24,7 @@ pub(super) struct Finder {
 impl Finder {
     /// The file that `written` means, starting from `folder`; as written if there is none.
     pub(super) fn find(&mut self, folder: &Path, written: &str) -> PathBuf {
+        cancel::check();
         let portable = written.trim().replace('\\', "/");
         let literal = folder.join(&portable);
         if literal.exists() {
@@ -52,7 +59,8 @@ impl Finder {
 
 fn list(folder: &Path) -> HashMap<String, OsString> {
     let entries = folder.join(".").read_dir().into_iter().flatten().flatten();
-    let mut names: Vec<OsString> = entries.map(|entry| entry.file_name()).collect();
+    let mut names: Vec<OsString> =
+        entries.inspect(|_| cancel::check()).map(|entry| entry.file_name()).collect();
     names.sort();
     names.into_iter().map(|name| (folded(&name.to_string_lossy()), name)).collect()
 }

@@ -92,7 +92,7 @@ fn fade_ends(audio: &mut Audio) {
 
 /// FNV-1a over whole samples, which stays the same from one build to the next.
 pub(super) fn fingerprint(audio: &Audio) -> u64 {
-    let samples = audio.channels.iter().flatten().map(|sample| sample.to_bits());
+    let samples = audio.samples().map(|sample| sample.to_bits());
     let words = [audio.rate_hz, audio.channels.len() as u32].into_iter().chain(samples);
     words.fold(0xcbf2_9ce4_8422_2325, |hash: u64, word| {
         (hash ^ u64::from(word)).wrapping_mul(0x0100_0000_01b3).rotate_left(23)

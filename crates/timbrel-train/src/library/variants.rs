@@ -6,6 +6,7 @@ use super::draft::{Candidate, Draft};
 use super::keys::dynamic_velocity;
 use super::name::Name;
 use super::{ImportOptions, drums};
+use crate::cancel;
 
 /// Ways of playing, from the most ordinary down. A name with none of them ranks second.
 const TECHNIQUES: [&str; 3] = [
@@ -132,6 +133,7 @@ fn group(members: Vec<Member>) -> Vec<(String, Variant)> {
     let common = common_words(&members);
     let mut variants: BTreeMap<String, Variant> = BTreeMap::new();
     for (index, Member { candidate, label, switched_off }) in members.into_iter().enumerate() {
+        cancel::check();
         let (name, label) = (&candidate.name, label.to_lowercase());
         let is_dynamic = |word: &str| dynamic_velocity(word).is_some() || listed("piano m", word);
         let folders = name.folder_words().iter().rev().filter(|word| !is_dynamic(word));

@@ -10,6 +10,7 @@ use std::path::PathBuf;
 use timbrel_instrument::{About, Instrument};
 
 use crate::Error;
+use crate::cancel;
 use crate::library::{Library, SetAside};
 use store::Store;
 
@@ -86,6 +87,7 @@ impl Job<'_> {
             Stage::Arrange => ("Filling in the keyboard", 0.2, 0.25),
             Stage::Learn => ("Training the network", 0.25, 1.0),
         };
+        cancel::check();
         let fraction = from + (to - from) * done as f32 / total.max(1) as f32;
         if (self.progress)(Progress { stage, fraction }) { Ok(()) } else { Err(Error::Cancelled) }
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::FRAMES_PER_S;
+use crate::cancel;
 use crate::numbers::{dot, largest};
 use crate::spectrogram::decibels;
 
@@ -23,7 +24,11 @@ pub(super) struct Levels {
 impl Levels {
     pub(super) fn of(samples: &[f32], rate_hz: u32) -> Self {
         let hop = rate_hz as usize / FRAMES_PER_S;
-        let powers: Vec<f32> = samples.chunks(hop).map(|frame| dot(frame, frame) / hop as f32).collect();
+        let powers: Vec<f32> = samples
+            .chunks(hop)
+            .inspect(|_| cancel::check())
+            .map(|frame| dot(frame, frame) / hop as f32)
+            .collect();
         // Held for 30 ms, or the level of a low note would follow its waveform.
         let held = |frame: usize| powers[frame.saturating_sub(2)..=frame].iter().copied().fold(0.0, f32::max);
         Self { db: (0..powers.len()).map(|frame| decibels(held(frame))).collect(), hop }
@@ -69,6 +74,7 @@ impl Levels {
         let mut starts = vec![0];
         let (mut peak_db, mut valley) = (self.db[0], 0);
         for (frame, &level) in self.db.iter().enumerate() {
+            cancel::check();
             let valley_db = self.db[valley];
             let recent = frame.saturating_sub(20)..frame.saturating_sub(5);
             let attacked = frame >= starts[starts.len() - 1] + 20

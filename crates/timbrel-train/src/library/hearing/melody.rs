@@ -6,6 +6,7 @@ use timbrel_dsp::synth::hz_to_pitch;
 
 use super::FRAMES_PER_S;
 use crate::audio::Audio;
+use crate::cancel;
 use crate::numbers::dot;
 
 const RATE_HZ: u32 = 16_000;
@@ -25,10 +26,10 @@ pub(super) struct Melody(Vec<Option<f32>>);
 impl Melody {
     /// Follows the pitch with de Cheveigné and Kawahara's YIN.
     pub(super) fn of(samples: &[f32], rate_hz: u32) -> Self {
-        let audio = Audio { rate_hz, channels: vec![samples.to_vec()] }.resampled(RATE_HZ);
+        let audio = Audio { rate_hz, channels: vec![cancel::copy(samples)] }.resampled(RATE_HZ);
         let hop = RATE_HZ as usize / FRAMES_PER_S;
         let mut padded = vec![0.0; SPAN - hop];
-        padded.extend(&audio.channels[0]);
+        cancel::pieces(&audio.channels[0]).for_each(|piece| padded.extend(piece));
         Self(padded.windows(2 * SPAN).step_by(hop).map(periodic_key).collect())
     }
 
@@ -65,6 +66,7 @@ impl Melody {
 }
 
 fn periodic_key(frame: &[f32]) -> Option<f32> {
+    cancel::check();
     let head = &frame[..SPAN];
     let energy = dot(head, head);
     let (mut lagged_energy, mut total) = (energy, 0.0);
@@ -94,6 +96,7 @@ fn dip(lag: usize, around: &[f32]) -> Option<(f32, f32)> {
 /// Replaces brief leaps, which are the tracker's mistakes, with the median around them.
 fn without_slips(keys: &[f32]) -> Vec<f32> {
     let steady = |index: usize| {
+        cancel::check();
         let mut around = keys[index.saturating_sub(15)..(index + 16).min(keys.len())].to_vec();
         around.sort_by(f32::total_cmp);
         let median = around[around.len() / 2];
@@ -113,6 +116,7 @@ fn level_pieces(keys: &[f32]) -> Vec<Range<usize>> {
     let mut best = vec![(f64::INFINITY, 0); keys.len() + 1];
     best[0].0 = 0.0;
     for end in SHORTEST_NOTE_FRAMES..=keys.len() {
+        cancel::check();
         for start in end.saturating_sub(LONGEST_PIECE_FRAMES)..=end - SHORTEST_NOTE_FRAMES {
             let (sum, squares) = (sums[end].0 - sums[start].0, sums[end].1 - sums[start].1);
             let cost = best[start].0 + squares - sum * sum / (end - start) as f64 + COST_OF_A_NOTE;

@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::draft::Candidate;
 use super::recording::fingerprint;
 use crate::audio::Audio;
+use crate::cancel;
 use events::Levels;
 use melody::Melody;
 pub(super) use pitch::{Pitch, TOLERANCE};
@@ -34,6 +35,7 @@ pub(super) struct Heard {
 
 /// The notes of one file, or why it has none.
 pub(super) fn listen(candidate: &Candidate) -> Result<Vec<Heard>, String> {
+    cancel::check();
     let audio = candidate.note.load().map_err(|error| error.reason())?;
     if audio.duration_s() < SHORTEST_S {
         return Err(format!("shorter than {} ms", SHORTEST_S * 1000.0));
@@ -90,6 +92,7 @@ fn is_phrase(notes: &[Heard], peak_db: f32) -> bool {
 }
 
 fn hear(candidate: &Candidate, audio: &Audio, frames: Range<usize>, legato: bool) -> Heard {
+    cancel::check();
     let part = audio.cut(frames.clone());
     let mono = part.mono();
     let levels = Levels::of(&mono, part.rate_hz);

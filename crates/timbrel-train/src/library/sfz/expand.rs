@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use crate::Error;
+use crate::cancel;
 use crate::library::draft::Draft;
 use crate::library::paths::{Finder, folder_of};
 use crate::library::read_text;
@@ -53,6 +54,7 @@ impl Expander<'_> {
         self.spend(text.len())?;
         self.open_files.push(path.to_owned());
         for line in without_comments(&text).lines() {
+            cancel::check();
             self.line(line, path)?;
         }
         self.open_files.pop();

@@ -1,5 +1,7 @@
 //! Headers and opcodes of an expanded SFZ.
 
+use crate::cancel;
+
 /// One piece of an SFZ, with its name in lower case.
 pub(super) enum Item<'a> {
     Header(String),
@@ -32,6 +34,7 @@ fn next_item<'a>(rest: &mut &'a str) -> Option<Item<'a>> {
 pub(super) fn value_length(text: &str) -> usize {
     let mut searched = 0;
     for (at, sign) in text.match_indices(['<', '=']) {
+        cancel::check();
         if sign == "<" {
             return at;
         }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::parse::{Item, items};
+use crate::cancel;
 use crate::library::keys;
 use crate::library::text::number;
 
@@ -44,6 +45,7 @@ struct Scope<'a> {
 pub(super) fn regions(text: &str) -> Vec<Region> {
     let (mut regions, mut scope, mut level) = (Vec::new(), Scope::default(), None);
     for item in items(text).chain([Item::Header(String::new())]) {
+        cancel::check();
         match item {
             Item::Header(header) => {
                 if level == Some(LEVELS.len() - 1) {

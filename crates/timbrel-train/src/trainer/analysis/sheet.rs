@@ -11,6 +11,7 @@ use timbrel_instrument::Kind;
 use super::survey::Survey;
 use super::{life, tail};
 use crate::Error;
+use crate::cancel;
 use crate::library::Recording;
 use crate::numbers::largest;
 
@@ -47,6 +48,7 @@ impl Sheet {
         if sustained {
             let boundaries = cycles::boundaries_near(&audio.mono(), f64::from(rate_hz / partials_hz[0]));
             if let [first, _, _, _, .., last] = boundaries[..] {
+                cancel::check();
                 life::measure_pitch(&mut life, &boundaries, rate_hz);
                 audio.channels = steady_pitch(&audio.channels, &boundaries);
                 let fundamental_hz = rate_hz * (boundaries.len() - 1) as f32 / (last - first) as f32;
@@ -57,11 +59,14 @@ impl Sheet {
         let window_s = window_s(&partials_hz, length_s);
         partials_hz.iter_mut().filter(|hz| **hz > (0.47 * rate_hz).min(20_000.0)).for_each(|hz| *hz = 0.0);
 
+        cancel::check();
         let tracks = track_levels(&audio.channels, rate_hz, &partials_hz, window_s);
+        cancel::check();
         let known = FRAME_TIMES_S.partition_point(|&time_s| time_s < length_s - tracks.window_s / 2.0).max(2);
         let mut frames: Vec<Frame> = (0..known).map(|frame| around_frame(&tracks, frame)).collect();
         life::measure_levels(&mut life, &tracks, &frames, &partials_hz, pitch_to_hz(recording.key));
         let noise_under: Vec<_> = frames.iter_mut().map(|frame| remove_noise(frame, &tracks)).collect();
+        cancel::check();
         sharpen_attack(&mut frames, &audio.channels, rate_hz, &partials_hz, tracks.window_s);
         if sustained {
             tail::hold(&mut frames, partials_hz[0]);

@@ -7,6 +7,7 @@ use timbrel_dsp::synth::{hz_to_pitch, pitch_to_hz};
 
 use super::survey::{MODE_SPACING_HZ, Survey};
 use super::tail::RUMBLE_HZ;
+use crate::cancel;
 use crate::numbers::mean;
 
 const MOST_SLOTS: usize = 64;
@@ -36,6 +37,7 @@ impl Slots {
         notes.for_each(|(key, survey)| peaks.entry(key).or_default().extend(&survey.peaks));
         let (mut slots, mut detunings) = (Vec::new(), BTreeMap::new());
         for (key, peaks) in peaks {
+            cancel::check();
             let mut modes = distinct_modes(
                 key,
                 peaks.into_iter().filter(|peak| unrelated || !is_room(peak, key)).collect(),

@@ -7,6 +7,7 @@ use timbrel_dsp::{cycles, envelope};
 
 use crate::Error;
 use crate::audio::Audio;
+use crate::cancel;
 use crate::library::Recording;
 use crate::numbers::{largest, mean, median};
 
@@ -41,7 +42,9 @@ impl Survey {
         let mut audio = load(recording)?;
         let rate_hz = audio.rate_hz as f32;
         let mono = without_rumble(audio.mono(), rate_hz, recording.key);
+        cancel::check();
         let envelope = envelope::envelope(&mono);
+        cancel::check();
         let peak = largest(envelope.iter().copied());
         let onset = onset(&mono, &envelope, peak, rate_hz)
             .ok_or_else(|| Error::invalid(&recording.path, "it is silent"))?;
@@ -65,6 +68,7 @@ impl Survey {
         let spectrum = LongSpectrum::new(&audio.channels, rate_hz, rings_s.clamp(0.1, 0.9));
         let mut peaks = spectrum.peaks(MODE_SPACING_HZ.min(0.6 * pitch_to_hz(recording.key)), 13.0);
         peaks.truncate(96);
+        cancel::check();
         Ok(Self {
             onset_s: onset as f32 / rate_hz,
             rings_s,
@@ -122,8 +126,9 @@ fn load(recording: &Recording) -> Result<Audio, Error> {
     // A long silence may come first, so the limit counts from the first sound.
     let limit = (LONGEST_S * audio.rate_hz as f32) as usize;
     let mono = audio.mono();
-    let peak = largest(mono.iter().map(|sample| sample.abs()));
-    let start = mono.iter().position(|sample| sample.abs() > ONSET_SHARE * peak).unwrap_or(0);
+    let peak = largest(cancel::pieces(&mono).flatten().map(|sample| sample.abs()));
+    let start =
+        cancel::pieces(&mono).flatten().position(|sample| sample.abs() > ONSET_SHARE * peak).unwrap_or(0);
     if audio.channels.len() > 2 {
         audio.channels = vec![mono];
     }

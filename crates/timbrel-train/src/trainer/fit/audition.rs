@@ -9,6 +9,7 @@ use timbrel_instrument::Kind;
 
 use super::bands::Bands;
 use crate::audio::Audio;
+use crate::cancel;
 use crate::numbers::{mean, median, weighted_mean};
 use crate::score::{self, Reference, Scores};
 
@@ -43,6 +44,7 @@ impl Trim {
         let miss = |life: f32| 1.4 * (wanted / life).ln().clamp(-1.0, 1.0);
         for round in 0..ROUNDS {
             let score = |(index, trial): (usize, &Trial)| {
+                cancel::check();
                 trial.reference.compare(&play(
                     trial,
                     &trim,

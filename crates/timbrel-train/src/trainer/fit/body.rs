@@ -4,6 +4,7 @@ use nalgebra::{DMatrix, DVector};
 use timbrel_dsp::synth::{Body, PARTIALS, hz_to_pitch};
 use timbrel_instrument::Kind;
 
+use crate::cancel;
 use crate::numbers::{Line, largest, mean, weighted_mean};
 use crate::trainer::analysis::Take;
 
@@ -92,6 +93,7 @@ impl Split {
         }
         let Some(solver) = normal.cholesky() else { return split };
         for _ in 0..12 {
+            cancel::check();
             let mut trends: Vec<Line> = notes.iter().map(|note| split.trend(note)).collect();
             // The tilt that all recordings share belongs to the body.
             let common_slope = mean(trends.iter().map(|trend| trend.slope));

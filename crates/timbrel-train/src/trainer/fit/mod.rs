@@ -17,6 +17,7 @@ use super::analysis::{Analysis, Take};
 use super::network::{self, Lesson};
 use super::{Job, Stage};
 use crate::Error;
+use crate::cancel;
 use crate::numbers::{largest, nearest, representatives};
 pub(super) use bands::Bands;
 use zone::Draft;
@@ -66,6 +67,7 @@ pub(super) fn fit(Analysis { layout, takes }: Analysis, job: &Job) -> Result<(Mo
 /// Enough partials to include every one that is ever heard.
 fn partials_in_use(lessons: &[Lesson], kind: Kind) -> usize {
     let highest_heard = |lesson: &Lesson| {
+        cancel::check();
         let frames: Vec<Frame> =
             (0..=kind.last_frame()).map(|frame| lesson.bands.heard(&lesson.frames[frame])).collect();
         let top_db = largest(frames.iter().flat_map(Frame::levels_db));

@@ -7,6 +7,7 @@ use timbrel_dsp::synth::{
 };
 
 use super::bands::Bands;
+use crate::cancel;
 use crate::numbers::{between, largest, mean, weighted_mean};
 
 const MOST_NEIGHBOURS: usize = 24;
@@ -57,6 +58,7 @@ impl Blend {
             .collect();
         let error = |blend: &Self| {
             mean(trials.iter().map(|(note, bands)| {
+                cancel::check();
                 let others = blend.weights(
                     notes.iter().filter(|other| other.key != note.key),
                     note.key,

@@ -9,6 +9,7 @@ use timbrel_instrument::Kind;
 use super::audition::{Trial, Trim};
 use super::bands::Bands;
 use super::neighbours::{Blend, Recorded};
+use crate::cancel;
 use crate::numbers::{largest, mean, nearest, representatives};
 use crate::score::Reference;
 use crate::trainer::analysis::{Layout, Take};
@@ -74,6 +75,7 @@ impl<'a> Source<'a> {
     }
 
     pub(super) fn predict(&self, key: u8, velocity: u8, left_out: Option<u8>) -> Vec<Frame> {
+        cancel::check();
         let neighbours =
             self.blend.weights(self.notes.iter().filter(|note| Some(note.key) != left_out), key, velocity);
         let bands = self.bands(key);
@@ -125,6 +127,7 @@ fn bands(layout: &Layout, body: &Body, key: u8) -> Bands {
 }
 
 fn without_body(take: &Take, body: &Body, layout: &Layout) -> Vec<Frame> {
+    cancel::check();
     let partials_hz = &take.sheet.partials_hz;
     let mut frames = take.sheet.frames.clone();
     if !layout.is_harmonic() {

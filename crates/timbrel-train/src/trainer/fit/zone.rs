@@ -7,6 +7,7 @@ use timbrel_instrument::{Key, Layer, Zone};
 use super::source::Source;
 use super::{body, brightness};
 use crate::Error;
+use crate::cancel;
 use crate::numbers::rounded;
 use crate::trainer::analysis::{Layout, Take};
 use crate::trainer::network::{LearnedNote, Lesson};
@@ -42,6 +43,7 @@ impl Draft {
         report(2)?;
         let [own_trim, inferred_trim] = source.trims(seed);
         let key = |number: u8| {
+            cancel::check();
             let is_recorded = source.notes.iter().any(|note| note.key == number);
             let trim = if is_recorded { &own_trim } else { &inferred_trim };
             let bands = source.bands(number);

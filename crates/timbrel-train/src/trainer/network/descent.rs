@@ -10,6 +10,7 @@ use super::loss::Targets;
 use super::optimiser::{Adam, Soap};
 use super::perceptron::{Gradient, Perceptron};
 use super::{Checkpoint, Learned, LearnedNote, Lesson};
+use crate::cancel;
 
 /// A batch is always cut in this many shards, so that the result does not depend on the number of cores.
 const SHARDS: usize = 2;
@@ -118,6 +119,7 @@ impl<'a> Descent<'a> {
     pub(super) fn finish(mut self) -> Learned {
         self.round(self.network.layers.len() + 1);
         let note = |lesson: usize| {
+            cancel::check();
             let outputs = self
                 .network
                 .outputs(self.inputs(&(0..FRAMES).map(|frame| (lesson, frame)).collect::<Vec<_>>()));

@@ -5,6 +5,7 @@ use timbrel_dsp::synth::{FRAME_TIMES_S, Frame, NOISE_BANDS, PARTIALS, db_to_powe
 use timbrel_instrument::{Dense, Kind};
 
 use super::Lesson;
+use crate::cancel;
 use crate::numbers::largest;
 use crate::trainer::fit::Bands;
 
@@ -41,6 +42,7 @@ impl<'a> Targets<'a> {
             means.add_scaled(&lessons[lesson].frames[frame], 1.0 / rows.len() as f32)
         });
         let tops_db = |lesson: &Lesson| {
+            cancel::check();
             let tops_db: Vec<f32> =
                 lesson.frames.iter().map(|frame| largest(lesson.bands.heard(frame).levels_db())).collect();
             let note_db = largest(tops_db.iter().copied());

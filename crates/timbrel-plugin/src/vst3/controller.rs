@@ -1,0 +1,254 @@
+//! What a host shows: parameters, their groups, controllers and note expressions.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use timbrel_engine::{Group, Param};
+use vst3::ComRef;
+use vst3::Steinberg::Vst::NoteExpressionTypeInfo_::NoteExpressionTypeFlags_::kIsAbsolute;
+use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::{kCanAutomate, kIsHidden, kIsList, kIsReadOnly};
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+
+use super::controllers::{self, Controller};
+use super::events::EXPRESSIONS;
+use super::{Component, answer, utf16, view};
+use crate::params::{host_id, steps, with_host_id};
+
+/// The groups are units, numbered from 1 in the order of their names.
+fn unit_id(group: Group) -> UnitID {
+    Group::ALL.iter().filter(|other| other.name() <= group.name()).count() as UnitID
+}
+
+fn parameter_info(index: usize) -> Option<ParameterInfo> {
+    let named = |id, name: &str| ParameterInfo {
+        id,
+        title: utf16(name),
+        shortTitle: utf16(name),
+        units: utf16(""),
+        stepCount: 0,
+        defaultNormalizedValue: controllers::UNKNOWN,
+        unitId: kRootUnitId,
+        flags: kIsReadOnly | kIsHidden,
+    };
+    let Some(&param) = Param::ALL.get(index) else {
+        let controller = Controller::with_id(controllers::FIRST_ID + (index - Param::ALL.len()) as u32)?;
+        return Some(named(controller.id(), &controller.name()));
+    };
+    let def = param.def();
+    Some(ParameterInfo {
+        stepCount: steps(param).unwrap_or(0.0) as i32,
+        defaultNormalizedValue: def.normalize(def.default).into(),
+        unitId: unit_id(def.group),
+        flags: kCanAutomate | if def.choices.is_empty() { 0 } else { kIsList },
+        ..named(host_id(param), def.name)
+    })
+}
+
+/// Only whole numbers have a plain value of their own. Ardour stores automation in it.
+fn stepped(id: ParamID) -> Option<Param> {
+    with_host_id(id).filter(|param| param.def().is_stepped())
+}
+
+impl IEditControllerTrait for Component {
+    unsafe fn setComponentState(&self, _: *mut IBStream) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn setState(&self, _: *mut IBStream) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn getState(&self, _: *mut IBStream) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn getParameterCount(&self) -> i32 {
+        Param::ALL.len() as i32 + controllers::COUNT as i32
+    }
+
+    unsafe fn getParameterInfo(&self, index: i32, out: *mut ParameterInfo) -> tresult {
+        // SAFETY: the host's place for the answer.
+        unsafe { answer(out, usize::try_from(index).ok().and_then(parameter_info)) }
+    }
+
+    unsafe fn getParamStringByValue(&self, id: ParamID, place: f64, out: *mut String128) -> tresult {
+        let text = with_host_id(id).map(Param::def).map(|def| def.format(def.denormalize(place as f32)));
+        // SAFETY: the host's place for the answer.
+        unsafe { answer(out, text.as_deref().map(utf16)) }
+    }
+
+    unsafe fn getParamValueByString(&self, id: ParamID, text: *mut TChar, out: *mut f64) -> tresult {
+        let Some(def) = with_host_id(id).filter(|_| !text.is_null()).map(Param::def) else {
+            return kInvalidArgument;
+        };
+        // SAFETY: the text ends with a zero, and `out` is the host's place for the answer.
+        unsafe {
+            let units: Vec<u16> = (0..).map(|index| *text.add(index)).take_while(|&unit| unit != 0).collect();
+            let value = def.parse_typed(&String::from_utf16_lossy(&units));
+            value.map_or(kResultFalse, |value| answer(out, Some(def.normalize(value).into())))
+        }
+    }
+
+    unsafe fn normalizedParamToPlain(&self, id: ParamID, place: f64) -> f64 {
+        stepped(id).map_or(place, |param| param.def().denormalize(place as f32).into())
+    }
+
+    unsafe fn plainParamToNormalized(&self, id: ParamID, plain: f64) -> f64 {
+        stepped(id).map_or(plain, |param| param.def().normalize(plain as f32).into())
+    }
+
+    unsafe fn getParamNormalized(&self, id: ParamID) -> f64 {
+        with_host_id(id).map_or(controllers::UNKNOWN, |param| self.instance.shared.params.place(param).into())
+    }
+
+    /// The value is shown and saved at once. While audio runs it sounds when it comes with a block, since hosts
+    /// also call this, late, to show their automation.
+    unsafe fn setParamNormalized(&self, id: ParamID, place: f64) -> tresult {
+        let Some(param) = with_host_id(id) else {
+            return Controller::with_id(id).map_or(kInvalidArgument, |_| kResultOk);
+        };
+        self.instance.shared.params.set_place(param, place as f32);
+        self.instance.shared.repaint.request();
+        if !self.is_processing.load(Relaxed) {
+            self.instance.announce_params();
+        }
+        kResultOk
+    }
+
+    unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
+        // SAFETY: the host's handler, to which this adds a reference.
+        self.edits.set_handler(unsafe { ComRef::from_raw(handler) }.map(|handler| handler.to_com_ptr()));
+        kResultOk
+    }
+
+    unsafe fn createView(&self, _: FIDString) -> *mut IPlugView {
+        view::create(self.window.clone(), self.edits.clone())
+    }
+}
+
+impl IMidiMappingTrait for Component {
+    unsafe fn getMidiControllerAssignment(
+        &self,
+        bus: i32,
+        channel: i16,
+        number: i16,
+        out: *mut ParamID,
+    ) -> tresult {
+        let controller = Controller::new(channel, number).filter(|_| bus == 0);
+        // SAFETY: the host's place for the answer.
+        controller.map_or(kResultFalse, |controller| unsafe { answer(out, Some(controller.id())) })
+    }
+}
+
+impl INoteExpressionControllerTrait for Component {
+    unsafe fn getNoteExpressionCount(&self, bus: i32, _: i16) -> i32 {
+        if bus == 0 { EXPRESSIONS.len() as i32 } else { 0 }
+    }
+
+    unsafe fn getNoteExpressionInfo(
+        &self,
+        bus: i32,
+        _: i16,
+        index: i32,
+        out: *mut NoteExpressionTypeInfo,
+    ) -> tresult {
+        let expression = EXPRESSIONS.get(index as usize).filter(|_| bus == 0);
+        let info = expression.map(|&(name, unit, _, _, rest)| NoteExpressionTypeInfo {
+            typeId: index as u32,
+            title: utf16(name),
+            shortTitle: utf16(name),
+            units: utf16(unit),
+            unitId: kNoParentUnitId,
+            valueDesc: NoteExpressionValueDescription {
+                defaultValue: rest,
+                minimum: 0.0,
+                maximum: 1.0,
+                stepCount: 0,
+            },
+            associatedParameterId: kNoParamId,
+            flags: kIsAbsolute as i32,
+        });
+        // SAFETY: the host's place for the answer.
+        unsafe { answer(out, info) }
+    }
+
+    unsafe fn getNoteExpressionStringByValue(
+        &self,
+        _: i32,
+        _: i16,
+        _: u32,
+        _: f64,
+        _: *mut String128,
+    ) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn getNoteExpressionValueByString(
+        &self,
+        _: i32,
+        _: i16,
+        _: u32,
+        _: *const TChar,
+        _: *mut f64,
+    ) -> tresult {
+        kResultFalse
+    }
+}
+
+/// There are units, and no programs.
+impl IUnitInfoTrait for Component {
+    unsafe fn getUnitCount(&self) -> i32 {
+        Group::ALL.len() as i32
+    }
+
+    unsafe fn getUnitInfo(&self, index: i32, out: *mut UnitInfo) -> tresult {
+        let info = Group::ALL.into_iter().find(|&group| unit_id(group) - 1 == index).map(|group| UnitInfo {
+            id: unit_id(group),
+            parentUnitId: kRootUnitId,
+            name: utf16(group.name()),
+            programListId: kNoProgramListId,
+        });
+        // SAFETY: the host's place for the answer.
+        unsafe { answer(out, info) }
+    }
+
+    unsafe fn getProgramListCount(&self) -> i32 {
+        0
+    }
+
+    unsafe fn getProgramListInfo(&self, _: i32, _: *mut ProgramListInfo) -> tresult {
+        kInvalidArgument
+    }
+
+    unsafe fn getProgramName(&self, _: i32, _: i32, _: *mut String128) -> tresult {
+        kInvalidArgument
+    }
+
+    unsafe fn getProgramInfo(&self, _: i32, _: i32, _: *const char8, _: *mut String128) -> tresult {
+        kInvalidArgument
+    }
+
+    unsafe fn hasProgramPitchNames(&self, _: i32, _: i32) -> tresult {
+        kInvalidArgument
+    }
+
+    unsafe fn getProgramPitchName(&self, _: i32, _: i32, _: i16, _: *mut String128) -> tresult {
+        kInvalidArgument
+    }
+
+    unsafe fn getSelectedUnit(&self) -> UnitID {
+        kRootUnitId
+    }
+
+    unsafe fn selectUnit(&self, _: UnitID) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn getUnitByBus(&self, _: MediaType, _: BusDirection, _: i32, _: i32, _: *mut UnitID) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn setUnitProgramData(&self, _: i32, _: i32, _: *mut IBStream) -> tresult {
+        kInvalidArgument
+    }
+}

@@ -1,0 +1,160 @@
+//! From a VST3 block's parameter queues and event list to one line of the engine's events.
+
+use timbrel_engine::{Event, Expression, Notes, Param};
+use vst3::ComRef;
+use vst3::Steinberg::Vst::Event_::EventTypes_;
+use vst3::Steinberg::Vst::{
+    self, DataEvent_, IEventListTrait, IParamValueQueue, IParamValueQueueTrait, IParameterChangesTrait,
+    NoteExpressionValueEvent, NoteOnEvent, ProcessData,
+};
+use vst3::Steinberg::kResultOk;
+
+use super::controllers::Controller;
+use super::rpn;
+use crate::instance::{Block, notes};
+use crate::params::with_host_id;
+
+/// Room for every controller on every channel at once, and as many notes.
+const CAPACITY: usize = 4096;
+
+/// The note expressions in the order of their VST3 ids: name, unit, kind, range and resting place.
+pub(super) const EXPRESSIONS: [(&str, &str, Expression, [f64; 2], f64); 6] = [
+    ("Volume", "dB", Expression::Volume, [0.0, 4.0], 0.25),
+    ("Pan", "", Expression::Pan, [-1.0, 1.0], 0.5),
+    ("Tuning", "semitones", Expression::Tuning, [-120.0, 120.0], 0.5),
+    ("Vibrato", "", Expression::Vibrato, [0.0, 1.0], 0.0),
+    ("Expression", "", Expression::Dynamics, [0.0, 1.0], 1.0),
+    ("Brightness", "", Expression::Brightness, [0.0, 1.0], 0.5),
+];
+
+#[derive(Clone, Copy)]
+pub(super) enum Action {
+    Automate(Param, f32),
+    Send(Event),
+}
+
+pub(super) struct Timed {
+    pub sample: usize,
+    /// Among the actions of one sample. The first number is the order of arrival.
+    pub order: [usize; 3],
+    pub action: Action,
+}
+
+pub(super) struct Timeline(Vec<Timed>);
+
+impl Timeline {
+    pub(super) fn new() -> Self {
+        Self(Vec::with_capacity(CAPACITY))
+    }
+
+    /// # Safety
+    /// The lists in `data` are null or the host's own for this call.
+    pub(super) unsafe fn play(&mut self, data: &ProcessData, block: &mut Block) {
+        // SAFETY: by the caller's promise. An event of zeros is valid.
+        unsafe {
+            if let Some(queues) = ComRef::from_raw(data.inputParameterChanges) {
+                let queue = |index| ComRef::from_raw(queues.getParameterData(index));
+                (0..queues.getParameterCount())
+                    .filter_map(queue)
+                    .for_each(|queue| self.add_queue(queue, block));
+            }
+            if let Some(list) = ComRef::from_raw(data.inputEvents) {
+                for index in 0..list.getEventCount() {
+                    let mut event: Vst::Event = std::mem::zeroed();
+                    if list.getEvent(index, &mut event) == kResultOk
+                        && let Some(own) = translate(&event)
+                    {
+                        self.add(event.sampleOffset, Action::Send(own), block);
+                    }
+                }
+            }
+        }
+        self.empty_into(block, usize::MAX);
+    }
+
+    fn add_queue(&mut self, queue: ComRef<IParamValueQueue>, block: &mut Block) {
+        // SAFETY: a queue answers for any index under its count.
+        unsafe {
+            let id = queue.getParameterId();
+            let controller = Controller::with_id(id);
+            let param = controller.is_none().then(|| with_host_id(id)).flatten();
+            for index in 0..queue.getPointCount() {
+                let (mut sample, mut value) = (0, 0.0);
+                if queue.getPoint(index, &mut sample, &mut value) == kResultOk {
+                    let automation = param.map(|param| Action::Automate(param, value as f32));
+                    let action = automation.or_else(|| controller?.event(value).map(Action::Send));
+                    action.into_iter().for_each(|action| self.add(sample, action, block));
+                }
+            }
+        }
+    }
+
+    fn add(&mut self, sample: i32, action: Action, block: &mut Block) {
+        // In a flood, events come early by up to a block, and none is lost.
+        if self.0.len() == CAPACITY {
+            self.empty_into(block, 0);
+        }
+        self.0.push(Timed { sample: sample.max(0) as usize, order: [self.0.len(), 0, 0], action });
+    }
+
+    fn empty_into(&mut self, block: &mut Block, latest_sample: usize) {
+        self.0.sort_unstable_by_key(|timed| (timed.sample, timed.order));
+        self.0.chunk_by_mut(|a, b| a.sample == b.sample).for_each(rpn::restore_order);
+        for Timed { sample, action, .. } in self.0.drain(..) {
+            block.advance_to(sample.min(latest_sample));
+            match action {
+                Action::Automate(param, place) => block.automate(param, place),
+                Action::Send(event) => block.send(event),
+            }
+        }
+    }
+}
+
+/// # Safety
+/// The event's type says what it holds, and any data that it points to is there.
+unsafe fn translate(event: &Vst::Event) -> Option<Event> {
+    // SAFETY: by the caller's promise.
+    unsafe {
+        let body = &event.__field0;
+        match event.r#type as Vst::Event_::EventTypes {
+            EventTypes_::kNoteOnEvent => note_on(&body.noteOn),
+            EventTypes_::kNoteOffEvent => {
+                Some(Event::NoteOff(notes(body.noteOff.channel, body.noteOff.pitch, body.noteOff.noteId)))
+            }
+            EventTypes_::kPolyPressureEvent => {
+                let Vst::PolyPressureEvent { channel, pitch, pressure: value, noteId: id } =
+                    body.polyPressure;
+                Some(Event::Expression {
+                    notes: notes(channel, pitch, id),
+                    kind: Expression::Pressure,
+                    value,
+                })
+            }
+            EventTypes_::kNoteExpressionValueEvent => expression(&body.noteExpressionValue),
+            EventTypes_::kDataEvent if body.data.r#type == DataEvent_::DataTypes_::kMidiSysEx as u32 => {
+                Event::from_midi(
+                    std::ptr::slice_from_raw_parts(body.data.bytes, body.data.size as usize).as_ref()?,
+                )
+            }
+            _ => None,
+        }
+    }
+}
+
+fn note_on(event: &NoteOnEvent) -> Option<Event> {
+    let Notes { channel, key, id } = notes(event.channel, event.pitch, event.noteId);
+    let semitones = if event.tuning.is_finite() { event.tuning / 100.0 } else { 0.0 };
+    Some(Event::TunedNoteOn {
+        channel: channel.unwrap_or(0),
+        key: key?,
+        id,
+        velocity: event.velocity,
+        semitones,
+    })
+}
+
+fn expression(event: &NoteExpressionValueEvent) -> Option<Event> {
+    let &(_, _, kind, [low, high], _) = EXPRESSIONS.get(event.typeId as usize)?;
+    let notes = Notes { id: Some(event.noteId), ..Notes::ALL };
+    Some(Event::Expression { notes, kind, value: (low + (high - low) * event.value) as f32 })
+}
