@@ -1,7 +1,9 @@
 //! Tests that need an X display. `cargo xtask test` runs them under Xvfb.
 #![cfg(target_os = "linux")]
 
+mod frame;
 mod standalone;
+mod stress;
 mod window;
 
 use std::time::{Duration, Instant};

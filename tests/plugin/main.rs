@@ -1,13 +1,13 @@
-//! Plays the bundled CLAP plugin as hosts do.
+//! Plays the bundled plugins as hosts do.
 
-mod notes;
-mod parameters;
-mod pieces;
-mod rough_hosts;
-mod state;
+// The tests in `both` are compiled once for each format.
+#![allow(clippy::duplicate_mod)]
+
+mod clap;
+mod vst3;
 
 use timbrel_engine::Param;
-use timbrel_tests::{Audio, Host, Score};
+use timbrel_tests::{Audio, Format, Host, Message, Playback, Score};
 
 const RATE_HZ: f64 = 48_000.0;
 const SILENT_DB: f64 = -90.0;
@@ -21,36 +21,6 @@ const PEDAL_UP: [u8; 3] = [0xB0, 64, 0];
 
 fn fixture(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
-}
-
-fn inactive(settings: &[(Param, &str)]) -> Host {
-    let mut host = Host::new().unwrap();
-    for &(param, text) in settings {
-        host.set(param, text).unwrap();
-    }
-    host
-}
-
-/// An instance whose host never says that it is offline.
-fn live() -> Host {
-    let mut host = inactive(&[]);
-    host.activate(RATE_HZ).unwrap();
-    host
-}
-
-/// An instance that is told that it is bouncing, so that its sound does not depend on the machine's load.
-fn bouncing(settings: &[(Param, &str)]) -> Host {
-    start_bounce(inactive(settings))
-}
-
-fn start_bounce(mut host: Host) -> Host {
-    host.set_offline().unwrap();
-    host.activate(RATE_HZ).unwrap();
-    host
-}
-
-fn bounce(settings: &[(Param, &str)], score: &Score, length_s: f64) -> Audio {
-    bouncing(settings).play(score, length_s).unwrap()
 }
 
 /// One note from sample 0, never released.

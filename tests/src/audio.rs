@@ -24,6 +24,20 @@ fn peak(samples: impl Iterator<Item = f32>) -> f64 {
     f64::from(samples.map(|x| if x.is_nan() { f32::INFINITY } else { x.abs() }).fold(0.0, f32::max))
 }
 
+/// Three resonators in a row, each about an octave wide. `centre` is in cycles per sample.
+fn band_pass(samples: &[f32], centre: f64) -> Vec<f64> {
+    let (radius, mut filtered) =
+        ((-PI * centre).exp(), samples.iter().map(|&x| f64::from(x)).collect::<Vec<_>>());
+    for _ in 0..3 {
+        let (mut last, mut before) = (0.0, 0.0);
+        for sample in &mut filtered {
+            let inner = *sample + 2.0 * radius * (TAU * centre).cos() * last - radius * radius * before;
+            (*sample, last, before) = (0.5 * (1.0 - radius * radius) * (inner - before), inner, last);
+        }
+    }
+    filtered
+}
+
 impl Audio {
     pub fn silence(rate_hz: f64, length_s: f64) -> Self {
         let zeros = vec![0.0; (length_s * rate_hz).round() as usize];
@@ -113,6 +127,22 @@ impl Audio {
         db(peak(
             [&self.left, &self.right].into_iter().flat_map(|side| side.windows(TAPS).step_by(8)).map(step),
         ))
+    }
+
+    /// For each quarter of a second, the level of both sides in each octave from 62 Hz to 8 kHz, down to -100 dB.
+    pub fn band_levels_db(&self) -> Vec<Vec<f64>> {
+        let stretch = (self.rate_hz / 4.0) as usize;
+        let band = |octave: i32| {
+            let centre_hz = 62.5 * 2_f64.powi(octave);
+            let [left, right] =
+                [&self.left, &self.right].map(|side| band_pass(side, centre_hz / self.rate_hz));
+            let energy =
+                |(left, right): (&[f64], &[f64])| left.iter().chain(right).map(|x| x * x).sum::<f64>();
+            let energies = left.chunks_exact(stretch).zip(right.chunks_exact(stretch)).map(energy);
+            energies.map(|energy| db((energy / (2 * stretch) as f64).sqrt()).max(-100.0)).collect()
+        };
+        let bands: Vec<Vec<f64>> = (0..8).map(band).collect();
+        (0..bands[0].len()).map(|time| bands.iter().map(|band| band[time]).collect()).collect()
     }
 
     /// The strongest frequency within three semitones of a key, as a fractional key, to a cent.

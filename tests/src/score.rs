@@ -1,33 +1,22 @@
 //! Events with their times.
 
 use anyhow::Result;
-use clack_host::events::event_types::*;
-use clack_host::prelude::*;
-use timbrel_engine::Song;
+use clack_host::events::event_types::NoteExpressionType;
+use clack_host::prelude::Pckn;
+use timbrel_engine::{Param, Song};
 
+/// Notes and their expressions are in CLAP's terms for both formats.
 #[derive(Clone, Copy, Debug)]
 pub enum Message {
     Midi([u8; 3]),
     NoteOn(Pckn, f64),
+    /// With a velocity and semitones.
+    TunedNoteOn(Pckn, f64, f64),
     NoteOff(Pckn),
     Choke(Pckn),
     Expression(Pckn, NoteExpressionType, f64),
-    Param(ClapId, f64),
-}
-
-impl Message {
-    pub(crate) fn push(self, time: u32, events: &mut EventBuffer) {
-        match self {
-            Self::Midi(bytes) => events.push(&MidiEvent::new(time, 0, bytes)),
-            Self::NoteOn(note, velocity) => events.push(&NoteOnEvent::new(time, note, velocity)),
-            Self::NoteOff(notes) => events.push(&NoteOffEvent::new(time, notes, 0.0)),
-            Self::Choke(notes) => events.push(&NoteChokeEvent::new(time, notes)),
-            Self::Expression(notes, kind, value) => {
-                events.push(&NoteExpressionEvent::new(time, notes, kind, value))
-            }
-            Self::Param(id, value) => events.push(&ParamValueEvent::new(time, id, Pckn::match_all(), value)),
-        }
-    }
+    /// With the control's place, from 0 to 1.
+    Param(Param, f64),
 }
 
 /// Messages in the order of their times, in seconds.

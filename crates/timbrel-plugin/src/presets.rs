@@ -37,7 +37,7 @@ const FACTORY: [(&str, &str, &str); 24] = [
     ("Close piano", "piano", "room=0.1 room_time=0.6"),
     ("Felt piano", "piano", "brightness=-0.55 noise=1.5 room=0.25 room_time=1.2 gain=2"),
     ("Saloon piano", "piano", "unison=2 unison_detune=14 brightness=0.2 room=0.15 room_time=0.8"),
-    ("Piano pad", "piano", "attack=900 release=12 noise=0 unison=3 room=0.6 room_time=5 width=0.9"),
+    ("Piano pad", "piano", "attack=450 release=12 noise=0 unison=3 room=0.6 room_time=5 width=0.9 gain=10"),
     ("Reed piano", "electric-piano", "room=0.12 room_time=0.9"),
     ("Tremolo reed piano", "electric-piano", "tremolo=0.45 tremolo_rate=5.6 room=0.18 room_time=1.2"),
     ("Nylon guitar", "guitar", "room=0.2 room_time=1.2 release=1.5"),
@@ -168,6 +168,8 @@ fn load_file(shared: &Shared, path: &Path) -> Result<Vec<(Param, f32)>, String> 
 
 #[cfg(test)]
 mod tests {
+    use timbrel_engine::{Event, Handle, Settings};
+
     use super::*;
 
     #[test]
@@ -184,6 +186,34 @@ mod tests {
         }
         for built_in in factory::all() {
             assert!(FACTORY.iter().any(|preset| preset.1 == built_in.name), "{}", built_in.name);
+        }
+    }
+
+    /// The loudest 0.4 s of a note of three seconds, in dB.
+    fn level_db(instrument: &str, changes: &str) -> f32 {
+        let mut settings = Settings::default();
+        factory_values(instrument, changes).into_iter().for_each(|(param, value)| settings.set(param, value));
+        let mut engine = Handle::new().start(24_000.0, &settings, 0).unwrap();
+        engine.set_offline(true);
+        engine.send(Event::NoteOn {
+            channel: 0,
+            key: if instrument == "drums" { 38 } else { 64 },
+            id: None,
+            velocity: 0.7,
+        });
+        let (mut left, mut right) = (vec![0.0; 9600], vec![0.0; 9600]);
+        let power = |_| {
+            engine.process(&mut left, &mut right);
+            left.iter().chain(&right).map(|sample| sample * sample).sum::<f32>() / 19_200.0
+        };
+        10.0 * (0..8).map(power).fold(0.0, f32::max).log10()
+    }
+
+    #[test]
+    fn no_factory_preset_is_far_louder_or_softer_than_its_instrument() {
+        for (name, instrument, changes) in FACTORY {
+            let change_db = level_db(instrument, changes) - level_db(instrument, "");
+            assert!(change_db.abs() < 4.0, "{name}: {change_db:.1} dB");
         }
     }
 

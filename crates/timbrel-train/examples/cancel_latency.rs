@@ -23,7 +23,11 @@ fn main() {
         let look = move || {
             let mut watch = looker.lock().unwrap();
             let gap = std::mem::replace(&mut watch.last_look, Instant::now()).elapsed();
-            watch.longest_by_stage.last_mut().into_iter().for_each(|(_, longest)| *longest = gap.max(*longest));
+            watch
+                .longest_by_stage
+                .last_mut()
+                .into_iter()
+                .for_each(|(_, longest)| *longest = gap.max(*longest));
             false
         };
         let progress = |Progress { stage, .. }| {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use timbrel_engine::Param;
-use timbrel_tests::{Host, Score};
+use timbrel_tests::{Format, Host, Score};
 
 const TAIL_S: f64 = 5.0;
 
@@ -16,13 +16,13 @@ fn main() -> Result<()> {
     let read = || Score::from_midi(&std::fs::read(midi)?);
     let score = read().with_context(|| format!("cannot read {midi}"))?;
 
-    let mut host = Host::new()?;
+    let mut host = Host::new(Format::Clap)?;
     for setting in settings {
         let parsed = setting.split_once('=').and_then(|(id, text)| Some((Param::from_id(id)?, text)));
         let (param, text) = parsed.with_context(|| format!("`{setting}` is not a parameter's ID=VALUE"))?;
         host.set(param, text)?;
     }
-    host.set_offline()?;
+    host.set_offline(true)?;
     host.activate(48_000.0)?;
     let audio = host.play(&score, score.length_s() + TAIL_S)?;
     audio.save(Path::new(wav)).with_context(|| format!("cannot write {wav}"))?;

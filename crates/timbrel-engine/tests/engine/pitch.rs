@@ -165,3 +165,44 @@ fn a_slow_bend_is_smooth_in_an_uneven_tuning() {
     assert!(curve.windows(2).all(|pair| (-0.005..0.03).contains(&(pair[1] - pair[0]))), "{curve:?}");
     assert_pitch(&mut take, 74.3);
 }
+
+#[test]
+fn a_released_mpe_note_keeps_its_bend_and_still_follows_the_master() {
+    let mut take = flute("mpe=lower");
+    take.cc(64, 127).bend(1, 2.0 / 48.0).midi(&[0x91, 69, 100]).wait(0.1).midi(&[0x81, 69, 0]);
+    assert_pitch(take.bend(1, -0.2), 71.0);
+    assert_pitch(take.bend(0, 0.5), 72.0);
+
+    // Outside a zone, the wheel bends what the pedal holds.
+    assert_pitch(flute("").cc(64, 127).on(69, 100).wait(0.1).off(69).bend(0, 1.0), 71.0);
+}
+
+#[test]
+fn switching_one_zone_off_leaves_the_other_whole() {
+    for (master, other) in [(0, 15), (15, 0)] {
+        let mut take = flute("");
+        registered(registered(&mut take, master, 6, [15, 0]), 7, 0, [24, 0]).bend(other, 0.5);
+        assert_pitch(registered(&mut take, other, 6, [0, 0]).midi(&[0x90 + other, 60, 100]), 72.0);
+    }
+}
+
+#[test]
+fn a_key_that_mono_playing_returns_to_keeps_its_own_tuning() {
+    let mut take = flute("mode=legato");
+    take.send(Event::TunedNoteOn { channel: 0, key: 69, id: None, velocity: 0.8, semitones: 0.4 });
+    assert_pitch(take.wait(0.1).on(72, 100), 72.0);
+    assert_pitch(take.off(72), 69.4);
+}
+
+#[test]
+fn the_screens_keys_and_a_players_do_not_end_each_other() {
+    for ids in [[None, Notes::SCREEN_ID], [Notes::SCREEN_ID, None]] {
+        let mut take = flute("");
+        let [first_off, second_off] = ids.map(|id| {
+            take.send(Event::NoteOn { channel: 0, key: 69, id, velocity: 0.8 }).wait(0.1);
+            Event::NoteOff(Notes { id, ..Notes::on_key(0, 69) })
+        });
+        assert_eq!(take.send(second_off).wait(2.0).voices(), 1);
+        take.send(first_off).assert_silent_after(2.0);
+    }
+}

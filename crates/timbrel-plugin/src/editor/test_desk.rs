@@ -35,10 +35,8 @@ impl GuiContextInner for Host {
         lock(&self.0).push(Gesture::Begin);
     }
 
-    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, place: f32) {
+    unsafe fn raw_set_parameter_normalized(&self, _: ParamPtr, _: f32) {
         lock(&self.0).push(Gesture::Set);
-        // SAFETY: the caller passes a live parameter.
-        unsafe { param._internal_set_normalized_value(place) };
     }
 
     unsafe fn raw_end_set_parameter(&self, _: ParamPtr) {
@@ -164,6 +162,20 @@ impl Desk {
             .1
     }
 
+    /// The first place where a text is painted, which for an instrument's name is its row.
+    pub(super) fn find_first(&self, text: &str) -> Pos2 {
+        self.texts.iter().find(|(shown, _)| shown == text).unwrap().1
+    }
+
+    pub(super) fn scroll(&mut self, place: Pos2, points: f32) {
+        self.move_to(place);
+        let (unit, delta, phase) =
+            (egui::MouseWheelUnit::Point, Vec2::new(0.0, points), egui::TouchPhase::Move);
+        let source = egui::MouseWheelSource::Unknown;
+        self.frame(vec![egui::Event::MouseWheel { unit, delta, phase, source, modifiers: Modifiers::NONE }]);
+        (0..30).for_each(|_| _ = self.frame(Vec::new()));
+    }
+
     pub(super) fn move_to(&mut self, place: Pos2) {
         self.frame(vec![egui::Event::PointerMoved(place)]);
     }
@@ -205,9 +217,7 @@ impl Desk {
         self.settle();
     }
 
-    pub(super) fn enter(&mut self, text: &str) {
-        self.frame(vec![egui::Event::Text(text.to_owned())]);
-        let (key, modifiers) = (egui::Key::Enter, Modifiers::NONE);
+    fn press_key(&mut self, key: egui::Key, modifiers: Modifiers) {
         self.frame(vec![egui::Event::Key {
             key,
             physical_key: None,
@@ -215,6 +225,18 @@ impl Desk {
             repeat: false,
             modifiers,
         }]);
+    }
+
+    /// Types over all the text of the focused field.
+    pub(super) fn replace_text(&mut self, text: &str) {
+        self.press_key(egui::Key::A, Modifiers::COMMAND);
+        self.frame(vec![egui::Event::Text(text.to_owned())]);
+        self.settle();
+    }
+
+    pub(super) fn enter(&mut self, text: &str) {
+        self.frame(vec![egui::Event::Text(text.to_owned())]);
+        self.press_key(egui::Key::Enter, Modifiers::NONE);
         self.settle();
     }
 

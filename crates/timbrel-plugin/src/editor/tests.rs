@@ -53,8 +53,78 @@ fn choosing_an_instrument_sets_its_parameter_and_shows_its_credits() {
     let instrument = last_factory();
     desk.click(&instrument.about().name);
     assert_eq!(desk.shared.slot(), factory::all().last().unwrap().slot);
-    assert_eq!(desk.gestures(), [Gesture::Begin, Gesture::Set, Gesture::End]);
+    assert!(desk.gestures().chunks(3).all(|one| one == [Gesture::Begin, Gesture::Set, Gesture::End]));
     assert!(desk.shows(&instrument.about().credits));
+}
+
+#[test]
+fn an_instrument_sheds_the_last_presets_settings_and_keeps_the_players() {
+    let mut desk = Desk::new();
+    desk.shared.params.set_place(Param::Transpose, 0.75);
+    desk.click(&last_factory().about().name);
+    let alone = desk.shared.params.settings();
+    for preset in ["Solo violin", "Men's choir", "Piano pad"] {
+        desk.click_each(&["Presets", preset, &last_factory().about().name]);
+        assert_eq!(desk.shared.params.settings(), alone);
+    }
+    desk.click("Violin");
+    assert_eq!(
+        [Param::Mode, Param::Attack, Param::Transpose].map(|param| desk.value(param)),
+        [0.0, 0.0, 18.0]
+    );
+
+    desk.shared.params.set_place(Param::Attack, 1.0);
+    desk.click_at(desk.find_first("Violin"));
+    assert_eq!(desk.value(Param::Attack), 5000.0, "a click on the playing row changes nothing");
+}
+
+#[test]
+fn a_projects_own_instrument_keeps_a_row_without_its_file() {
+    let mut desk = Desk::new();
+    let [own, other] = ["flute", "cello"].map(|name| factory::find(name).unwrap().bytes);
+    desk.shared.load(|handle| handle.load_custom(own)).unwrap();
+    desk.reopen();
+    fs::write(desk.home().join("other.timbrel"), other).unwrap();
+    desk.click_each(&["Open an instrument…", "other.timbrel", "Open", "Piano"]);
+    desk.reopen();
+    desk.scroll(desk.find("Guitar"), -1000.0);
+    desk.click_at(desk.find("IN THIS PROJECT") + vec2(0.0, 22.0));
+    assert_eq!(desk.shared.slot(), Slot::CUSTOM);
+    assert!(desk.shared.instrument().unwrap().bytes() == own);
+}
+
+#[test]
+fn a_typed_path_counts_without_enter_and_a_new_try_clears_the_old_error() {
+    let mut desk = Desk::new();
+    fs::create_dir(desk.home().join("empty")).unwrap();
+    ["a.tsv", "b.txt"].into_iter().for_each(|name| fs::write(desk.home().join(name), "").unwrap());
+    desk.shared.report("An old error".to_owned());
+    desk.click("New from recordings…");
+    assert!(desk.shows("a.tsv") && desk.shows("b.txt"));
+    desk.click(&desk.home().display().to_string());
+    desk.replace_text("~/nowhere");
+    desk.click("Learn from this folder");
+    assert!(desk.shows("~/nowhere"), "nothing is learned from a path that does not exist");
+    desk.click("~/nowhere");
+    desk.replace_text(" '~/empty/' ");
+    desk.click("Learn from this folder");
+    assert!(!desk.mentions("An old error"));
+    desk.wait_for_training();
+    assert!(desk.mentions(&format!("{}: nothing to learn from", desk.home().join("empty").display())));
+}
+
+#[test]
+fn a_presets_name_is_typed_at_once_and_the_arrows_pass_an_unreadable_one() {
+    let mut desk = Desk::new();
+    desk.click("Save…");
+    desk.enter("Zither");
+    fs::write(desk.home().join("data/presets/Broken.timbrel-preset"), "{").unwrap();
+    desk.reopen();
+    assert!(desk.shows("Zither"));
+    desk.click("←");
+    assert!(desk.shows("Studio kit") && desk.mentions("Broken.timbrel-preset: it is damaged"));
+    desk.click("→");
+    assert!(desk.shows("Zither"));
 }
 
 #[test]

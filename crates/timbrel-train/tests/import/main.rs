@@ -1,6 +1,7 @@
 //! From a user's files to labelled notes, and from notes to scores.
 
 mod audio;
+mod cancelling;
 mod folders;
 mod note_lists;
 mod recordings;

@@ -13,9 +13,7 @@ use std::time::Duration;
 use egui::Vec2;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
-use nice_plug::editor::{
-    EditorHandle, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor,
-};
+use nice_plug::editor::{EditorHandle, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug_egui::{EguiEditorState, EguiNiceSettings, create_egui_editor};
 use rtrb::Producer;
 use timbrel_engine::Event;

@@ -9,18 +9,25 @@ use super::*;
 const GUITAR: [(Param, &str); 3] =
     [(Param::Instrument, "guitar"), (Param::Brightness, "-30"), (Param::Room, "20")];
 
-/// Changes Timbrel's own part of a state, which the wrapper keeps as JSON in JSON after a length.
+/// CLAP's state begins with its length.
+const LENGTH_BYTES: usize = if matches!(FORMAT, Format::Clap) { 8 } else { 0 };
+
+fn version_1_state() -> Vec<u8> {
+    fixture(if FORMAT == Format::Clap { "v1.clap-state" } else { "v1.vst3-state" })
+}
+
+/// Changes Timbrel's own part of a state, which is JSON in JSON.
 fn edited(state: &[u8], edit: impl FnOnce(&mut Value)) -> Vec<u8> {
-    let mut outer: Value = serde_json::from_slice(&state[8..]).unwrap();
+    let mut outer: Value = serde_json::from_slice(&state[LENGTH_BYTES..]).unwrap();
     let mut inner = serde_json::from_str(outer["fields"]["timbrel"].as_str().unwrap()).unwrap();
     edit(&mut inner);
     outer["fields"]["timbrel"] = inner.to_string().into();
     let outer = outer.to_string();
-    [&(outer.len() as u64).to_le_bytes(), outer.as_bytes()].concat()
+    [&(outer.len() as u64).to_le_bytes()[..LENGTH_BYTES], outer.as_bytes()].concat()
 }
 
 fn restored(state: &[u8]) -> Host {
-    let mut host = Host::new().unwrap();
+    let mut host = Host::new(FORMAT).unwrap();
     host.restore(state).unwrap();
     start_bounce(host)
 }
@@ -70,9 +77,24 @@ fn a_slow_bend_is_smooth_in_a_scala_tuning() {
 
 #[test]
 fn a_version_1_project_opens() {
-    let mut host = restored(&fixture("v1.clap-state"));
+    let mut host = restored(&version_1_state());
     assert_eq!([Param::Instrument, Param::Room].map(|param| host.shown(param).unwrap()), ["custom", "25 %"]);
     assert_pitch(&host.play(&held(63), 0.4).unwrap(), 61.5);
+}
+
+#[test]
+fn a_version_1_project_sounds_as_it_did_under_its_automation() {
+    let changes =
+        [(Param::Brightness, 0.2), (Param::Gain, 0.7), (Param::Unison, 0.3), (Param::Instrument, 0.19)];
+    let automate =
+        |score: Score, ((param, place), step)| score.at(0.13 * f64::from(step), Message::Param(param, place));
+    let score = changes.into_iter().zip(1..).fold(phrase(), automate);
+    let heard = restored(&version_1_state()).play(&score, 1.5).unwrap().band_levels_db();
+    let stored: Vec<Vec<f64>> = serde_json::from_slice(&fixture("v1-levels.json")).unwrap();
+    assert_eq!(heard.len(), stored.len());
+    for (heard_db, stored_db) in heard.concat().into_iter().zip(stored.concat()) {
+        assert!((heard_db - stored_db).abs() < 0.2, "{heard:.1?}");
+    }
 }
 
 #[test]
@@ -120,7 +142,7 @@ fn damaged_or_future_state_changes_nothing() {
 
 #[test]
 fn fuzzed_state_does_no_harm() {
-    let good = fixture("v1.clap-state");
+    let good = version_1_state();
     let mut random = fastrand::Rng::with_seed(7);
     let mut host = bouncing(&[]);
     for _ in 0..400 {

@@ -2,7 +2,6 @@
 
 use clack_host::events::event_types::NoteExpressionType;
 use clack_host::prelude::Pckn;
-use timbrel_tests::Message;
 
 use super::*;
 
@@ -20,7 +19,7 @@ fn a_change_of_sample_rate_keeps_the_instrument_its_pitch_and_its_level() {
 
 #[test]
 fn mono_output_plays() {
-    let mut host = Host::new().unwrap();
+    let mut host = Host::new(FORMAT).unwrap();
     host.select_mono().unwrap();
     let mut mono = start_bounce(host).play(&phrase(), 1.0).unwrap();
     assert!(mono.right.iter().all(|&sample| sample == 0.0));
@@ -42,7 +41,7 @@ fn values_that_are_no_numbers_or_out_of_range_do_no_harm() {
             score = score.at(time_s, Message::Expression(note, kind, value));
         }
         for param in Param::ALL {
-            score = score.at(time_s + 0.02, Message::Param(host.param_id(param).unwrap(), value));
+            score = score.at(time_s + 0.02, Message::Param(param, value));
         }
     }
     let mut random = fastrand::Rng::with_seed(3);
@@ -54,5 +53,34 @@ fn values_that_are_no_numbers_or_out_of_range_do_no_harm() {
     }
     assert!(host.play(&score, 0.5).unwrap().peak_db() <= 0.0);
     host.reset();
+    // Only CLAP has a reset that undoes what the random controllers have set up.
+    if FORMAT == Format::Vst3 {
+        return assert!(host.play(&Score::default(), 0.1).unwrap().peak_db() < SILENT_DB);
+    }
     assert_pitch(&host.play(&held(60), 0.5).unwrap(), 60.0);
+}
+
+#[test]
+fn a_flood_of_events_in_one_block_loses_none() {
+    let flood = (0..10_000).fold(held(60), |score, _| score.midi(0.101, [0xA0, 60, 5]));
+    let audio = bounce(&[(Param::Instrument, "violin")], &flood.midi(0.102, [0x80, 60, 0]), 3.0);
+    assert!(audio.peak_db() > SOUNDING_DB && audio.part(2.8..3.0).peak_db() < SILENT_DB);
+}
+
+#[test]
+fn instances_are_removed_straight_after_automation_from_another_thread() {
+    let _keeps_the_piano_loaded = live();
+    let turn = |score: Score, step: u8| {
+        score.at(f64::from(step) / 3000.0, Message::Param(Param::Pan, f64::from(step) / 50.0))
+    };
+    let score = (0..50).fold(Score::default(), turn);
+    for _ in 0..300 {
+        let mut host = live();
+        let (player, mut audio) = (host.player().unwrap(), Audio::silence(RATE_HZ, 0.02));
+        let playback = Playback { blocks: &[16], ..Playback::default() };
+        std::thread::scope(|scope| {
+            _ = scope.spawn(|| player.play_into(&score, &mut audio, playback).unwrap())
+        });
+        assert_eq!(host.shown(Param::Pan).unwrap(), "96 %");
+    }
 }

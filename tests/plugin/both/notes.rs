@@ -3,7 +3,6 @@
 use clack_host::events::Match;
 use clack_host::events::event_types::NoteExpressionType;
 use clack_host::prelude::Pckn;
-use timbrel_tests::Message;
 
 use super::*;
 
@@ -48,7 +47,9 @@ fn wildcards_end_notes() {
     for notes in [Pckn::match_all(), by_id, by_key, by_channel] {
         assert_ends(&note.clone().at(0.3, Message::NoteOff(notes)), "a wildcard note-off");
     }
-    assert_ends(&note.midi(0.1, [0xB3, 64, 127]).at(0.3, Message::Choke(by_id)), "a choke");
+    if FORMAT == Format::Clap {
+        assert_ends(&note.midi(0.1, [0xB3, 64, 127]).at(0.3, Message::Choke(by_id)), "a choke");
+    }
 }
 
 #[test]
@@ -104,4 +105,47 @@ fn note_expressions_reach_only_their_note() {
     let muted = |note| Message::Expression(note, NoteExpressionType::Volume, 0.0);
     assert_pitch(&play(both.clone().at(0.05, muted(low))), 64.0);
     assert!(play(both.at(0.05, muted(low)).at(0.05, muted(high))).peak_db() < SILENT_DB);
+}
+
+#[test]
+fn a_note_starts_with_its_own_tuning() {
+    let note = Pckn::new(0_u16, 0_u16, 69_u16, Match::All);
+    let score = Score::default().at(0.0, Message::TunedNoteOn(note, 0.7, 0.5));
+    assert_pitch(&bounce(&[], &score, 0.5).part(0.1..0.5), 69.5);
+}
+
+#[test]
+fn a_held_note_follows_its_expression_after_many_later_notes() {
+    let note = |key: u16, id: u32| Pckn::new(0_u16, 0_u16, key, id);
+    let mut score = Score::default().at(0.0, Message::NoteOn(note(60, 0), 0.7));
+    for id in 1..100 {
+        let time_s = 0.001 * f64::from(id);
+        score =
+            score.at(time_s, Message::NoteOn(note(100, id), 0.1)).at(time_s, Message::NoteOff(note(100, id)));
+    }
+    let score = score.at(0.2, Message::Expression(note(60, 0), NoteExpressionType::Tuning, 2.0));
+    assert_pitch(&bounce(&[], &score, 0.8).part(0.4..0.8), 62.0);
+}
+
+#[test]
+fn expression_softens_a_note_and_brightness_does_not() {
+    let note = Pckn::new(0_u16, 0_u16, 60_u16, 1_u32);
+    let level_db = |kind| {
+        let score = Score::default()
+            .at(0.0, Message::NoteOn(note, 0.7))
+            .at(0.0, Message::Expression(note, kind, 0.1));
+        bounce(&[], &score, 0.3).level_db()
+    };
+    assert!(level_db(NoteExpressionType::Expression) < level_db(NoteExpressionType::Brightness) - 25.0);
+}
+
+#[test]
+fn a_registered_parameter_that_is_closed_on_the_same_sample_counts() {
+    let messages = [(101, 0), (100, 0), (6, 12), (101, 0), (100, 2), (6, 61), (101, 127), (100, 127)];
+    let score = messages
+        .into_iter()
+        .fold(Score::default(), |score, (number, value)| score.midi(0.0, [0xB0, number, value]));
+    // The second entry comes after the closing, and must change nothing.
+    let score = score.midi(0.02, [0xB0, 6, 1]).midi(0.05, [0xE0, 127, 127]).midi(0.05, [0x90, 57, 90]);
+    assert_pitch(&bounce(&[], &score, 0.5).part(0.1..0.5), 57.0 + 12.0 - 3.0);
 }

@@ -4,7 +4,7 @@ use super::*;
 
 #[test]
 fn every_parameter_shows_its_unit_and_takes_typed_text() {
-    let mut host = Host::new().unwrap();
+    let mut host = Host::new(FORMAT).unwrap();
     for param in Param::ALL {
         let def = param.def();
         assert_eq!(host.shown(param).unwrap(), def.format(def.default));
@@ -19,7 +19,7 @@ fn every_parameter_shows_its_unit_and_takes_typed_text() {
 
 #[test]
 fn the_ids_that_projects_store_never_change() {
-    let mut host = Host::new().unwrap();
+    let mut host = Host::new(FORMAT).unwrap();
     let ids: String =
         Param::ALL.map(|param| format!("{} {}\n", param.def().id, host.param_id(param).unwrap())).concat();
     for line in String::from_utf8(fixture("parameter-ids.txt")).unwrap().lines() {

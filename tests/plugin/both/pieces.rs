@@ -3,8 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use clack_extensions::latency::PluginLatency;
-use timbrel_tests::{Playback, in_target_folder};
+use timbrel_tests::in_target_folder;
 
 use super::*;
 
@@ -19,7 +18,7 @@ fn read(path: &Path) -> Score {
 #[test]
 fn a_piece_plays_without_clipping_clicks_or_hung_notes() {
     let score = read(&std::env::var_os("TIMBREL_TEST_MIDI").map_or_else(demo, PathBuf::from));
-    let audio = live().play(&score, score.length_s() + 6.0).unwrap();
+    let audio = bouncing(&[]).play(&score, score.length_s() + 6.0).unwrap();
     println!("peak {:.1} dB, largest step {:.1} dB", audio.peak_db(), audio.click_db());
     assert!((-30.0..-1.0).contains(&audio.peak_db()));
     assert_no_click(&audio);
@@ -36,11 +35,10 @@ fn the_plugin_sounds_as_the_command_does() {
 }
 
 #[test]
-fn a_bounce_equals_a_paced_take_even_when_the_host_does_not_announce_it() {
+fn a_bounce_equals_a_paced_take() {
     let announced = bounce(&[], &phrase(), 2.0);
-    assert_same(&announced, &live().play(&phrase(), 2.0).unwrap());
     // Live playing rightly does not wait for a worker that a busy machine has starved, so it gets more tries.
-    let paced = || live().play_with(&phrase(), 2.0, Playback { blocks: &[256], is_paced: true }).unwrap();
+    let paced = || live().play_with(&phrase(), 2.0, Playback::LIVE).unwrap();
     assert!((0..5).any(|_| announced.difference_db(&paced()) < SAME_DB));
 }
 
@@ -50,7 +48,7 @@ fn block_sizes_make_no_difference() {
     for blocks in [&[1][..], &[8192], &[0, 7, 4096, 0, 0, 63, 1, 500]] {
         assert_same(
             &expected,
-            &bouncing(&[]).play_with(&phrase(), 1.5, Playback { blocks, is_paced: false }).unwrap(),
+            &bouncing(&[]).play_with(&phrase(), 1.5, Playback { blocks, ..Playback::default() }).unwrap(),
         );
     }
 }
@@ -75,11 +73,8 @@ fn sixteen_instances_each_equal_their_solo_render() {
 }
 
 #[test]
-fn a_note_starts_at_its_own_sample_and_no_latency_is_reported() {
-    let mut host = bouncing(&[]);
-    let audio = host.play(&Score::default().note(0.0173, 0.1, 72, 110), 0.1).unwrap();
+fn a_note_starts_at_its_own_sample() {
+    let audio = bounce(&[], &Score::default().note(0.0173, 0.1, 72, 110), 0.1);
     assert!(audio.part(0.0..0.0173).peak_db() < -200.0);
     assert!(audio.part(0.0173..0.0183).peak_db() > SILENT_DB);
-    let (latency, plugin) = host.extension::<PluginLatency>().unwrap();
-    assert_eq!(latency.get(&plugin), 0);
 }

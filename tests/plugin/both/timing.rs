@@ -1,0 +1,72 @@
+//! Bounces, live playing and the pauses between them.
+
+use super::*;
+
+/// An MPE zone, half the volume on its master and a coarse tuning of two semitones, as controllers send once.
+fn setup() -> Score {
+    let messages = [(101, 0), (100, 6), (6, 15), (100, 2), (6, 66), (7, 50)].into_iter().zip(0..);
+    messages.fold(Score::default(), |score, ((number, value), step)| {
+        score.midi(0.001 * f64::from(step), [0xB0, number, value])
+    })
+}
+
+#[test]
+fn the_midi_setup_outlasts_a_sleep_and_an_activation_and_the_pedal_does_not() {
+    let bent = Score::default().midi(0.0, [0xE1, 0, 80]).note(0.0, 0.4, 48, 90);
+    let pauses: [fn(&mut Host); 2] =
+        [|host| host.player().unwrap().processor.sleep_and_wake(), |host| host.activate(RATE_HZ).unwrap()];
+    let full_db = bounce(&[], &held(62), 0.4).level_db();
+    for pause in pauses {
+        let mut host = bouncing(&[]);
+        host.play(&setup().midi(0.01, PEDAL_DOWN).midi(0.01, [0x92, 40, 100]), 0.1).unwrap();
+        pause(&mut host);
+        let audio = host.play(&bent, 3.0).unwrap();
+        assert_pitch(&audio.part(0.0..0.4), 48.0 + 12.0 + 2.0);
+        assert!(audio.part(0.0..0.4).level_db() < full_db - 6.0);
+        assert!(audio.part(2.8..3.0).peak_db() < SILENT_DB);
+    }
+}
+
+#[test]
+fn a_tail_is_reported_before_the_first_block() {
+    assert!(live().player().unwrap().processor.tail_samples() > 0);
+}
+
+#[test]
+fn a_slow_bounce_that_changes_instrument_equals_a_fast_one() {
+    let score =
+        Score::default().at(0.3, Message::Param(Param::Instrument, 13.0 / 31.0)).note(0.3, 0.1, 38, 90);
+    let expected = bounce(&[(Param::Instrument, "drums")], &score, 0.6);
+    for speed in [f64::INFINITY, 1.1] {
+        // The host turns to bouncing without a new activation.
+        let mut host = live();
+        host.set_offline(true).unwrap();
+        assert_same(&expected, &host.play_with(&score, 0.6, Playback { speed, ..Playback::LIVE }).unwrap());
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_live_host_that_renders_ahead_is_never_put_to_sleep() {
+    let sleeps = || {
+        let status = std::fs::read_to_string("/proc/thread-self/status").unwrap();
+        let line = status.lines().find_map(|line| line.strip_prefix("voluntary_ctxt_switches:"));
+        line.unwrap().trim().parse::<u32>().unwrap()
+    };
+    let count_sleeps = |instrument| {
+        // It has bounced before, and is live again.
+        let mut host = bouncing(&[]);
+        host.set_offline(false).unwrap();
+        let score = phrase().at(0.0, host.typed(Param::Instrument, instrument).unwrap());
+        let mut audio = Audio::silence(RATE_HZ, 2.0);
+        // Memory that is new to the thread may cost a sleep too.
+        [&mut audio.left, &mut audio.right].into_iter().for_each(|side| side.fill(1.0));
+        let before = sleeps();
+        host.player().unwrap().play_into(&score, &mut audio, Playback::default()).unwrap();
+        sleeps() - before
+    };
+    // The other tests' threads can hold up a page fault, but not in every try.
+    assert!(
+        ["cello", "marimba", "trumpet", "voice", "saxophone"].into_iter().any(|name| count_sleeps(name) == 0)
+    );
+}
