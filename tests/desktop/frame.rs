@@ -40,6 +40,12 @@ impl Frame {
         request.unwrap().check().unwrap();
     }
 
+    /// As GTK's sockets do.
+    pub(crate) fn forbid_resizing(&self) {
+        let events = xproto::ChangeWindowAttributesAux::new().event_mask(EventMask::SUBSTRUCTURE_REDIRECT);
+        self.display.change_window_attributes(self.id, &events).unwrap().check().unwrap();
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.display.query_tree(self.id).unwrap().reply().unwrap().children.is_empty()
     }

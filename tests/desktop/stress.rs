@@ -80,6 +80,7 @@ fn play(players: &[Mutex<Option<Player>>], mut random: Rng, is_done: &AtomicBool
             match random.u32(..400) {
                 0 => processor.sleep_and_wake(),
                 1 => processor.reset(),
+                2 => processor.set_rolling(random.bool()),
                 _ => blocks += 1,
             }
         }

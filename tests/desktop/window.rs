@@ -123,6 +123,29 @@ fn a_host_that_destroys_its_window_first_survives() {
 #[test]
 #[cfg(target_os = "linux")]
 #[ignore = "needs a display"]
+fn zooming_reaches_a_host_that_forbids_the_window_to_resize_itself() {
+    const ZOOM_MENU: [i16; 2] = [190, 28];
+    const SMALLEST_ZOOM: [i16; 2] = [190, 59];
+    for mut host in Format::ALL.map(playing) {
+        let frame = open(&mut *host, 1.0);
+        await_keyboard(&mut *host, &frame, false);
+        frame.forbid_resizing();
+        let size = eventually("the host to be asked", || {
+            for place in [ZOOM_MENU, SMALLEST_ZOOM] {
+                frame.click(place);
+                std::thread::sleep(std::time::Duration::from_millis(700));
+            }
+            host.idle();
+            host.size_asked_for()
+        });
+        assert_eq!(size, [795, 510]);
+        host.close_editor();
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs a display"]
 fn a_click_changes_the_sound_and_leaves_the_keys_to_the_host() {
     const SPACE: u8 = 65;
     const SECOND_INSTRUMENT: [i16; 2] = [90, 118];

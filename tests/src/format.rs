@@ -43,6 +43,8 @@ pub trait Plugin: Any {
     fn create_editor(&mut self, scale: f64) -> Result<[u32; 2]>;
     /// `parent` is a window of the system's, which outlives the editor.
     fn show_editor(&mut self, parent: usize) -> Result<()>;
+    /// The size in pixels that the open editor has last asked its host for.
+    fn size_asked_for(&mut self) -> Option<[u32; 2]>;
     fn close_editor(&mut self);
     /// Does the work that the plugin has asked to do on the main thread.
     fn idle(&mut self);
@@ -58,6 +60,8 @@ pub trait Processor: Send {
     fn reset(&mut self) {
         self.sleep_and_wake();
     }
+    /// Says with each block whether the song is playing.
+    fn set_rolling(&mut self, is_rolling: bool);
     fn tail_samples(&mut self) -> u32;
     /// The ids of the notes that the plugin has reported as over since the last call.
     fn take_note_ends(&mut self) -> Vec<i32> {

@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::{AcqRel, Release};
+use std::sync::atomic::Ordering::{AcqRel, Relaxed, Release};
 use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 
 use no_denormals::no_denormals;
@@ -15,14 +15,25 @@ use crate::shared::{Shared, lock};
 /// As in `timbrel render`. A fixed seed makes every bounce of a project the same.
 const SEED: u64 = 0;
 const EDITOR_EVENTS: usize = 256;
+/// Sustain and sostenuto.
+const HOLDING_PEDALS: [u8; 2] = [64, 66];
 /// Reported to hosts. One that put a silent plugin to sleep would not wake it for the on-screen keyboard.
 pub(crate) const ENDLESS_TAIL: u32 = u32::MAX;
+
+/// What a host says of a block.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Transport {
+    pub is_offline: bool,
+    /// Whether the song is playing, if the host says.
+    pub is_rolling: Option<bool>,
+}
 
 pub(crate) struct Instance {
     pub shared: Arc<Shared>,
     /// The audio thread only ever tries this lock. It fails if a host activates the plugin during a block.
     player: Mutex<Player>,
     has_moved_params: AtomicBool,
+    was_rolling: AtomicBool,
 }
 
 struct Player {
@@ -38,7 +49,7 @@ impl Instance {
         let (shared, (to_engine, from_editor)) = (Arc::<Shared>::default(), RingBuffer::new(EDITOR_EVENTS));
         let window = Window::new(shared.clone(), to_engine);
         let player = Mutex::new(Player { engine: None, setup: None, from_editor });
-        (Arc::new(Self { shared, player, has_moved_params: AtomicBool::new(false) }), window)
+        (Arc::new(Self { shared, player, has_moved_params: false.into(), was_rolling: false.into() }), window)
     }
 
     /// Tells whether it can play.
@@ -94,7 +105,7 @@ impl Instance {
 
     /// Fills `output`, while `feed` gives the block its events in order. An inactive instance is silent, and
     /// still takes parameters.
-    pub(crate) fn process(&self, output: Output, is_offline: bool, feed: impl FnOnce(&mut Block)) {
+    pub(crate) fn process(&self, output: Output, transport: Transport, feed: impl FnOnce(&mut Block)) {
         let mut player = try_lock(&self.player);
         let (engine, from_editor) =
             player.as_deref_mut().map(|player| (player.engine.as_mut(), &mut player.from_editor)).unzip();
@@ -102,12 +113,18 @@ impl Instance {
             Block { shared: &self.shared, engine: engine.flatten(), output, done: 0, is_news: false };
         let play = || {
             if let (Some(engine), Some(from_editor)) = (&mut block.engine, from_editor) {
-                engine.set_offline(is_offline);
+                engine.set_offline(transport.is_offline);
                 block.is_news = !engine.is_silent() || !from_editor.is_empty();
                 if self.has_moved_params.swap(false, AcqRel) {
                     follow_params(engine, &self.shared);
                 }
                 std::iter::from_fn(|| from_editor.pop().ok()).for_each(|event| engine.send(event));
+            }
+            // At a stop Ardour ends a song's notes and leaves its pedal down, which would hold a violin for ever.
+            let was_rolling =
+                transport.is_rolling.map(|is_rolling| self.was_rolling.swap(is_rolling, Relaxed));
+            if (was_rolling, transport.is_rolling, transport.is_offline) == (Some(true), Some(false), false) {
+                block.lift_pedals();
             }
             feed(&mut block);
             block.advance_to(usize::MAX);
@@ -199,6 +216,14 @@ impl Block<'_, '_> {
         if let Some(engine) = &mut self.engine {
             engine.send(event);
             self.is_news = true;
+        }
+    }
+
+    fn lift_pedals(&mut self) {
+        for channel in 0..16 {
+            HOLDING_PEDALS
+                .into_iter()
+                .for_each(|number| self.send(Event::Control { channel, number, value: 0.0 }));
         }
     }
 

@@ -101,7 +101,7 @@ impl Plugin for Timbrel {
         let mut channels = buffer.as_slice().iter_mut().map(|channel| &mut **channel);
         let output = Output { left: channels.next().unwrap_or_default(), right: channels.next() };
         self.instance.announce_params();
-        self.instance.process(output, false, |block| {
+        self.instance.process(output, Default::default(), |block| {
             while let Some(event) = context.next_event() {
                 block.advance_to(event.timing() as usize);
                 translate(event).into_iter().for_each(|event| block.send(event));

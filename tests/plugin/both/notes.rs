@@ -30,6 +30,7 @@ fn reset_and_the_channel_mode_messages_end_in_silence_at_any_moment() {
     for time_s in [0.01, 0.0517, 0.6] {
         assert_ends(&chord().midi(0.002, PEDAL_DOWN).midi(time_s, [0xB0, 120, 0]), "CC120");
         assert_ends(&chord().midi(time_s, [0xB0, 123, 0]), "CC123");
+        assert_ends(&held(60).midi(time_s, [0x90, 60, 0]), "a velocity of 0");
 
         let mut host = bouncing(&[VIOLIN, (Param::Room, "50")]);
         host.play(&chord().midi(0.002, PEDAL_DOWN), time_s).unwrap();

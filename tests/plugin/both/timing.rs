@@ -28,6 +28,21 @@ fn the_midi_setup_outlasts_a_sleep_and_an_activation_and_the_pedal_does_not() {
 }
 
 #[test]
+fn stopping_the_song_lifts_its_pedal_except_in_a_bounce() {
+    for is_offline in [false, true] {
+        let mut host = bouncing(&[(Param::Instrument, "violin")]);
+        host.set_offline(is_offline).unwrap();
+        let mut play = |is_rolling, score: Score| {
+            host.player().unwrap().processor.set_rolling(is_rolling);
+            host.play(&score, 3.0).unwrap().part(2.8..3.0).peak_db() > SILENT_DB
+        };
+        assert!(play(false, Score::default().midi(0.0, PEDAL_DOWN).note(0.0, 0.1, 60, 90)));
+        assert!(play(true, Score::default()));
+        assert_eq!(play(false, Score::default()), is_offline);
+    }
+}
+
+#[test]
 fn a_tail_is_reported_before_the_first_block() {
     assert!(live().player().unwrap().processor.tail_samples() > 0);
 }

@@ -1,5 +1,6 @@
 //! What the plugin may ask of the host.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
@@ -23,6 +24,7 @@ impl HostHandlers for Callbacks {
 #[derive(Default)]
 pub(crate) struct Requests {
     pub callback: AtomicBool,
+    pub size: Mutex<Option<[u32; 2]>>,
 }
 
 impl SharedHandler<'_> for Requests {
@@ -42,7 +44,8 @@ impl HostParamsImplShared for Requests {
 impl HostGuiImpl for Requests {
     fn resize_hints_changed(&self) {}
 
-    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
+        *self.size.lock().unwrap() = Some([size.width, size.height]);
         Ok(())
     }
 

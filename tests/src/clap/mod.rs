@@ -163,6 +163,10 @@ impl Plugin for ClapPlugin {
         Ok(gui.show(&plugin)?)
     }
 
+    fn size_asked_for(&mut self) -> Option<[u32; 2]> {
+        self.instance.access_shared_handler(|requests| *requests.size.lock().unwrap())
+    }
+
     fn close_editor(&mut self) {
         if let (true, Ok((gui, plugin))) =
             (std::mem::take(&mut self.has_editor), self.extension::<PluginGui>())

@@ -24,6 +24,7 @@ pub(super) struct ClapProcessor {
     events: EventBuffer,
     answers: EventBuffer,
     note_ends: Vec<i32>,
+    song: Option<TransportEvent>,
 }
 
 impl ClapProcessor {
@@ -36,7 +37,7 @@ impl ClapProcessor {
         plugin.start_processing()?;
         let [events, answers] = [(); 2].map(|()| EventBuffer::with_capacity(MOST_MESSAGES));
         let (ports, note_ends) = (AudioPorts::with_capacity(2, 1), Vec::with_capacity(MOST_MESSAGES));
-        Ok(Self { plugin, params, channels, ports, events, answers, note_ends })
+        Ok(Self { plugin, params, channels, ports, events, answers, note_ends, song: None })
     }
 }
 
@@ -54,7 +55,7 @@ impl Processor for ClapProcessor {
             &events,
             &mut self.answers.as_output(),
             None,
-            None,
+            self.song.as_ref(),
         )?;
         let ends = self.answers.iter().filter_map(|event| event.as_event::<NoteEndEvent>());
         self.note_ends.extend(ends.map(|end| end.pckn().raw_note_id()));
@@ -68,6 +69,12 @@ impl Processor for ClapProcessor {
 
     fn reset(&mut self) {
         self.plugin.reset();
+    }
+
+    fn set_rolling(&mut self, is_rolling: bool) {
+        // SAFETY: the event is plain numbers.
+        let song: &mut TransportEvent = self.song.insert(unsafe { std::mem::zeroed() });
+        song.flags.set(TransportFlags::IS_PLAYING, is_rolling);
     }
 
     fn tail_samples(&mut self) -> u32 {

@@ -193,6 +193,10 @@ impl Plugin for Vst3Plugin {
         check(unsafe { self.view.as_ref().context("no editor")?.attached(parent as *mut _, PLATFORM) })
     }
 
+    fn size_asked_for(&mut self) -> Option<[u32; 2]> {
+        self.services.size.get()
+    }
+
     fn close_editor(&mut self) {
         // SAFETY: see the module's note.
         self.view.take().map(|view| unsafe { (view.removed(), view.setFrame(ptr::null_mut())) });

@@ -27,6 +27,7 @@ pub(super) struct Vst3Processor {
     is_offline: Arc<AtomicBool>,
     edits: Arc<Mutex<Vec<(u32, f64)>>>,
     lists: ComWrapper<Lists>,
+    song: Option<ProcessContext>,
 }
 
 // SAFETY: the lists are this processor's alone, and the plugin keeps no reference to them after a block.
@@ -44,6 +45,7 @@ impl Vst3Processor {
             is_offline: plugin.is_offline.clone(),
             edits: plugin.services.edits.clone(),
             lists: ComWrapper::new(Lists::new()),
+            song: None,
         })
     }
 
@@ -97,8 +99,8 @@ impl Vst3Processor {
         let (channel, fraction) = (i16::from(status & 0x0F), |value: u8| f64::from(value) / 127.0);
         let note = Pckn::from_raw(0, channel, first.into(), -1);
         let (number, value) = match status & 0xF0 {
-            0x90 if second > 0 => return self.add(sample, Message::NoteOn(note, fraction(second))),
-            0x80 | 0x90 => return self.add(sample, Message::NoteOff(note)),
+            0x90 => return self.add(sample, Message::NoteOn(note, fraction(second))),
+            0x80 => return self.add(sample, Message::NoteOff(note)),
             0xA0 => {
                 return self
                     .add(sample, Message::Expression(note, NoteExpressionType::Pressure, fraction(second)));
@@ -144,7 +146,7 @@ impl Processor for Vst3Processor {
             outputParameterChanges: null_mut(),
             inputEvents: pointer(&self.lists),
             outputEvents: null_mut(),
-            processContext: null_mut(),
+            processContext: self.song.as_mut().map_or(null_mut(), std::ptr::from_mut),
         };
         // SAFETY: all that `data` points to outlives the call.
         check(unsafe { self.plugin.process(&mut data) })
@@ -153,6 +155,12 @@ impl Processor for Vst3Processor {
     fn sleep_and_wake(&mut self) {
         // SAFETY: the plugin is active.
         unsafe { (self.plugin.setProcessing(0), self.plugin.setProcessing(1)) };
+    }
+
+    fn set_rolling(&mut self, is_rolling: bool) {
+        let state = if is_rolling { ProcessContext_::StatesAndFlags_::kPlaying as u32 } else { 0 };
+        // SAFETY: the context is plain numbers.
+        self.song = Some(ProcessContext { state, ..unsafe { std::mem::zeroed() } });
     }
 
     fn tail_samples(&mut self) -> u32 {

@@ -1,6 +1,6 @@
 //! What a VST3 plugin may ask of its host.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ffi::c_void;
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 use std::slice;
@@ -20,13 +20,19 @@ pub(super) fn pointer<I: Interface>(object: &ComWrapper<impl Class>) -> *mut I {
 pub(super) struct Services {
     main_thread: ThreadId,
     timers: RefCell<Vec<ComPtr<ITimerHandler>>>,
+    pub size: Cell<Option<[u32; 2]>>,
     /// The editor's changes, which go back to the plugin with the next block.
     pub edits: Arc<Mutex<Vec<(u32, f64)>>>,
 }
 
 impl Services {
     pub(super) fn new() -> Self {
-        Self { main_thread: thread::current().id(), timers: RefCell::default(), edits: Arc::default() }
+        Self {
+            main_thread: thread::current().id(),
+            timers: RefCell::default(),
+            size: Cell::default(),
+            edits: Arc::default(),
+        }
     }
 
     pub(super) fn has_timers(&self) -> bool {
@@ -77,7 +83,10 @@ impl IPlugFrameTrait for Services {
     unsafe fn resizeView(&self, view: *mut IPlugView, size: *mut ViewRect) -> tresult {
         self.on_main_thread();
         // SAFETY: the plugin passes its view and a rectangle.
-        unsafe { ComRef::from_raw(view).map_or(kInvalidArgument, |view| view.onSize(size)) }
+        unsafe {
+            self.size.set(Some([(*size).right as u32, (*size).bottom as u32]));
+            ComRef::from_raw(view).map_or(kInvalidArgument, |view| view.onSize(size))
+        }
     }
 }
 

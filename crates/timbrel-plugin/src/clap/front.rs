@@ -9,7 +9,7 @@ use std::ptr;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use clap_sys::events::{clap_input_events, clap_output_events};
+use clap_sys::events::{CLAP_TRANSPORT_IS_PLAYING, clap_input_events, clap_output_events};
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui, clap_plugin_gui};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_param_info, clap_plugin_params};
 use clap_sys::ext::render::{CLAP_EXT_RENDER, CLAP_RENDER_OFFLINE, clap_plugin_render};
@@ -24,7 +24,7 @@ use timbrel_engine::Param;
 use super::note_ends::NoteEnds;
 use super::{events, text};
 use crate::Timbrel;
-use crate::instance::{ENDLESS_TAIL, Instance, Output, try_lock};
+use crate::instance::{ENDLESS_TAIL, Instance, Output, Transport, try_lock};
 
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
 static RENDER: clap_plugin_render =
@@ -108,7 +108,13 @@ impl Front {
 
     /// # Safety
     /// The lists are null or the host's own for this call.
-    unsafe fn play(&self, output: Output, input: *const clap_input_events, out: *const clap_output_events) {
+    unsafe fn play(
+        &self,
+        output: Output,
+        is_rolling: Option<bool>,
+        input: *const clap_input_events,
+        out: *const clap_output_events,
+    ) {
         // SAFETY: by the caller's promise. With no input, nice-plug only passes on the editor's gestures.
         unsafe {
             if let Some(flush) = self.theirs.params.flush {
@@ -121,7 +127,8 @@ impl Front {
             }
             let Some(mut note_ends) = try_lock(&self.note_ends) else { return };
             self.instance.announce_params();
-            self.instance.process(output, self.is_offline.load(Relaxed), |block| {
+            let transport = Transport { is_offline: self.is_offline.load(Relaxed), is_rolling };
+            self.instance.process(output, transport, |block| {
                 events::play(input, block, &mut note_ends);
                 note_ends.report(block, out);
             });
@@ -155,7 +162,8 @@ unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_proc
         let output = port.map_or_else(Output::default, |port| {
             Output::from_raw(port.data32, port.channel_count as usize, block.frames_count as usize)
         });
-        Front::of(plugin).play(output, block.in_events, block.out_events);
+        let is_rolling = block.transport.as_ref().map(|song| song.flags & CLAP_TRANSPORT_IS_PLAYING != 0);
+        Front::of(plugin).play(output, is_rolling, block.in_events, block.out_events);
     }
     CLAP_PROCESS_CONTINUE
 }
@@ -166,7 +174,7 @@ unsafe extern "C" fn flush(
     out: *const clap_output_events,
 ) {
     // SAFETY: the host passes its plugin, and lists that last for the call.
-    unsafe { Front::of(plugin).play(Output::default(), input, out) };
+    unsafe { Front::of(plugin).play(Output::default(), None, input, out) };
 }
 
 unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {

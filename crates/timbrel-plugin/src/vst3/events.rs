@@ -142,7 +142,11 @@ unsafe fn translate(event: &Vst::Event) -> Option<Event> {
 }
 
 fn note_on(event: &NoteOnEvent) -> Option<Event> {
-    let Notes { channel, key, id } = notes(event.channel, event.pitch, event.noteId);
+    let notes @ Notes { channel, key, id } = notes(event.channel, event.pitch, event.noteId);
+    // MIDI's other way to end a note, should a host pass it on as it came.
+    if event.velocity == 0.0 {
+        return Some(Event::NoteOff(notes));
+    }
     let semitones = if event.tuning.is_finite() { event.tuning / 100.0 } else { 0.0 };
     Some(Event::TunedNoteOn {
         channel: channel.unwrap_or(0),

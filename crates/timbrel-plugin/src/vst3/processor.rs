@@ -6,8 +6,9 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
 use super::{Component, answer, status};
-use crate::instance::{ENDLESS_TAIL, Output, try_lock};
+use crate::instance::{ENDLESS_TAIL, Output, Transport, try_lock};
 
+const PLAYING: u32 = ProcessContext_::StatesAndFlags_::kPlaying as u32;
 const SINGLE_PRECISION: i32 = SymbolicSampleSizes_::kSample32 as i32;
 
 impl IAudioProcessorTrait for Component {
@@ -75,7 +76,9 @@ impl IAudioProcessorTrait for Component {
                 });
             // Each block says what it is, where the setup may be stale. Rendering ahead is live.
             let is_offline = data.processMode == ProcessModes_::kOffline as i32;
-            self.instance.process(output, is_offline, |block| timeline.play(data, block));
+            let is_rolling = data.processContext.as_ref().map(|context| context.state & PLAYING != 0);
+            self.instance
+                .process(output, Transport { is_offline, is_rolling }, |block| timeline.play(data, block));
         }
         kResultOk
     }
@@ -87,6 +90,6 @@ impl IAudioProcessorTrait for Component {
 
 impl IProcessContextRequirementsTrait for Component {
     unsafe fn getProcessContextRequirements(&self) -> u32 {
-        0
+        IProcessContextRequirements_::Flags_::kNeedTransportState as u32
     }
 }

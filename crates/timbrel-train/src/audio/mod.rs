@@ -46,6 +46,7 @@ impl Audio {
         };
         let mut mix = vec![0.0; self.frames()];
         for (channel, energy) in self.channels.iter().zip(&energies) {
+            cancel::check();
             let limit = OPPOSITE_CORRELATION * energy.sqrt() * energies[loudest].sqrt();
             let sign = if dot(channel, &self.channels[loudest]) < limit { -1.0 } else { 1.0 };
             let gain = sign / self.channels.len() as f32;

@@ -12,6 +12,7 @@ use nice_plug_egui::{Frame, KeyCapture, NiceEguiApp};
 
 use super::Geometry;
 use super::embedding::{self, Embedding};
+use super::resize::Asker;
 use crate::editor::controls::Controls;
 use crate::editor::{Editor, SMALLEST_SIZE};
 use crate::shared::lock;
@@ -25,6 +26,7 @@ pub(super) struct App {
     zoom: f32,
     embedding: Option<Embedding>,
     lifeline: Option<Sender<()>>,
+    asker: Option<Asker>,
 }
 
 impl App {
@@ -34,8 +36,9 @@ impl App {
         controls: Controls,
         zoom: f32,
         lifeline: Sender<()>,
+        asker: Option<Asker>,
     ) -> Self {
-        Self { editor, geometry, controls, zoom, embedding: None, lifeline: Some(lifeline) }
+        Self { editor, geometry, controls, zoom, embedding: None, lifeline: Some(lifeline), asker }
     }
 
     fn follow_zoom(&mut self, context: &Context) {
@@ -87,6 +90,9 @@ impl NiceEguiApp for App {
             }
         }
         self.share_keys(ui.ctx(), frame);
+        if let Some(asker) = &mut self.asker {
+            asker.ask(ui.ctx(), frame.baseview_window().size().physical);
+        }
     }
 
     /// `size` counts the zoom as part of the scale.

@@ -10,6 +10,7 @@ use nice_plug::editor::{EditorHandle, ParentWindowHandle};
 use nice_plug_egui::EguiEditorHandle;
 use nice_plug_egui::baseview::{Error, Window};
 
+use super::resize::Granter;
 use crate::repaint::Repaint;
 
 /// A window's thread that takes longer than this to end is stuck, and must not take the host with it.
@@ -19,11 +20,12 @@ pub struct OpenWindow {
     window: ManuallyDrop<Window>,
     /// Disconnects when the window's own thread has ended, or at once where it has none.
     thread_end: Receiver<()>,
+    granter: Option<Granter>,
 }
 
 impl OpenWindow {
-    pub(super) fn new(window: Window, thread_end: Receiver<()>) -> Self {
-        Self { window: ManuallyDrop::new(window), thread_end }
+    pub(super) fn new(window: Window, thread_end: Receiver<()>, granter: Option<Granter>) -> Self {
+        Self { window: ManuallyDrop::new(window), thread_end, granter }
     }
 }
 
@@ -52,7 +54,7 @@ impl EditorHandle for WindowHandle {
     type Window = OpenWindow;
     type Error = Error;
 
-    /// This is the standalone app's whole life, so the receiver need not be freed.
+    /// This is the standalone app's whole life, so the rest need not be freed.
     fn run_until_closed(open: OpenWindow) -> Result<(), Error> {
         // SAFETY: `open` is never dropped, so the window is taken once.
         unsafe { ManuallyDrop::take(&mut ManuallyDrop::new(open).window) }.run_until_closed()
@@ -83,7 +85,7 @@ impl EditorHandle for WindowHandle {
     }
 
     fn host_main_thread_callback(&self, open: &OpenWindow) {
-        self.inner.host_main_thread_callback(&open.window);
+        open.granter.iter().for_each(|granter| granter.grant(&open.window));
     }
 
     fn param_value_changed(&self, _: &str, _: f32) {

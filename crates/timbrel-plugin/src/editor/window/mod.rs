@@ -5,6 +5,7 @@ mod app;
 #[cfg_attr(target_os = "linux", path = "x11.rs")]
 mod embedding;
 mod handle;
+mod resize;
 
 use std::error::Error;
 use std::sync::{Arc, Mutex, mpsc};
@@ -79,7 +80,7 @@ impl nice_plug::editor::Editor for Window {
         wait_for_parent: bool,
         host_scale: Option<f64>,
         gui: GuiContext,
-        host: Option<HostMethods>,
+        mut host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
         let settings = EguiNiceSettings::new()
             .with_tile("Timbrel")
@@ -87,15 +88,17 @@ impl nice_plug::editor::Editor for Window {
             .with_repaint_poll_interval(METER_INTERVAL);
         let (points, zoom) = (lock(&self.geometry).points, self.shared.zoom());
         let (lifeline, thread_end) = mpsc::channel();
+        let (asker, granter) = host.take_if(|_| cfg!(target_os = "linux")).map(resize::link).unzip();
         let controls = Controls::new(self.shared.clone(), gui.clone(), self.to_engine.clone());
-        let app = App::new(self.editor.clone(), self.geometry.clone(), controls, zoom, lifeline);
+        let app = App::new(self.editor.clone(), self.geometry.clone(), controls, zoom, lifeline, asker);
         let (size, repaint) =
             (EguiEditorState::from_size(logical(points), zoom), self.shared.repaint.clone());
         let editor = create_egui_editor(size, repaint.notifier.clone(), settings, app).ok_or("no editor")?;
         // Given the host's scale at once, baseview 0.4 on X11 scales the contents but not the window.
         let SpawnedEditor { handle, window } = editor.spawn(parent, wait_for_parent, None, gui, host)?;
         drop(editor);
-        let (handle, window) = (WindowHandle::new(handle, repaint), OpenWindow::new(window, thread_end));
+        let (handle, window) =
+            (WindowHandle::new(handle, repaint), OpenWindow::new(window, thread_end, granter));
         if let Some(scale) = host_scale {
             handle.set_fallback_scale_factor(scale, &window)?;
         }
