@@ -16,7 +16,7 @@ jobs:
       matrix:
         os: [ubuntu-22.04, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 90
+    timeout-minutes: 120
     env:
       CARGO_TARGET_DIR: ${{ github.workspace }}/target
     steps:
@@ -27,6 +27,7 @@ jobs:
         with:
           toolchain: "1.95"
           components: clippy, rustfmt
+          targets: ${{ runner.os == 'macOS' && 'aarch64-apple-darwin, x86_64-apple-darwin' || '' }}
       - uses: Swatinem/rust-cache@v2
       - uses: actions/setup-python@v5
         with:
@@ -44,3 +45,24 @@ jobs:
           name: timbrel-${{ runner.os }}
           path: target/packages/timbrel-*
           if-no-files-found: error
+
+  release:
+    if: startsWith(github.ref, 'refs/tags/v')
+    needs: build
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          pattern: timbrel-*
+          merge-multiple: true
+      - name: Attach the three archives to the tag's release
+        env:
+          GH_TOKEN: ${{ github.token }}
+          GH_REPO: ${{ github.repository }}
+        run: |
+          gh release view "$GITHUB_REF_NAME" >/dev/null 2>&1 ||
+            gh release create "$GITHUB_REF_NAME" --verify-tag --title "Timbrel $GITHUB_REF_NAME" \
+              --notes "Download the archive for your system, and follow INSTALL.txt in it."
+          gh release upload "$GITHUB_REF_NAME" --clobber timbrel-*

@@ -1,7 +1,9 @@
-//! Tests that need an X display. `cargo xtask test` runs them under Xvfb.
-#![cfg(target_os = "linux")]
+//! Tests that need a display with OpenGL. `cargo xtask test` runs them under Xvfb.
+#![cfg(any(target_os = "linux", windows))]
 
+#[cfg_attr(windows, path = "frame_windows.rs")]
 mod frame;
+#[cfg(target_os = "linux")]
 mod standalone;
 mod stress;
 mod window;

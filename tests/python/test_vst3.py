@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 import time
 import unittest
 from pathlib import Path
@@ -32,7 +33,9 @@ pedalboard._pedalboard.PARAMETER_NAME_REGEXES_TO_IGNORE.add(re.compile("MIDI Ch"
 
 
 def load() -> Any:  # noqa: ANN401 (pedalboard makes a plugin's attributes at run time)
-    return pedalboard.load_plugin(str(TARGET / "bundled/Timbrel.vst3"))
+    # On Windows pedalboard opens only the file inside a bundle.
+    inside = "Contents/x86_64-win/Timbrel.vst3" if sys.platform == "win32" else ""
+    return pedalboard.load_plugin(str(TARGET / "bundled/Timbrel.vst3" / inside))
 
 
 def play(plugin: Any, score: Score, length_s: float) -> Audio:  # noqa: ANN401
@@ -105,8 +108,7 @@ class Vst3(unittest.TestCase):
     def test_a_restored_project_sounds_the_same_from_sample_0(self) -> None:
         first = load()
         first.instrument = "guitar"
-        # The change arrives with a block. A power of two of samples is a whole number of synthesis frames.
-        play(first, [], (2**15 + 0.5) / RATE_HZ)
+        # No block comes between the change and the saving.
         takes = []
         for state in (first.raw_state, load().raw_state):
             plugin = load()

@@ -1,6 +1,6 @@
-//! Copies the bundles to the folders where hosts look for the user's plugins.
+//! Copies the bundles to the folders where hosts look for plugins.
 
-use std::env::consts::OS;
+use std::env::{self, consts::OS};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -8,25 +8,42 @@ use anyhow::{Context, Result};
 use crate::bundle::{CLAP, VST3, bundle};
 use crate::workspace::{Workspace, copy, remove};
 
-pub(crate) fn install(workspace: &Workspace) -> Result<()> {
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Scope {
+    User,
+    /// Some Windows hosts scan no other folder.
+    System,
+}
+
+pub(crate) fn install(workspace: &Workspace, scope: Scope) -> Result<()> {
+    let base = match (scope, cfg!(windows)) {
+        (Scope::User, true) => dirs::data_local_dir().map(|local| local.join("Programs").join("Common")),
+        (Scope::User, false) => dirs::home_dir(),
+        (Scope::System, true) => env::var_os("CommonProgramFiles").map(PathBuf::from),
+        (Scope::System, false) => Some("/".into()),
+    };
+    let base = base.context("cannot find the folder for plugins")?;
     bundle(workspace)?;
-    let base = if cfg!(windows) { dirs::data_local_dir() } else { dirs::home_dir() };
-    let base = base.context("cannot find your home folder")?;
     for (name, format) in [(VST3, "VST3"), (CLAP, "CLAP")] {
-        let installed = plugin_folder(OS, &base, format).join(name);
-        replace(&workspace.bundled().join(name), &installed)?;
+        let installed = plugin_folder(OS, scope, &base, format).join(name);
+        replace(&workspace.bundled().join(name), &installed).context(match scope {
+            Scope::User => "cannot install; close any host that has Timbrel loaded",
+            Scope::System => {
+                "cannot install; run this as an administrator, with no host that has Timbrel loaded"
+            }
+        })?;
         println!("Installed {}", installed.display());
     }
     Ok(())
 }
 
-/// The per-user folder that the format's specification names. `base` is %LOCALAPPDATA% on Windows and the
-/// home folder elsewhere.
-fn plugin_folder(os: &str, base: &Path, format: &str) -> PathBuf {
-    match os {
-        "windows" => base.join("Programs").join("Common").join(format),
-        "macos" => base.join("Library/Audio/Plug-Ins").join(format),
-        _ => base.join(format!(".{}", format.to_lowercase())),
+/// The folder that the format's specification names.
+fn plugin_folder(os: &str, scope: Scope, base: &Path, format: &str) -> PathBuf {
+    match (os, scope) {
+        ("windows", _) => base.join(format),
+        ("macos", _) => base.join("Library/Audio/Plug-Ins").join(format),
+        (_, Scope::User) => base.join(format!(".{}", format.to_lowercase())),
+        (_, Scope::System) => base.join("usr/lib").join(format.to_lowercase()),
     }
 }
 
@@ -45,15 +62,15 @@ mod tests {
 
     #[test]
     fn each_system_gets_its_standard_folders() {
-        for (os, format, expected) in [
-            ("linux", "VST3", "base/.vst3"),
-            ("linux", "CLAP", "base/.clap"),
-            ("macos", "VST3", "base/Library/Audio/Plug-Ins/VST3"),
-            ("macos", "CLAP", "base/Library/Audio/Plug-Ins/CLAP"),
-            ("windows", "VST3", "base/Programs/Common/VST3"),
-            ("windows", "CLAP", "base/Programs/Common/CLAP"),
+        for (os, scope, format, expected) in [
+            ("linux", Scope::User, "VST3", "base/.vst3"),
+            ("linux", Scope::User, "CLAP", "base/.clap"),
+            ("linux", Scope::System, "CLAP", "base/usr/lib/clap"),
+            ("macos", Scope::User, "VST3", "base/Library/Audio/Plug-Ins/VST3"),
+            ("macos", Scope::System, "CLAP", "base/Library/Audio/Plug-Ins/CLAP"),
+            ("windows", Scope::System, "VST3", "base/VST3"),
         ] {
-            assert_eq!(plugin_folder(os, Path::new("base"), format), Path::new(expected));
+            assert_eq!(plugin_folder(os, scope, Path::new("base"), format), Path::new(expected));
         }
     }
 }

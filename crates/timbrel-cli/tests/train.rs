@@ -97,3 +97,22 @@ fn an_error_that_quotes_a_file_cannot_steer_the_terminal() {
     let error = String::from_utf8(error).unwrap();
     assert!(error.contains("[31mred") && !error.contains('\u{1b}'), "{error:?}");
 }
+
+#[test]
+fn a_whole_path_with_spaces_and_accents_trains_and_plays() {
+    let scratch = tempfile::tempdir().unwrap();
+    // On Windows it begins with a drive.
+    let folder = scratch.path().join("Meine Flöten & Gäste");
+    std::fs::create_dir_all(folder.join("prise n° 1")).unwrap();
+    record(&folder.join("prise n° 1/é.wav"));
+    std::fs::write(folder.join("liste à jour.csv"), "file,key\nprise n° 1\\é.wav,57\n").unwrap();
+    let [list, instrument] =
+        ["liste à jour.csv", "Flöte ½.timbrel"].map(|name| folder.join(name).display().to_string());
+    let run = timbrel(scratch.path(), &["train", &list, "-o", &instrument]);
+    assert!(run.status.success(), "{}", String::from_utf8_lossy(&run.stderr));
+    assert_eq!(entries(&folder), ["Flöte ½.timbrel", "liste à jour.csv", "prise n° 1"]);
+    let demo = concat!(env!("CARGO_MANIFEST_DIR"), "/../../assets/demo.mid");
+    assert!(
+        timbrel(&folder, &["render", demo, "--instrument", &instrument, "-o", "écoute.wav"]).status.success()
+    );
+}

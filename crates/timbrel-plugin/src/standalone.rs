@@ -8,6 +8,8 @@ use timbrel_plugin::Timbrel;
 const CLIENT_NAME: &str = "timbrel-probe";
 
 fn main() -> ExitCode {
+    // SAFETY: this program has its process to itself. Otherwise Windows would blur it on a scaled display.
+    unsafe { nice_plug_egui::baseview::assume_standalone_in_process() };
     let mut args: Vec<String> = std::env::args().collect();
     // nice-plug connects no MIDI input unless it is told to, and a keyboard should just play.
     if !args.iter().any(|arg| arg.contains("midi-input") || arg == "--help" || arg == "-h") {

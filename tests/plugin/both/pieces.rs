@@ -29,7 +29,8 @@ fn a_piece_plays_without_clipping_clicks_or_hung_notes() {
 fn the_plugin_sounds_as_the_command_does() {
     let folder = tempfile::tempdir().unwrap();
     let wav = folder.path().join("demo.wav");
-    let mut render = Command::new(in_target_folder("release/timbrel").unwrap());
+    let mut render =
+        Command::new(in_target_folder(&format!("release/timbrel{}", std::env::consts::EXE_SUFFIX)).unwrap());
     assert!(render.arg("render").arg(demo()).arg("-o").arg(&wav).output().unwrap().status.success());
     assert_same(&Audio::open(&wav).unwrap().part(0.0..10.0), &bounce(&[], &read(&demo()), 10.0));
 }
