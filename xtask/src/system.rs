@@ -75,10 +75,11 @@ impl System {
                 "Rust has no standard library for {triple}. Add it:\n  rustup target add {triple}\n\
                  or, on Debian without rustup's downloads:\n  sudo apt-get install rustc-web cargo-web rust-web-src"
             );
+            // With `test` named, building and testing share one build of every dependency.
             command
                 .env("RUSTC", DEBIAN_RUSTC)
                 .env("RUSTC_BOOTSTRAP", "1")
-                .arg("-Zbuild-std=std,panic_unwind");
+                .arg("-Zbuild-std=std,panic_unwind,test");
         }
         self.set_c_tools(triple, subcommand, &mut command)?;
         Ok(command)
