@@ -96,6 +96,8 @@ impl System {
                 );
                 require("clang", "clang llvm").and(require("llvm-ar", "clang llvm"))?;
                 command.env(format!("CC_{lower}"), "clang").env(format!("AR_{lower}"), "llvm-ar");
+                // Apple's headers are not here, and Linux's must not stand in.
+                command.env(format!("CFLAGS_{lower}"), "-ffreestanding");
             }
             "windows" if OS != "windows" => {
                 ensure!(

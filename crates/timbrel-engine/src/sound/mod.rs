@@ -2,6 +2,8 @@
 
 mod grid;
 mod network;
+#[cfg(windows)]
+mod no_child;
 mod note;
 mod packed;
 mod timbre;

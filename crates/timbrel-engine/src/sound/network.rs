@@ -41,6 +41,8 @@ impl Network {
 fn environment() -> ort::Result<&'static Environment> {
     static ENVIRONMENT: OnceLock<Result<Environment, String>> = OnceLock::new();
     let environment = ENVIRONMENT.get_or_init(|| {
+        #[cfg(windows)]
+        super::no_child::settle_cache_sizes();
         ort::set_api(OrtApi { GetTypeInfo: no_type_info, ..ort_tract::api() });
         ort::init().build().map_err(|cause| cause.to_string())
     });
