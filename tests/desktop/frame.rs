@@ -13,6 +13,11 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
+    /// On X11 the scale is whatever the host says.
+    pub(crate) fn scale_nearest(wanted: f64) -> f64 {
+        wanted
+    }
+
     /// At the top left of the screen.
     pub(crate) fn new(size: [u32; 2]) -> Self {
         let (display, _) = x11rb::connect(None).unwrap();

@@ -1,5 +1,6 @@
 //! A host's window for the editor, on Windows. Every call passes handles that this frame owns.
 
+use std::ffi::c_void;
 use std::ptr::{null, null_mut};
 
 use windows_sys::Win32::Foundation::HWND;
@@ -7,12 +8,37 @@ use windows_sys::Win32::Graphics::Gdi::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 use windows_sys::w;
 
+const GL_BACK: u32 = 0x0405;
+const GL_BGRA: u32 = 0x80E1;
+const GL_UNSIGNED_BYTE: u32 = 0x1401;
+
+#[link(name = "opengl32")]
+unsafe extern "system" {
+    fn wglCreateContext(surface: HDC) -> *mut c_void;
+    fn wglMakeCurrent(surface: HDC, context: *mut c_void) -> i32;
+    fn wglDeleteContext(context: *mut c_void) -> i32;
+    fn glReadBuffer(buffer: u32);
+    fn glReadPixels(x: i32, y: i32, width: i32, height: i32, format: u32, kind: u32, pixels: *mut u8);
+}
+
 pub(crate) struct Frame {
     window: HWND,
     size: [i32; 2],
 }
 
 impl Frame {
+    /// On Windows the editor follows the system's scale, so that is the one that a host would pass on.
+    pub(crate) fn scale_nearest(_: f64) -> f64 {
+        // SAFETY: the screen's context is released again.
+        unsafe {
+            SetProcessDPIAware();
+            let screen = GetDC(null_mut());
+            let dots_per_inch = GetDeviceCaps(screen, LOGPIXELSX as i32);
+            ReleaseDC(null_mut(), screen);
+            f64::from(dots_per_inch) / 96.0
+        }
+    }
+
     /// At the top left of the screen.
     pub(crate) fn new(size: [u32; 2]) -> Self {
         let (size @ [width, height], style) =
@@ -65,20 +91,22 @@ impl Frame {
         unsafe { GetWindow(self.window, GW_CHILD) }.is_null()
     }
 
-    /// Blue, green, red and a spare byte for each pixel of the lowest rows.
+    /// Blue, green, red and a spare byte for each pixel of the lowest rows. They are read through OpenGL, because
+    /// Wine 8 draws a child window without copying it to the screen.
     pub(crate) fn bottom_rows(&self, rows: u32) -> Vec<u8> {
-        let ([width, height], rows) = (self.size, rows as i32);
+        let (width, rows) = (self.size[0], rows as i32);
         let mut pixels = vec![0; (4 * width * rows) as usize];
-        // SAFETY: `pixels` has room for the bitmap, and all that is made here is freed here.
+        // SAFETY: `pixels` has room for the rows, and the editor, on this same thread, is between frames.
         unsafe {
-            let screen = GetDC(null_mut());
-            let (memory, bitmap) = (CreateCompatibleDC(screen), CreateCompatibleBitmap(screen, width, rows));
-            SelectObject(memory, bitmap);
-            BitBlt(memory, 0, 0, width, rows, screen, 0, height - rows, SRCCOPY);
-            GetBitmapBits(bitmap, pixels.len() as i32, pixels.as_mut_ptr().cast());
-            DeleteDC(memory);
-            DeleteObject(bitmap);
-            ReleaseDC(null_mut(), screen);
+            let editor = GetWindow(self.window, GW_CHILD);
+            let surface = GetDC(editor);
+            let context = wglCreateContext(surface);
+            assert!(!editor.is_null() && wglMakeCurrent(surface, context) != 0);
+            glReadBuffer(GL_BACK);
+            glReadPixels(0, 0, width, rows, GL_BGRA, GL_UNSIGNED_BYTE, pixels.as_mut_ptr());
+            wglMakeCurrent(null_mut(), null_mut());
+            wglDeleteContext(context);
+            ReleaseDC(editor, surface);
         }
         pixels
     }

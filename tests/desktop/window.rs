@@ -19,6 +19,7 @@ fn playing(format: Format) -> Host {
 }
 
 pub(crate) fn open(plugin: &mut dyn Plugin, scale: f64) -> Frame {
+    let scale = Frame::scale_nearest(scale);
     let size = plugin.create_editor(scale).unwrap();
     assert_eq!(f64::from(size[0]), 1060.0 * scale);
     let frame = Frame::new(size);

@@ -57,7 +57,17 @@ fn test_windows(native: &Workspace) -> Result<()> {
     windows.build(&["--bins"])?;
     let test = || anyhow::Ok(wine.adopt(windows.cargo("test")?));
     run(&mut on_virtual_display(test()?.args(["--tests", "--no-fail-fast"])))?;
-    run(&mut on_virtual_display(test()?.args(["--test", "desktop", "--", "--ignored", "--test-threads=1"])))
+    for dots_per_inch in [144, 96] {
+        wine.restart_at(&windows, dots_per_inch)?;
+        run(&mut on_virtual_display(test()?.args([
+            "--test",
+            "desktop",
+            "--",
+            "--ignored",
+            "--test-threads=1",
+        ])))?;
+    }
+    Ok(())
 }
 
 /// The emulator is too slow for more than the engine and its network.

@@ -54,6 +54,24 @@ impl Wine {
         command
     }
 
+    /// Sets the display's scale, and waits for Wine's own programs to end, as they hold on to the scale and the display.
+    pub(crate) fn restart_at(&self, workspace: &Workspace, dots_per_inch: u32) -> Result<()> {
+        let mut set = self.adopt(workspace.command("wine"));
+        set.args([
+            "reg",
+            "add",
+            r"HKCU\Control Panel\Desktop",
+            "/v",
+            "LogPixels",
+            "/t",
+            "REG_DWORD",
+            "/f",
+            "/d",
+        ]);
+        run(set.arg(dots_per_inch.to_string()))?;
+        run(self.adopt(workspace.command("wineserver")).arg("--wait"))
+    }
+
     /// The DLLs that a program or library imports and that are not the system's.
     pub(crate) fn missing_imports(&self, file: &Path) -> Result<Vec<String>> {
         let headers = stdout_of("x86_64-w64-mingw32-objdump", &["-p", &file.to_string_lossy()])
