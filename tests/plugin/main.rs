@@ -4,6 +4,7 @@
 #![allow(clippy::duplicate_mod)]
 
 mod clap;
+mod released;
 mod vst3;
 
 use timbrel_engine::Param;
@@ -21,6 +22,15 @@ const PEDAL_UP: [u8; 3] = [0xB0, 64, 0];
 
 fn fixture(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// `stored` is the JSON of what `Audio::band_levels_db` gave in a release.
+fn assert_band_levels(heard: &[Vec<f64>], stored: &[u8]) {
+    let stored: Vec<Vec<f64>> = serde_json::from_slice(stored).unwrap();
+    assert_eq!(heard.len(), stored.len());
+    for (heard_db, stored_db) in heard.concat().into_iter().zip(stored.concat()) {
+        assert!((heard_db - stored_db).abs() < 0.2, "{heard:.1?}");
+    }
 }
 
 /// One note from sample 0, never released.

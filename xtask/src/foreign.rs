@@ -70,15 +70,19 @@ fn test_windows(native: &Workspace) -> Result<()> {
     Ok(())
 }
 
-/// The emulator is too slow for more than the engine and its network.
+/// The emulator is too slow for more than one piece, the synthesis, and the engine's loading and playing of states.
 fn test_arm(native: &Workspace) -> Result<()> {
     let arm = native.for_target(ARM_TARGET)?;
     require(QEMU[0], "qemu-user")?;
     arm.build(&["--bin", "timbrel"])?;
     compare_renders(native, arm.command(QEMU[0]).args(&QEMU[1..]).arg(arm.binary_path("timbrel")))?;
-    let mut test = arm.cargo("test")?;
-    test.env("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER", QEMU.join(" "));
-    run(test.args(["--test", "engine", "--test", "synth", "--test", "effects"]))
+    for chosen in [&["--test", "synth", "--test", "effects"][..], &["--test", "engine", "state::"]] {
+        run(arm
+            .cargo("test")?
+            .env("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER", QEMU.join(" "))
+            .args(chosen))?;
+    }
+    Ok(())
 }
 
 /// `theirs` runs the other system's `timbrel`.

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use timbrel_engine::NoteRenderer;
 use timbrel_instrument::labels::printable;
 use timbrel_train::audio::Audio;
-use timbrel_train::score::{self, NoteScores, Scores};
+use timbrel_train::score::{self, NoteScores, Scores, TextureScores};
 
 use crate::source;
 
@@ -48,7 +48,10 @@ pub(crate) fn run(args: Args) -> Result<()> {
         }
         return Ok(writeln!(out, "{summary:#}")?);
     }
-    writeln!(out, "         spectrum dB  attack dB   life  noise dB")?;
+    writeln!(
+        out,
+        "         spectrum dB  attack dB   life  noise dB  pulse dB   ring  beats dB  flutter dB  stereo dB"
+    )?;
     if args.each {
         for note in &notes {
             let file = printable(&note.path.file_name().unwrap_or_default().to_string_lossy());
@@ -73,11 +76,16 @@ pub(crate) fn note_renderer(
 }
 
 fn row(player: &str, scores: Option<Scores>) -> String {
-    let Some(Scores { spectrum_db, attack_db, life, noise_db, .. }) = scores else {
+    let Some(Scores { spectrum_db, attack_db, life, noise_db, texture, .. }) = scores else {
         return format!("{player:<8} has no other note to play");
     };
     let life = life.map_or("-".into(), |life| format!("{life:.2}"));
-    format!("{player:<8} {spectrum_db:>11.2} {attack_db:>10.2} {life:>6} {noise_db:>+9.2}")
+    let [pulse, ring, beats, flutter, stereo] =
+        texture.values().map(|gap| gap.map_or("-".into(), |gap| format!("{gap:+.2}")));
+    format!(
+        "{player:<8} {spectrum_db:>11.2} {attack_db:>10.2} {life:>6} {noise_db:>+9.2} \
+         {pulse:>9} {ring:>6} {beats:>9} {flutter:>11} {stereo:>10}"
+    )
 }
 
 fn describe(note: &NoteScores) -> Value {
@@ -91,12 +99,16 @@ fn describe(note: &NoteScores) -> Value {
 }
 
 fn measures(scores: Scores) -> Value {
-    json!({
+    let mut measures = json!({
         "spectrum": rounded(scores.spectrum_db),
         "attack": rounded(scores.attack_db),
         "life": scores.life.map(rounded),
         "noise": rounded(scores.noise_db),
-    })
+    });
+    for (name, gap) in TextureScores::NAMES.into_iter().zip(scores.texture.values()) {
+        measures[name] = json!(gap.map(rounded));
+    }
+    measures
 }
 
 fn rounded(value: f32) -> f64 {

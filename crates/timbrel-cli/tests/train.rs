@@ -54,6 +54,11 @@ fn a_folder_becomes_an_instrument_with_a_report() {
 
     let page = std::fs::read_to_string(folder.join("out.html")).unwrap();
     assert_eq!(page.matches("data:image/png;base64,iVBOR").count(), 2);
+    // Clips that differed in length or format would give the quiz away.
+    let clips: Vec<&str> =
+        page.split("data:audio/wav;base64,").skip(1).filter_map(|rest| rest.split('"').next()).collect();
+    assert!(clips.len() == 2 && clips[0].len() == clips[1].len() && clips[0] != clips[1]);
+    assert!(clips[0].starts_with("UklGR") && clips[0][..58] == clips[1][..58] && page.contains("A is real"));
     assert!(page.contains("&lt;b&gt;Pluck") && page.contains("R&amp;B") && !page.contains("<b>"));
     let info = json(folder, &["info", "out.timbrel", "--json"]);
     assert!(info["name"] == "<b>Pluck" && info["family"] == "Strings" && info["lowest_key"] == 57, "{info}");

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
+pub use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
 thread_local! {

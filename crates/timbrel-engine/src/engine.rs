@@ -48,17 +48,17 @@ impl Engine {
         }
         let slot = Slot::from_value(settings.get(Param::Instrument));
         // Another thread may restore a state between the loading and the looking.
-        let (sound, kit) = loop {
-            handle.library.prepare(slot)?;
-            let kit = handle.library.kit();
-            if let Some(sound) = kit.sound(slot) {
-                break (sound.clone(), kit);
+        let (lease, rack) = loop {
+            handle.depot.prepare(slot)?;
+            let rack = handle.depot.rack();
+            if let Some(lease) = rack.lease(slot) {
+                break (lease.clone(), rack);
             }
         };
         let mixer = Mixer::new(rate_hz);
-        let keyboard = Keyboard::new(settings.clone(), mixer.hop_s(), kit, sound);
+        let keyboard = Keyboard::new(settings.clone(), mixer.hop_s(), rack, lease);
         let mut engine = Self {
-            worker: Worker::spawn(handle.library.clone())?,
+            worker: Worker::spawn(handle.depot.clone())?,
             output: Output::new(rate_hz, &keyboard),
             handle,
             keyboard,
@@ -250,15 +250,15 @@ impl Engine {
     }
 
     fn ask_for(&mut self, slot: Slot) {
-        self.take_new_kit();
-        if self.keyboard.kit.sound(slot).is_none() {
-            self.handle.library.want(slot);
+        self.take_new_rack();
+        if self.keyboard.rack.lease(slot).is_none() {
+            self.handle.depot.want(slot);
             self.worker.notify();
         }
     }
 
     fn ready_instrument(&mut self, slot: Slot) {
-        self.handle.library.mark_played(slot);
+        self.handle.depot.mark_played(slot);
         self.ask_for(slot);
         self.await_instruments();
     }
@@ -266,16 +266,16 @@ impl Engine {
     /// Before the first sample the clock cannot tell a bounce yet, so it may be one.
     fn await_instruments(&mut self) {
         let may_be_bounce = self.pace.is_bounce() || !self.pace.is_stated && !self.is_under_way;
-        if may_be_bounce && self.handle.library.is_loading() {
+        if may_be_bounce && self.handle.depot.is_loading() {
             self.worker.notify();
-            self.wait_until(|engine| !engine.handle.library.is_loading());
+            self.wait_until(|engine| !engine.handle.depot.is_loading());
         }
-        self.take_new_kit();
+        self.take_new_rack();
     }
 
-    fn take_new_kit(&mut self) {
-        if let Some(kit) = self.handle.library.take_new_kit() {
-            self.keyboard.change_kit(kit);
+    fn take_new_rack(&mut self) {
+        if let Some(rack) = self.handle.depot.take_new_rack() {
+            self.keyboard.change_rack(rack);
             self.worker.notify();
         }
     }

@@ -2,8 +2,8 @@ use std::sync::Arc;
 
 use timbrel_instrument::Instrument;
 
+use crate::depot::{Depot, file_in};
 use crate::error::Result;
-use crate::library::{Library, file_in};
 use crate::meters::SharedMeters;
 use crate::{Engine, Meters, Settings, Slot, Spectrum, Tuning};
 
@@ -13,7 +13,7 @@ use crate::{Engine, Meters, Settings, Slot, Spectrum, Tuning};
 /// the audio thread may use it, and nothing it does makes the audio thread wait.
 #[derive(Clone)]
 pub struct Handle {
-    pub(crate) library: Arc<Library>,
+    pub(crate) depot: Arc<Depot>,
     pub(crate) meters: Arc<SharedMeters>,
 }
 
@@ -26,7 +26,7 @@ impl Default for Handle {
 impl Handle {
     /// An instance with nothing loaded and no thread.
     pub fn new() -> Self {
-        Self { library: Arc::new(Library::new()), meters: Arc::new(SharedMeters::new()) }
+        Self { depot: Arc::new(Depot::new()), meters: Arc::new(SharedMeters::new()) }
     }
 
     /// Loads the instrument that `settings` choose and starts an engine, which replaces any that was started before.
@@ -37,53 +37,53 @@ impl Handle {
 
     /// Puts a `.timbrel` file in [`Slot::CUSTOM`].
     pub fn load_custom(&self, file: &[u8]) -> Result<()> {
-        self.library.load(Slot::CUSTOM, file)
+        self.depot.load(Slot::CUSTOM, file)
     }
 
     /// Whether [`Slot::CUSTOM`] holds an instrument.
     pub fn has_custom(&self) -> bool {
-        self.library.kit().sound(Slot::CUSTOM).is_some()
+        self.depot.rack().lease(Slot::CUSTOM).is_some()
     }
 
     /// The instrument that a slot plays, read anew on each call.
     pub fn instrument(&self, slot: Slot) -> Result<Instrument> {
-        Ok(Instrument::from_bytes(file_in(&self.library.kit(), slot)?)?)
+        Ok(Instrument::from_bytes(file_in(&self.depot.rack(), slot)?)?)
     }
 
     /// Retunes the notes that start from now on.
     pub fn set_tuning(&self, tuning: Tuning) {
-        self.library.set_tuning(tuning);
+        self.depot.set_tuning(tuning);
     }
 
     /// The tuning in use.
     pub fn tuning(&self) -> Tuning {
-        self.library.kit().tuning.clone()
+        self.depot.rack().tuning.clone()
     }
 
     /// The tuning and the instruments themselves: the current one, the custom one, and any other that has played.
     pub fn save(&self, current: Slot) -> Vec<u8> {
-        self.library.save(self.library.in_use() | current.bit())
+        self.depot.save(self.depot.in_use() | current.bit())
     }
 
     /// Loads what [`save`](Self::save) gave. Sounding notes finish as they began. On an error nothing changes.
     pub fn restore(&self, saved: &[u8]) -> Result<()> {
-        self.library.restore(saved, false)
+        self.depot.restore(saved, false)
     }
 
     /// The tuning and one slot's instrument, for a preset.
     pub fn save_one(&self, slot: Slot) -> Vec<u8> {
-        self.library.save(slot.bit())
+        self.depot.save(slot.bit())
     }
 
     /// Like [`restore`](Self::restore), but the slots that `saved` does not hold keep their instruments.
     pub fn merge(&self, saved: &[u8]) -> Result<()> {
-        self.library.restore(saved, true)
+        self.depot.restore(saved, true)
     }
 
     /// Keeps the worker from doing anything while `during` runs, for tests.
     #[doc(hidden)]
     pub fn with_stalled_worker<T>(&self, during: impl FnOnce() -> T) -> T {
-        let _shelf = self.library.shelf();
+        let _shelf = self.depot.shelf();
         during()
     }
 

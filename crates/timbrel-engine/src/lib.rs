@@ -14,12 +14,12 @@
 //! # Ok::<(), timbrel_engine::Error>(())
 //! ```
 
+mod depot;
 mod engine;
 mod error;
 mod event;
 pub mod factory;
 mod handle;
-mod library;
 mod meters;
 mod midi;
 mod output;

@@ -94,7 +94,7 @@ fn string_pitches_hz(keyboard: &Keyboard) -> [f32; SympatheticStrings::COUNT] {
     std::array::from_fn(|index| {
         let key = LOWEST_STRING + index as u8;
         pitch_to_hz(
-            keyboard.kit.tuning.pitch(key).unwrap_or(key.into()) + keyboard.controls.master_semitones(),
+            keyboard.rack.tuning.pitch(key).unwrap_or(key.into()) + keyboard.controls.master_semitones(),
         )
     })
 }

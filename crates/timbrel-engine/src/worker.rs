@@ -5,8 +5,8 @@ use std::thread::{self, JoinHandle};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use crate::depot::{Depot, Lease};
 use crate::error::{Error, Result};
-use crate::library::{Library, Sound};
 use crate::sound::{LaterFrames, Strike};
 
 /// The most notes that are with the worker at a time. The others ask again at the next hop.
@@ -15,7 +15,7 @@ const IN_FLIGHT: usize = 64;
 pub(crate) struct Request {
     /// Names the note in the reply.
     pub ticket: u64,
-    pub sound: Arc<Sound>,
+    pub lease: Arc<Lease>,
     pub strike: Strike,
 }
 
@@ -31,10 +31,10 @@ pub(crate) struct Worker {
 }
 
 impl Worker {
-    pub(crate) fn spawn(library: Arc<Library>) -> Result<Self> {
+    pub(crate) fn spawn(depot: Arc<Depot>) -> Result<Self> {
         let (requests, their_requests) = RingBuffer::new(IN_FLIGHT);
         let (their_replies, replies) = RingBuffer::new(IN_FLIGHT);
-        let work = move || work(&library, their_requests, their_replies);
+        let work = move || work(&depot, their_requests, their_replies);
         let thread =
             thread::Builder::new().name("timbrel-worker".to_owned()).spawn(work).map_err(Error::Worker)?;
         Ok(Self { requests: Some(requests), replies, in_flight: 0, has_news: false, thread: Some(thread) })
@@ -56,7 +56,7 @@ impl Worker {
         }
     }
 
-    /// Notes that the library has something to load or to free.
+    /// Notes that the depot has something to load or to free.
     pub(crate) fn notify(&mut self) {
         self.has_news = true;
     }
@@ -83,14 +83,14 @@ impl Drop for Worker {
     }
 }
 
-fn work(library: &Library, mut requests: Consumer<Request>, mut replies: Producer<Reply>) {
+fn work(depot: &Depot, mut requests: Consumer<Request>, mut replies: Producer<Reply>) {
     while !requests.is_abandoned() {
         let request = requests.pop();
-        library.shelf().sweep();
-        if let Ok(Request { ticket, sound, strike }) = request {
+        depot.shelf().sweep();
+        if let Ok(Request { ticket, lease, strike }) = request {
             // There is always room, as the audio thread counts what it has asked for.
-            let _ = replies.push((ticket, sound.later_frames(&strike)));
-        } else if !library.prepare_wanted() {
+            let _ = replies.push((ticket, lease.later_frames(&strike)));
+        } else if !depot.prepare_wanted() {
             thread::park();
         }
     }

@@ -1,22 +1,20 @@
 //! The file's framing: magic, version, compressed JSON header, network, checksum.
 
-use serde::{Deserialize, Serialize};
-
+use crate::stored::{self, VERSION};
 use crate::{About, FormatError, MAX_FILE_BYTES, Model};
 
 const MAGIC: &[u8; 8] = b"TIMBREL\0";
-const VERSION: u32 = 1;
 const MAX_HEADER_BYTES: usize = 16 << 20;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Header {
     pub about: About,
     pub recordings_bytes: u64,
     pub model: Model,
 }
 
-pub(crate) fn pack(header: &Header, network: &[u8]) -> Result<Vec<u8>, FormatError> {
-    let json = serde_json::to_vec(header).map_err(|cause| FormatError::Damaged(cause.to_string()))?;
+pub(crate) fn pack(header: Header, network: &[u8]) -> Result<Vec<u8>, FormatError> {
+    let json = stored::write(header).map_err(|cause| FormatError::Damaged(cause.to_string()))?;
     let mut bytes = [MAGIC.as_slice(), &VERSION.to_le_bytes()].concat();
     for section in [&miniz_oxide::deflate::compress_to_vec_zlib(&json, 9), network] {
         bytes.extend(u32::try_from(section.len()).map_err(|_| FormatError::TooLarge)?.to_le_bytes());
@@ -33,11 +31,11 @@ pub(crate) fn unpack(bytes: &[u8]) -> Result<(Header, &[u8]), FormatError> {
     if bytes.len() > MAX_FILE_BYTES {
         return Err(FormatError::TooLarge);
     }
-    match take_number(&mut rest).ok_or_else(cut_short)? {
-        VERSION => {}
+    let version = match take_number(&mut rest).ok_or_else(cut_short)? {
         0 => return Err(damaged("its format version is 0")),
+        known @ 1..=VERSION => known,
         newer => return Err(FormatError::NewerVersion(newer)),
-    }
+    };
     let header = take_section(&mut rest).ok_or_else(cut_short)?;
     let network = take_section(&mut rest).ok_or_else(cut_short)?;
     let checked = &bytes[..bytes.len() - rest.len()];
@@ -46,8 +44,7 @@ pub(crate) fn unpack(bytes: &[u8]) -> Result<(Header, &[u8]), FormatError> {
     }
     let json = miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(header, MAX_HEADER_BYTES)
         .map_err(|_| damaged("the header cannot be unpacked"))?;
-    let header =
-        serde_json::from_slice(&json).map_err(|cause| damaged(&format!("in the header, {cause}")))?;
+    let header = stored::read(version, &json).map_err(|cause| damaged(&format!("in the header, {cause}")))?;
     Ok((header, network))
 }
 

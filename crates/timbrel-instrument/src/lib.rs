@@ -11,6 +11,7 @@ pub mod labels;
 mod model;
 mod network;
 mod onnx;
+mod stored;
 mod validate;
 
 use std::path::{Path, PathBuf};
@@ -72,7 +73,7 @@ impl Instrument {
         recordings_bytes: u64,
     ) -> Result<Self, FormatError> {
         let header = container::Header { about, recordings_bytes, model };
-        Self::from_bytes(&container::pack(&header, &onnx::encode(layers))?)
+        Self::from_bytes(&container::pack(header, &onnx::encode(layers))?)
     }
 
     /// Reads the content of a file.

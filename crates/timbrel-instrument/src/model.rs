@@ -3,7 +3,7 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use timbrel_dsp::synth::{Body, Frame, Life, NOISE_BANDS, Series};
+use timbrel_dsp::synth::{Beat, Body, Frame, Life, NOISE_BANDS, Series, Texture};
 
 /// How many learned numbers tell the network one note from another.
 pub const CODE_LENGTH: usize = 24;
@@ -54,7 +54,7 @@ impl Kind {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Model {
     pub kind: Kind,
     /// The network gives this many partials, then the noise bands.
@@ -63,6 +63,8 @@ pub struct Model {
     pub stops: [Vec<f32>; 2],
     /// One for each pair of stops, the second articulation changing fastest.
     pub zones: Vec<Zone>,
+    /// Notes that were not recorded share that of one that was.
+    pub textures: Vec<Texture>,
 }
 
 impl Model {
@@ -87,7 +89,7 @@ impl Model {
 }
 
 /// The instrument at one pair of articulation stops.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Zone {
     /// False when it is inferred from other zones.
     pub recorded: bool,
@@ -119,7 +121,7 @@ impl Zone {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Key {
     /// The MIDI note.
     pub number: u8,
@@ -127,14 +129,15 @@ pub struct Key {
     pub tuning_cents: f32,
     pub partials: Partials,
     pub life: Life,
+    /// For the first partials of a life that beats. The rest are drawn at random.
+    pub beats: Vec<Beat>,
     /// How long the released fundamental takes to fall by 60 dB; none without a damper.
     pub release_s: Option<f32>,
     /// Rising in velocity.
     pub layers: Vec<Layer>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Partials {
     /// A harmonic series, stretched by this inharmonicity coefficient.
     Stiffness(f32),
@@ -152,11 +155,13 @@ impl Partials {
 }
 
 /// One key at one velocity.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Layer {
     pub velocity: u8,
     /// Tells the network which note this is.
     pub code: [i8; CODE_LENGTH],
     /// The loudness of the kind's reference frame over that of the whole note.
     pub reference_db: f32,
+    /// Its place in the model's textures.
+    pub texture: Option<usize>,
 }

@@ -1,6 +1,6 @@
 //! The rules that let the audio thread trust a model without checking it again.
 
-use timbrel_dsp::synth::{Body, NOISE_BANDS, PARTIALS};
+use timbrel_dsp::synth::{Beat, Body, NOISE_BANDS, PARTIALS, Texture};
 
 use crate::{Key, Kind, Model, Partials, Zone};
 
@@ -28,9 +28,36 @@ pub(crate) fn model(model: &Model) -> Verdict {
         model.zones.len() == model.stops[0].len() * model.stops[1].len(),
         "the zones do not match the stops",
     )?;
-    let layers: usize = model.zones.iter().flat_map(|zone| &zone.keys).map(|key| key.layers.len()).sum();
-    require(layers <= MAX_LAYERS_IN_ALL, "it has more than 4096 notes")?;
+    let mut layers = model.zones.iter().flat_map(|zone| &zone.keys).flat_map(|key| &key.layers);
+    require(
+        layers.clone().count().max(model.textures.len()) <= MAX_LAYERS_IN_ALL,
+        "it has more than 4096 notes",
+    )?;
+    require(
+        layers.all(|layer| layer.texture.is_none_or(|index| index < model.textures.len())),
+        "a note's texture is missing",
+    )?;
+    model.textures.iter().try_for_each(texture)?;
     model.zones.iter().try_for_each(|each| zone(each, model.kind))
+}
+
+fn texture(texture: &Texture) -> Verdict {
+    let fits = |values: &[f32], most: f32| {
+        values.len() <= PARTIALS && values.iter().all(|value| value.abs() <= most)
+    };
+    let in_range = fits(&texture.phases_turns, 0.5)
+        && fits(&texture.scatters_turns, 0.5)
+        && texture.phases_turns.len() == texture.scatters_turns.len()
+        && fits(&texture.skirts, 1.0)
+        && (0.0..=Beat::FASTEST_HZ).contains(&texture.skirt_hz)
+        && (0.0..=1.0).contains(&texture.skirt_coherence)
+        && fits(&texture.balances_db, Texture::WIDEST_BALANCE_DB)
+        && fits(&texture.leads_turns, Texture::WIDEST_LEAD_TURNS)
+        && fits(&texture.ripple_db, Texture::DEEPEST_RIPPLE_DB)
+        && fits(&texture.glide_semitones, Texture::WIDEST_GLIDE)
+        && (0.0..=Texture::WIDEST_VARIATION_DB).contains(&texture.variation_db)
+        && texture.parting_turns.abs() <= 0.5;
+    require(in_range, "a texture is out of range")
 }
 
 fn zone(zone: &Zone, kind: Kind) -> Verdict {
@@ -65,6 +92,11 @@ fn key(key: &Key) -> Verdict {
         && within(&[life.vibrato_hz, life.vibrato_rise_s], 20.0)
         && within(&[life.vibrato_cents, life.drift_cents, life.jitter_cents, life.scoop_cents.abs()], 200.0);
     require(life_fits, "a key's life is out of range")?;
+    let beat_fits = |beat: &Beat| beat.rate_hz.abs() <= Beat::FASTEST_HZ && beat.depth <= 1.0;
+    require(
+        key.beats.len() <= Beat::MOST && key.beats.iter().all(beat_fits),
+        "a key's beats are out of range",
+    )?;
     require(
         key.release_s.is_none_or(|time_s| (0.01..=30.0).contains(&time_s)),
         "a key's release is out of range",

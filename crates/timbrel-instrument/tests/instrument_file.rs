@@ -2,27 +2,57 @@
 
 use std::io::Write;
 
-use timbrel_dsp::synth::{Body, Life, NOISE_BANDS};
+use timbrel_dsp::synth::{Beat, Body, Life, NOISE_BANDS, Texture};
 use timbrel_instrument::{
     About, Dense, FormatError, Instrument, Key, Kind, Layer, MAX_FILE_BYTES, Model, NETWORK_INPUTS, Partials,
     Zone, write_atomically,
 };
 
 const VERSION_1: &[u8] = include_bytes!("fixtures/version-1.timbrel");
+const VERSION_2: &[u8] = include_bytes!("fixtures/version-2.timbrel");
 
-fn model() -> Model {
+fn plain_model() -> Model {
     let key = |number| Key {
         number,
         tuning_cents: 3.0,
         partials: if number == 60 { Partials::Stiffness(4e-4) } else { Partials::Cents(vec![0, 1902]) },
         life: Life { beats: true, shimmer_db: [1.0; 4], shimmer_hz: [2.0; 4], ..Life::default() },
+        beats: Vec::new(),
         release_s: Some(0.3),
-        layers: vec![Layer { velocity: 90, code: [7; _], reference_db: 1.5 }],
+        layers: vec![Layer { velocity: 90, code: [7; _], reference_db: 1.5, texture: None }],
     };
     let body_steps = Zone::body_steps(&Body { gains_db: std::array::from_fn(|point| -0.25 * point as f32) });
     let zone =
         Zone { recorded: true, body_steps, noise_db: vec![-1.0; NOISE_BANDS], keys: vec![key(60), key(61)] };
-    Model { kind: Kind::Decaying, partial_count: 2, stops: [vec![0.0], vec![0.0]], zones: vec![zone] }
+    Model {
+        kind: Kind::Decaying,
+        partial_count: 2,
+        stops: [vec![0.0], vec![0.0]],
+        zones: vec![zone],
+        textures: Vec::new(),
+    }
+}
+
+/// Every number is one that the file holds exactly.
+fn model() -> Model {
+    let mut model = plain_model();
+    model.textures.push(Texture {
+        phases_turns: vec![0.25, -0.5],
+        scatters_turns: vec![0.0, 0.125],
+        skirts: vec![0.0625, 0.25],
+        skirt_hz: 12.0,
+        skirt_coherence: 0.4,
+        balances_db: vec![-3.0, 15.0],
+        leads_turns: vec![0.125, -0.0625],
+        parting_turns: 0.25,
+        ripple_db: vec![0.0, -2.5, 6.0],
+        glide_semitones: vec![12.0, 0.5],
+        variation_db: 1.5,
+    });
+    let key = &mut model.zones[0].keys[1];
+    (key.layers[0].texture, key.beats) =
+        (Some(0), vec![Beat { rate_hz: -2.0, depth: 0.5625, phase_turns: 0.125 }]);
+    model
 }
 
 fn instrument(model: Model) -> Result<Instrument, FormatError> {
@@ -42,12 +72,14 @@ fn with_checksum(mut bytes: Vec<u8>) -> Vec<u8> {
 }
 
 #[test]
-fn version_1_opens_whole() {
-    let (stored, fresh) = (Instrument::from_bytes(VERSION_1).unwrap(), instrument(model()).unwrap());
-    assert_eq!(stored.model(), &model());
-    assert_eq!((stored.about(), stored.network()), (fresh.about(), fresh.network()));
-    assert_eq!((stored.recordings_bytes(), stored.key_range()), (1234, 60..=61));
-    assert_eq!(stored.model().zones[0].body().gains_db[100], -25.0);
+fn every_version_opens_whole() {
+    for (bytes, model) in [(VERSION_1, plain_model()), (VERSION_2, model())] {
+        let (stored, fresh) = (Instrument::from_bytes(bytes).unwrap(), instrument(model.clone()).unwrap());
+        assert_eq!((stored.model(), fresh.model()), (&model, &model));
+        assert_eq!((stored.about(), stored.network()), (fresh.about(), fresh.network()));
+        assert_eq!((stored.recordings_bytes(), stored.key_range()), (1234, 60..=61));
+        assert_eq!(stored.model().zones[0].body().gains_db[100], -25.0);
+    }
 }
 
 #[test]
@@ -64,19 +96,19 @@ fn a_saved_instrument_opens_and_a_bad_file_is_named() {
 
 #[test]
 fn every_cut_and_every_changed_byte_is_refused() {
-    for position in 0..VERSION_1.len() {
-        let mut changed = VERSION_1.to_vec();
+    for position in 0..VERSION_2.len() {
+        let mut changed = VERSION_2.to_vec();
         changed[position] ^= 0x10;
         assert!(Instrument::from_bytes(&changed).is_err(), "byte {position}");
-        assert!(Instrument::from_bytes(&VERSION_1[..position]).is_err(), "cut at {position}");
+        assert!(Instrument::from_bytes(&VERSION_2[..position]).is_err(), "cut at {position}");
     }
 }
 
 #[test]
 fn newer_and_oversized_files_say_so() {
-    let mut bytes = VERSION_1.to_vec();
-    bytes[8] = 2;
-    assert!(matches!(Instrument::from_bytes(&bytes), Err(FormatError::NewerVersion(2))));
+    let mut bytes = VERSION_2.to_vec();
+    bytes[8] = 3;
+    assert!(matches!(Instrument::from_bytes(&bytes), Err(FormatError::NewerVersion(3))));
     bytes.resize(MAX_FILE_BYTES + 1, 0);
     assert!(matches!(Instrument::from_bytes(&bytes), Err(FormatError::TooLarge)));
 }
@@ -86,9 +118,9 @@ fn damage_behind_a_right_checksum_is_refused_or_changes_only_weights() {
     let mut random = fastrand::Rng::with_seed(11);
     let mut refused = 0;
     for _ in 0..4000 {
-        let mut bytes = VERSION_1.to_vec();
+        let mut bytes = VERSION_2.to_vec();
         for _ in 0..random.usize(1..4) {
-            bytes[random.usize(12..VERSION_1.len())] = random.u8(..);
+            bytes[random.usize(12..VERSION_2.len())] = random.u8(..);
         }
         match Instrument::from_bytes(&with_checksum(bytes)) {
             Ok(opened) => assert_eq!(opened.model(), &model()),
@@ -100,7 +132,13 @@ fn damage_behind_a_right_checksum_is_refused_or_changes_only_weights() {
 
 #[test]
 fn models_that_could_not_be_played_are_refused() {
-    let faults: [fn(&mut Model); 11] = [
+    let faults: [fn(&mut Model); 17] = [
+        |model| model.textures.clear(),
+        |model| model.textures[0].skirt_coherence = 2.0,
+        |model| model.textures[0].balances_db[0] = 40.0,
+        |model| model.textures[0].skirts = vec![0.1; 129],
+        |model| model.zones[0].keys[1].beats[0].rate_hz = 500.0,
+        |model| model.zones[0].keys[1].beats[0].depth = 3.0,
         |model| model.partial_count = 3,
         |model| model.stops[1].push(1.0),
         |model| model.stops[0][0] = 2.0,

@@ -10,7 +10,7 @@ use timbrel_engine::{Param, Slot, factory};
 use timbrel_instrument::write_atomically;
 
 use crate::shared::Shared;
-use crate::state::{Sound, read_versioned};
+use crate::state::{EngineState, read_versioned};
 use crate::user_files;
 
 pub(crate) const EXTENSION: &str = "timbrel-preset";
@@ -88,7 +88,7 @@ struct PresetFile {
     version: u32,
     /// By parameter id, in the units of `timbrel render --set`.
     values: BTreeMap<String, f32>,
-    sound: Sound,
+    sound: EngineState,
 }
 
 /// The factory presets, then those in the user's folder.
@@ -124,7 +124,7 @@ pub(crate) fn save(shared: &Shared, folder: &Path, name: &str) -> Result<String,
     let preset = PresetFile {
         version: VERSION,
         values: Param::ALL.map(value).into(),
-        sound: Sound::encode(&shared.handle.save_one(shared.slot())),
+        sound: EngineState::encode(&shared.handle.save_one(shared.slot())),
     };
     let path = user_files::unused_path(folder, name, EXTENSION);
     fs::create_dir_all(folder)

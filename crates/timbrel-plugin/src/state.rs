@@ -20,16 +20,16 @@ struct State {
     version: u32,
     /// Each control's place from 0 to 1, by parameter id: exactly what the host's automation holds.
     places: BTreeMap<String, f32>,
-    sound: Sound,
+    sound: EngineState,
     preset: String,
     zoom: f32,
 }
 
 /// The engine's own record of the instruments and the tuning, in base 64.
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Sound(String);
+pub(crate) struct EngineState(String);
 
-impl Sound {
+impl EngineState {
     pub(crate) fn encode(record: &[u8]) -> Self {
         Self(BASE64_STANDARD.encode(record))
     }
@@ -49,7 +49,7 @@ pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
     let state = State {
         version: VERSION,
         places: Param::ALL.map(|param| (param.def().id.to_owned(), shared.params.place(param))).into(),
-        sound: Sound::encode(&shared.handle.save(shared.slot())),
+        sound: EngineState::encode(&shared.handle.save(shared.slot())),
         preset: lock(&shared.preset).clone(),
         zoom: shared.zoom(),
     };

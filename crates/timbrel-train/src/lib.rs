@@ -19,7 +19,6 @@ pub mod library;
 mod numbers;
 pub mod report;
 pub mod score;
-mod sdt;
 mod spectrogram;
 mod trainer;
 

@@ -22,6 +22,14 @@ pub(crate) fn median(values: impl IntoIterator<Item = f32>) -> f32 {
     if values.is_empty() { 0.0 } else { (values[values.len() / 2] + values[(values.len() - 1) / 2]) / 2.0 }
 }
 
+/// From -1 to 1.
+pub(crate) fn correlation(pairs: &[(f32, f32)]) -> f32 {
+    let (x0, y0) = (mean(pairs.iter().map(|pair| pair.0)), mean(pairs.iter().map(|pair| pair.1)));
+    let centred = || pairs.iter().map(|(x, y)| (x - x0, y - y0));
+    let scale = rms(centred().map(|pair| pair.0)) * rms(centred().map(|pair| pair.1));
+    if scale > 0.0 { mean(centred().map(|(x, y)| x * y)) / scale } else { 0.0 }
+}
+
 /// The largest value; the lowest number for none.
 pub(crate) fn largest(values: impl IntoIterator<Item = f32>) -> f32 {
     values.into_iter().fold(f32::MIN, f32::max)
@@ -46,6 +54,19 @@ impl Line {
     pub(crate) fn at(&self, x: f32) -> f32 {
         self.centre.1 + self.slope * (x - self.centre.0)
     }
+}
+
+/// What is left of evenly spaced `values` beside their least-squares parabola.
+pub(crate) fn without_curve(values: &[f32]) -> Vec<f32> {
+    let mut rest = values.to_vec();
+    let middle = (values.len() as f32 - 1.0) / 2.0;
+    // The steps and their squares are uncorrelated about the middle, so they can be fitted in turn.
+    for power in [1, 2] {
+        let x = |step: usize| (step as f32 - middle).powi(power);
+        let line = Line::through(rest.iter().enumerate().map(|(step, &y)| (x(step), y, 1.0)), 0.0);
+        rest.iter_mut().enumerate().for_each(|(step, y)| *y -= line.at(x(step)));
+    }
+    rest
 }
 
 /// Reads between `values` at a fractional index, holding the ends.

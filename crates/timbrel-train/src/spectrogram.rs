@@ -4,7 +4,9 @@ use timbrel_dsp::fft::plan_fft;
 use timbrel_dsp::synth::blackman_harris;
 
 use crate::numbers::dot;
-use crate::score::RATE_HZ;
+
+/// Notes are compared and pictured at this rate.
+pub(crate) const RATE_HZ: u32 = 44_100;
 
 /// Power by frame and bin, averaged over channels so that phase between them does not count.
 pub(crate) struct Spectrogram {
@@ -61,6 +63,22 @@ impl Spectrogram {
             |bin: usize| self.frames.iter().map(|frame| frame[bin]).sum::<f32>() / self.frames.len() as f32;
         (0..=self.size / 2).map(|bin| decibels(mean(bin))).collect()
     }
+}
+
+/// dB by frame and bin, through Blackman windows that lie wholly within `samples`.
+pub(crate) fn blackman_db(samples: &[f32], size: usize, hop: usize) -> Vec<Vec<f32>> {
+    let fft = plan_fft(size);
+    let angles = (0..size).map(|index| std::f32::consts::TAU * index as f32 / size as f32);
+    let window: Vec<f32> =
+        angles.map(|angle| 0.42 - 0.5 * angle.cos() + 0.08 * (2.0 * angle).cos()).collect();
+    let mut bins = fft.make_output_vec();
+    let frame = |stretch: &[f32]| {
+        let mut input: Vec<f32> =
+            stretch.iter().zip(&window).map(|(sample, weight)| sample * weight).collect();
+        fft.process(&mut input, &mut bins).expect("the plan's own buffers");
+        bins.iter().map(|bin| decibels(bin.norm_sqr())).collect()
+    };
+    samples.windows(size).step_by(hop).map(frame).collect()
 }
 
 pub(crate) fn decibels(power: f32) -> f32 {

@@ -89,7 +89,7 @@ fn changing_mode_during_a_bend_leaves_the_next_note_in_tune() {
             .midi(0.0, [0x91, 52, 80])
             .midi(0.1, [0xE1, 0, 70])
             .at(0.2, host.typed(param, to).unwrap());
-        let score = bent.midi(0.3, [0x81, 52, 0]).midi(0.35, [0xE1, 0, 64]).midi(1.0, [0x91, 60, 80]);
+        let score = bent.midi(0.3, [0x81, 52, 0]).midi(1.0, [0x91, 60, 80]);
         assert_pitch(&host.play(&score, 1.5).unwrap().part(1.1..1.5), 60.0);
     }
 }

@@ -30,7 +30,8 @@ fn the_ids_that_projects_store_never_change() {
 #[test]
 fn automation_that_jumps_from_end_to_end_does_not_click() {
     for param in Param::ALL.into_iter().filter(|&param| param != Param::Instrument) {
-        let mut host = bouncing(&[]);
+        // In mono, as a partial that leans to one side is louder there.
+        let mut host = bouncing(&[(Param::Width, "0")]);
         let def = param.def();
         let [low, high] = [def.min, if param == Param::Gain { 0.0 } else { def.max }]
             .map(|value| host.typed(param, &def.format(value)).unwrap());

@@ -84,17 +84,12 @@ fn a_version_1_project_opens() {
 
 #[test]
 fn a_version_1_project_sounds_as_it_did_under_its_automation() {
-    let changes =
-        [(Param::Brightness, 0.2), (Param::Gain, 0.7), (Param::Unison, 0.3), (Param::Instrument, 0.19)];
+    let changes = [(Param::Brightness, 0.2), (Param::Gain, 0.7), (Param::Unison, 0.3), (Param::Width, 0.9)];
     let automate =
         |score: Score, ((param, place), step)| score.at(0.13 * f64::from(step), Message::Param(param, place));
     let score = changes.into_iter().zip(1..).fold(phrase(), automate);
     let heard = restored(&version_1_state()).play(&score, 1.5).unwrap().band_levels_db();
-    let stored: Vec<Vec<f64>> = serde_json::from_slice(&fixture("v1-levels.json")).unwrap();
-    assert_eq!(heard.len(), stored.len());
-    for (heard_db, stored_db) in heard.concat().into_iter().zip(stored.concat()) {
-        assert!((heard_db - stored_db).abs() < 0.2, "{heard:.1?}");
-    }
+    assert_band_levels(&heard, &fixture("v1-levels.json"));
 }
 
 #[test]

@@ -7,39 +7,29 @@ use std::sync::Mutex;
 use timbrel_dsp::synth::{db_to_power, pitch_to_hz};
 use timbrel_engine::NoteRenderer;
 use timbrel_instrument::{Instrument, Kind};
-use timbrel_train::library::{ImportOptions, Library};
+use timbrel_train::library::Library;
 use timbrel_train::{Error, TrainOptions, train};
 
+use crate::generated::{self, Note, sampled};
 use crate::{RATE_HZ, level_db, play, spectrum, stretch};
 
 /// Frequency in Hz and level in dB of a key's partial, counted from 1, at a time.
 type Partial = fn(key: f32, number: f32, time_s: f32) -> (f32, f32);
 
 fn library(folder: &Path, keys: &[u8], length_s: f32, partials: u8, partial: Partial) -> Library {
-    let mut list = String::from("file,key,velocity\n");
-    for &key in keys {
-        let format = hound::WavSpec {
-            channels: 1,
-            sample_rate: RATE_HZ as u32,
-            bits_per_sample: 32,
-            sample_format: hound::SampleFormat::Float,
-        };
-        let mut writer = hound::WavWriter::create(folder.join(format!("{key}.wav")), format).unwrap();
+    let note = |&key: &u8| {
         let mut turns = vec![0.0_f32; partials.into()];
-        for time_s in (0..(length_s * RATE_HZ) as usize).map(|sample| sample as f32 / RATE_HZ) {
+        let wave = |time_s: f32| {
             let sine = |(turns, number): (&mut f32, u8)| {
                 let (frequency_hz, level_db) = partial(key.into(), number.into(), time_s);
                 *turns = (*turns + frequency_hz / RATE_HZ).fract();
                 db_to_power(level_db / 2.0) * (TAU * *turns).sin()
             };
-            let gate = (time_s / 0.003).min((length_s - time_s) / 0.03).min(1.0);
-            writer.write_sample(0.1 * gate * turns.iter_mut().zip(1..).map(sine).sum::<f32>()).unwrap();
-        }
-        writer.finalize().unwrap();
-        list += &format!("{key}.wav,{key},90\n");
-    }
-    std::fs::write(folder.join("notes.csv"), list).unwrap();
-    Library::open(&folder.join("notes.csv"), &ImportOptions::default()).unwrap()
+            turns.iter_mut().zip(1..).map(sine).sum()
+        };
+        Note::mono(key, sampled(length_s, wave))
+    };
+    generated::library(folder, &keys.iter().map(note).collect::<Vec<_>>(), false)
 }
 
 fn learn(keys: &[u8], length_s: f32, partials: u8, partial: Partial) -> (Instrument, NoteRenderer) {

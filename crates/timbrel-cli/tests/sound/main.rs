@@ -1,7 +1,10 @@
 //! What training makes of recordings, heard through the engine.
 
+mod filling_in;
+mod generated;
 mod learning;
 mod piano;
+mod texture;
 mod vowels;
 
 use timbrel_dsp::partials::LongSpectrum;

@@ -11,14 +11,17 @@ fn piano() -> NoteRenderer {
 
 #[test]
 fn every_factory_instrument_fits_in_128_kb() {
-    assert_eq!(factory::all().filter(|instrument| instrument.bytes.len() <= 128_000).count(), 13);
+    for instrument in factory::all() {
+        assert!(instrument.bytes.len() <= 128_000, "{}: {} bytes", instrument.name, instrument.bytes.len());
+    }
 }
 
 #[test]
 fn all_88_keys_are_even() {
     let mut piano = piano();
-    let levels_db: Vec<f32> =
-        (21..=108).map(|key| level_db(stretch(&play(&mut piano, key, 80), 0.0, 0.3))).collect();
+    let both_sides =
+        |key| piano.render(key, 80, [0.0; 2]).map(|side| stretch(&side, 0.1, 0.4).to_vec()).concat();
+    let levels_db: Vec<f32> = (21..=108).map(both_sides).map(|samples| level_db(&samples)).collect();
     for (pair, key) in levels_db.windows(2).zip(21..) {
         assert!(
             (pair[0] - pair[1]).abs() < 3.0 && (pair[0] - levels_db[44]).abs() < 6.0,

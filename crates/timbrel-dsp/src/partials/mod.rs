@@ -2,6 +2,7 @@
 
 mod attack;
 mod peaks;
+mod phasors;
 mod steady;
 mod stretch;
 mod tracks;
@@ -9,6 +10,7 @@ mod window;
 
 pub use attack::sharpen_attack;
 pub use peaks::{LongSpectrum, Peak};
+pub use phasors::Phasors;
 pub use steady::steady_pitch;
 pub use stretch::{Stretch, fit_stretch};
 pub use tracks::{Tracks, track_levels};

@@ -3,16 +3,22 @@
 use std::ops::Range;
 
 use super::window::{LOBE_BINS, Window};
-use crate::synth::{Frame, NOISE_BANDS, SILENT_DB, noise_band_at, noise_band_hz, power_to_db};
+use crate::synth::{
+    Frame, NOISE_BANDS, RIPPLE_POINTS, RIPPLE_STEP_HZ, SILENT_DB, noise_band_at, noise_band_hz, power_to_db,
+};
 
 /// How far the mean dB of a noise bin lies under its mean power, for one channel and for two.
 const LOG_BIAS_DB: [f32; 2] = [2.5, 1.5];
+/// Later on, a struck note's noise is mostly the recording's hiss.
+const RIPPLE_S: f32 = 1.0;
 
 /// Levels at evenly spaced times. A partial's level includes the noise that lies under it.
 pub struct Tracks {
     pub window_s: f32,
     pub step_s: f32,
     pub frames: Vec<Frame>,
+    /// How far the noise lies over its bands at each point of a ripple, where no partial hides it.
+    pub ripple_db: Vec<Option<f32>>,
     /// For each partial that was measured: the noise band it lies in, and its share of that band in dB.
     noise_under: Vec<Option<(f32, f32)>>,
 }
@@ -26,9 +32,7 @@ impl Tracks {
     /// The level of the noise that is counted with `partial` in `frame`, if that partial was measured.
     pub fn noise_under_db(&self, frame: &Frame, partial: usize) -> Option<f32> {
         let (band, share_db) = (*self.noise_under.get(partial)?)?;
-        let below = (band as usize).min(NOISE_BANDS - 2);
-        let (from_db, to_db) = (frame.noise_db[below], frame.noise_db[below + 1]);
-        Some(from_db + (band - below as f32).min(1.0) * (to_db - from_db) + share_db)
+        Some(between_bands(&frame.noise_db, band) + share_db)
     }
 }
 
@@ -49,6 +53,7 @@ pub fn track_levels(channels: &[Vec<f32>], rate_hz: f32, partials_hz: &[f32], wi
     let bias_db = LOG_BIAS_DB[usize::from(channels.len() > 1)];
     let hop = size / 3;
     let last_start = channels.first().map_or(0, Vec::len).saturating_sub(size);
+    let mut ripple_sums = [(0.0, 0); RIPPLE_POINTS];
     let measure = |start: usize| {
         let power = window.power(channels, start as isize);
         let mut frame = Frame::SILENT;
@@ -62,6 +67,14 @@ pub fn track_levels(channels: &[Vec<f32>], rate_hz: f32, partials_hz: &[f32], wi
                 .then(|| bins.iter().map(|&bin| power_to_db(power[bin])).sum::<f32>() / bins.len() as f32)
         };
         let densities_db = fill_gaps(&free_bins.iter().map(mean_db).collect::<Vec<_>>());
+        for &bin in free_bins.iter().flatten().filter(|_| (start as f32) < RIPPLE_S * rate_hz) {
+            let bin_hz = bin as f32 * bin_hz;
+            if let Some((sum_db, count)) = ripple_sums.get_mut((bin_hz / RIPPLE_STEP_HZ).round() as usize) {
+                *sum_db +=
+                    power_to_db(power[bin]) - between_bands(&densities_db, noise_band_at(bin_hz).max(0.0));
+                *count += 1;
+            }
+        }
         for (band, level_db) in frame.noise_db.iter_mut().enumerate() {
             if noise_band_hz(band as f32) < rate_hz / 2.0 {
                 *level_db = densities_db[band] + bias_db + power_to_db(band_width_hz(band as f32) / bin_hz);
@@ -77,8 +90,14 @@ pub fn track_levels(channels: &[Vec<f32>], rate_hz: f32, partials_hz: &[f32], wi
         window_s: size as f32 / rate_hz,
         step_s: hop as f32 / rate_hz,
         frames: (0..=last_start).step_by(hop).map(measure).collect(),
+        ripple_db: ripple_sums.map(|(sum_db, count)| (count > 0).then(|| sum_db / count as f32)).into(),
         noise_under: lobes.iter().zip(partials_hz).map(noise_under).collect(),
     }
+}
+
+fn between_bands(levels_db: &[f32], band: f32) -> f32 {
+    let below = (band as usize).min(NOISE_BANDS - 2);
+    levels_db[below] + (band - below as f32).min(1.0) * (levels_db[below + 1] - levels_db[below])
 }
 
 pub(super) fn band_width_hz(band: f32) -> f32 {

@@ -2,6 +2,8 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, LOG2_10, LOG2_E, TAU};
 
+/// Partials are worked on in whole vectors.
+pub(super) const LANES: usize = 8;
 /// Adding this leaves no room for a fraction, so the sum's low bits hold the nearest integer.
 const ROUNDER: f32 = 12_582_912.0;
 
@@ -91,6 +93,13 @@ pub(super) fn white(state: &mut u32) -> f32 {
     *state ^= *state >> 17;
     *state ^= *state << 5;
     *state as i32 as f32 * (1.732_050_8 / 2_147_483_648.0)
+}
+
+/// As [`white`], with two coarser draws from one step.
+#[inline(always)]
+pub(super) fn white_pair(state: &mut u32) -> (f32, f32) {
+    let first = white(state);
+    (first, (*state << 16) as i32 as f32 * (1.732_050_8 / 2_147_483_648.0))
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use rustfft::{Fft, FftPlanner};
 
 use super::math::{cos_sin, power_to_db};
 use super::noise::NoiseBins;
-use super::spectrum::{Spectrum, blackman_harris};
+use super::spectrum::{HopSpectrum, blackman_harris};
 use crate::simd::vectorised;
 
 const NOMINAL_HOP_S: f32 = 0.0055;
@@ -23,9 +23,9 @@ pub struct Mixer {
     rate_hz: f32,
     hop: usize,
     position: usize,
-    spectrum: Spectrum,
+    spectrum: HopSpectrum,
     /// Holds the first frames of new notes, so that they can be cut at their first sample.
-    onset_spectrum: Spectrum,
+    onset_spectrum: HopSpectrum,
     /// The gain of each of those notes' first samples: a raised cosine.
     rise: Vec<f32>,
     transform: Transform,
@@ -36,14 +36,14 @@ pub struct Mixer {
 impl Mixer {
     pub fn new(rate_hz: f32) -> Self {
         let hop = 1 << (rate_hz * NOMINAL_HOP_S).log2().round().clamp(4.0, 13.0) as usize;
-        let spectrum = Spectrum::new(rate_hz, 4 * hop);
+        let spectrum = HopSpectrum::new(rate_hz, 4 * hop);
         let noise_bins = NoiseBins::new(rate_hz / (4 * hop) as f32, spectrum.top_hz());
         let mut mixer = Self {
             rate_hz,
             hop,
             position: hop,
             spectrum,
-            onset_spectrum: Spectrum::new(rate_hz, 4 * hop),
+            onset_spectrum: HopSpectrum::new(rate_hz, 4 * hop),
             rise: vec![1.0; 2 * hop],
             transform: Transform::new(hop, noise_bins),
             output: [vec![0.0; 2 * hop], vec![0.0; 2 * hop]],
@@ -78,7 +78,7 @@ impl Mixer {
     }
 
     /// The frame at the end of the next hop.
-    pub fn spectrum(&mut self) -> &mut Spectrum {
+    pub fn spectrum(&mut self) -> &mut HopSpectrum {
         &mut self.spectrum
     }
 
@@ -113,7 +113,7 @@ impl Mixer {
 
     /// Starts notes at the next sample to be read, fading in over `rise_s`. `add_frame` is called for the
     /// two frames around that sample, with their times in the notes; the first time is not above zero.
-    pub fn start_notes(&mut self, seed: u64, rise_s: f32, mut add_frame: impl FnMut(f32, &mut Spectrum)) {
+    pub fn start_notes(&mut self, seed: u64, rise_s: f32, mut add_frame: impl FnMut(f32, &mut HopSpectrum)) {
         let mut random = fastrand::Rng::with_seed(seed);
         for spectrum in [&mut self.spectrum, &mut self.onset_spectrum] {
             spectrum.noise.seed(&mut random);
@@ -177,7 +177,7 @@ impl Transform {
     }
 
     /// Turns a spectrum into `frames`, and leaves it empty.
-    fn run(&mut self, spectrum: &mut Spectrum) {
+    fn run(&mut self, spectrum: &mut HopSpectrum) {
         vectorised(
             #[inline(always)]
             || {

@@ -6,6 +6,7 @@ use realfft::num_complex::Complex32;
 
 use super::frame::{NOISE_BANDS, noise_band_hz};
 use super::math::white;
+use super::ripple::{RIPPLE_POINTS, RIPPLE_STEP_HZ, Ripple};
 use super::spectrum::{both_sides, fade_towards};
 
 /// Generators that run side by side, to fill the vector registers.
@@ -14,24 +15,35 @@ const GENERATORS: usize = 32;
 /// The noise that is to be drawn.
 pub(super) struct Noise {
     powers: [[f32; NOISE_BANDS]; 2],
+    /// Of the notes that have one, weighted by their power.
+    ripple: Option<Ripple>,
     width: f32,
     generators: [u32; GENERATORS],
 }
 
 impl Noise {
     pub(super) const SILENT: Self =
-        Self { powers: [[0.0; NOISE_BANDS]; 2], width: 0.0, generators: [1; GENERATORS] };
+        Self { powers: [[0.0; NOISE_BANDS]; 2], ripple: None, width: 0.0, generators: [1; GENERATORS] };
 
     pub(super) fn seed(&mut self, random: &mut fastrand::Rng) {
         self.generators = std::array::from_fn(|_| random.u32(..) | 1);
     }
 
     pub(super) fn clear(&mut self) {
-        self.powers = [[0.0; NOISE_BANDS]; 2];
+        (self.powers, self.ripple) = ([[0.0; NOISE_BANDS]; 2], None);
     }
 
     #[inline(always)]
-    pub(super) fn add(&mut self, powers: &[f32; NOISE_BANDS], gains: [f32; 2], width: f32) {
+    pub(super) fn add(
+        &mut self,
+        powers: &[f32; NOISE_BANDS],
+        ripple: Option<&Ripple>,
+        gains: [f32; 2],
+        width: f32,
+    ) {
+        if let Some(ripple) = ripple {
+            self.ripple.get_or_insert(Ripple::FLAT).add_weighted(ripple, powers);
+        }
         for (channel, gain) in self.powers.iter_mut().zip(gains) {
             for (sum, power) in channel.iter_mut().zip(powers) {
                 *sum += gain * gain * power;
@@ -49,6 +61,8 @@ pub(super) struct NoiseBins {
     edges: [usize; NOISE_BANDS],
     /// Each bin's share of the band below it, and of the band above. Bins count from the first above 0 Hz.
     shares: [Vec<f32>; 2],
+    /// For each bin under the end of a ripple: the point below it, and how far it is towards the next.
+    ripple_places: Vec<(u8, f32)>,
     amplitudes: [Vec<f32>; 2],
     draws: Vec<f32>,
     /// What the negative frequencies get, before it is mirrored.
@@ -72,6 +86,11 @@ impl NoiseBins {
             }),
             edges: std::array::from_fn(|band| places.partition_point(|&(own, _)| own < band)),
             shares: [0, 1].map(|side| places.iter().map(|(_, shares)| shares[side]).collect()),
+            ripple_places: (1..=places.len())
+                .map(|bin| bin as f32 * bin_hz / RIPPLE_STEP_HZ)
+                .take_while(|&point| point < RIPPLE_POINTS as f32)
+                .map(|point| (point as u8, point.fract()))
+                .collect(),
             amplitudes: [0, 1].map(|_| vec![0.0; places.len()]),
             draws: vec![0.0; (4 * places.len()).next_multiple_of(GENERATORS)],
             negatives: vec![Complex32::ZERO; places.len()],
@@ -82,6 +101,9 @@ impl NoiseBins {
     #[inline(always)]
     pub(super) fn draw(&mut self, noise: &mut Noise, bins: &mut [Complex32]) {
         let count = self.spread_over_bins(noise.powers);
+        if let Some(ripple) = &noise.ripple {
+            self.apply_ripple(&ripple.gains(&noise.powers), count);
+        }
         let mut generators = noise.generators;
         for draws in self.draws[..(4 * count).next_multiple_of(GENERATORS)].as_chunks_mut::<GENERATORS>().0 {
             draws.iter_mut().zip(&mut generators).for_each(|(draw, generator)| *draw = white(generator));
@@ -93,6 +115,16 @@ impl NoiseBins {
         place(&self.draws, left, right, noise.width, &mut above[1..], &mut self.negatives);
         for (bin, draw) in below.iter_mut().rev().zip(&self.negatives[..count]) {
             *bin = Complex32::new(bin.re + draw.re, bin.im + draw.im);
+        }
+    }
+
+    #[inline(always)]
+    fn apply_ripple(&mut self, gains: &[f32; RIPPLE_POINTS + 1], count: usize) {
+        let [left, right] = &mut self.amplitudes;
+        for ((left, right), &(point, share)) in left[..count].iter_mut().zip(right).zip(&self.ripple_places) {
+            let point = usize::from(point) % RIPPLE_POINTS;
+            let gain = gains[point] + share * (gains[point + 1] - gains[point]);
+            (*left, *right) = (*left * gain, *right * gain);
         }
     }
 

@@ -7,9 +7,12 @@ use fastrand::Rng;
 use super::frame::PARTIALS;
 use super::life::Life;
 use super::math::{cos_sin, fraction, white, wrap};
+use super::texture::Beat;
 
 /// The attack is played as learned; movement in level sets in over this time.
 const SHIMMER_RISE_S: f32 = 0.12;
+/// No two strikes leave the strings quite alike.
+const BEAT_SCATTER_TURNS: f32 = 0.05;
 const SCOOP_S: f32 = 0.06;
 const DRIFT_HZ: f32 = 0.8;
 const JITTER_HZ: f32 = 14.0;
@@ -26,7 +29,7 @@ struct Wander {
 }
 
 /// The filters' coefficient, and the input gain that gives unit variance.
-fn wander_filter(rate_hz: f32, step_s: f32) -> (f32, f32) {
+pub(super) fn wander_filter(rate_hz: f32, step_s: f32) -> (f32, f32) {
     let pole = (-TAU * rate_hz.max(0.01) * step_s).exp();
     let coefficient = 1.0 - pole;
     (coefficient, ((1.0 + pole).powi(3) / (coefficient * (1.0 + pole * pole))).sqrt())
@@ -60,6 +63,12 @@ fn by_partial(values: [f32; 4], octaves: &[f32; PARTIALS]) -> [f32; PARTIALS] {
     spread
 }
 
+/// How far movement in level has set in, from 0 to 1.
+#[inline(always)]
+pub fn risen(time_s: f32) -> f32 {
+    (time_s / SHIMMER_RISE_S).min(1.0)
+}
+
 /// One note's draw from a [`Life`].
 pub(super) struct Performance {
     life: Life,
@@ -67,6 +76,8 @@ pub(super) struct Performance {
     steps: u32,
     /// Draws the beats once the onset is over.
     later_random: Rng,
+    /// This many beats are a recording's. Until the rest are drawn, their speeds are in Hz.
+    learned_count: usize,
     vibrato_turns: f32,
     /// Drift, jitter, the vibrato's depth and rate, and the level common to all partials.
     wanders: [Wander; 5],
@@ -89,6 +100,7 @@ impl Performance {
             step_s: 0.0,
             steps: 0,
             later_random: Rng::with_seed(0),
+            learned_count: 0,
             vibrato_turns: 0.0,
             wanders: [Wander::default(); 5],
             common_level: 0.0,
@@ -106,13 +118,26 @@ impl Performance {
         self.life = Life { scoop_cents: life.scoop_cents * (0.5 + random.f32()), ..*life };
         (self.step_s, self.vibrato_turns, self.common_level) = (step_s, random.f32(), 0.0);
         self.wanders = std::array::from_fn(|_| Wander::new(random));
-        self.steps = 0;
+        (self.steps, self.learned_count) = (0, 0);
         if life.beats {
             // Beats hardly show in the onset, and drawing them afterwards spares the block in which a chord starts.
             self.later_random = random.clone();
             (0..DRAWS_PER_BEATING_PARTIAL * PARTIALS).for_each(|_| _ = random.u64(..));
         } else {
             self.draw_partials(octaves, random);
+        }
+    }
+
+    pub(super) fn beats(&self) -> bool {
+        self.life.beats
+    }
+
+    pub(super) fn follow(&mut self, beats: &[Beat], random: &mut Rng) {
+        self.learned_count = if self.life.beats { beats.len().min(Beat::MOST) } else { 0 };
+        for (index, beat) in beats.iter().enumerate().take(self.learned_count) {
+            let scatter_turns = BEAT_SCATTER_TURNS * (2.0 * fraction(random) - 1.0);
+            (self.depths[index], self.speeds[index]) = (beat.depth, beat.rate_hz);
+            self.positions[index] = beat.phase_turns + scatter_turns;
         }
     }
 
@@ -178,13 +203,18 @@ impl Performance {
             + life.scoop_cents * (-time_s / SCOOP_S).exp()
     }
 
+    /// How far the level of the whole note is off, which its breath or bow noise follows.
+    pub(super) fn swell_db(&self, time_s: f32) -> f32 {
+        risen(time_s) * self.life.shimmer_db[1] * (self.life.coherence.sqrt() * self.common_level).min(2.0)
+    }
+
     /// Takes one step, and moves the levels of wandering partials.
     #[inline(always)]
     pub(super) fn shimmer(&mut self, levels_db: &mut [f32], time_s: f32, natural: f32) {
         if self.life.beats {
             return;
         }
-        let amount = natural * (time_s / SHIMMER_RISE_S).min(1.0);
+        let amount = natural * risen(time_s);
         let common = self.life.coherence.sqrt() * self.common_level;
         let own = (1.0 - self.life.coherence).sqrt();
         for (index, level_db) in levels_db.iter_mut().enumerate().take(PARTIALS) {
@@ -197,31 +227,33 @@ impl Performance {
         }
     }
 
-    /// Takes one step, and adds to each phasor of a beating note the second partial of its pair.
+    /// Takes one step, and sets the movement of each partial of a beating note to `amount` times its partner.
     #[inline(always)]
     pub(super) fn beat(
         &mut self,
         [real, imaginary]: [&mut [f32]; 2],
         octaves: &[f32; PARTIALS],
         time_s: f32,
-        natural: f32,
+        amount: f32,
     ) {
         self.steps = self.steps.saturating_add(1);
         if !self.life.beats || self.steps <= ONSET_STEPS {
             return;
         }
         if self.steps == ONSET_STEPS + 1 {
+            let (depths, rates_hz, phases_turns) = (self.depths, self.speeds, self.positions);
             self.draw_partials(octaves, &mut self.later_random.clone());
+            for index in 0..self.learned_count.min(Beat::MOST) {
+                (self.depths[index], self.speeds[index]) = (depths[index], rates_hz[index] * self.step_s);
+                self.positions[index] = phases_turns[index] + rates_hz[index] * (time_s - self.step_s);
+            }
         }
-        let amount = natural.min(1.0) * (time_s / SHIMMER_RISE_S).min(1.0);
         let count = real.len().min(imaginary.len()).min(PARTIALS);
         for index in 0..count {
             self.positions[index] = wrap(self.positions[index] + self.speeds[index]);
             let (cos, sin) = cos_sin(self.positions[index]);
             let depth = amount * self.depths[index];
-            let (x, y) = (1.0 + depth * cos, depth * sin);
-            (real[index], imaginary[index]) =
-                (real[index] * x - imaginary[index] * y, real[index] * y + imaginary[index] * x);
+            (real[index], imaginary[index]) = (depth * cos, depth * sin);
         }
     }
 }

@@ -44,7 +44,7 @@ pub(super) fn both_sides(left: [f32; 2], right: [f32; 2]) -> [[f32; 2]; 2] {
 }
 
 /// What all notes contribute to one frame.
-pub struct Spectrum {
+pub struct HopSpectrum {
     /// The spectrum of left + i right, so that one FFT gives both. 0 Hz is in the middle.
     pub(super) bins: Vec<Complex32>,
     lobes: &'static [Lobe; LOBE_STEPS],
@@ -56,7 +56,7 @@ pub struct Spectrum {
     pub(super) power: f32,
 }
 
-impl Spectrum {
+impl HopSpectrum {
     pub(super) fn new(rate_hz: f32, size: usize) -> Self {
         let bin_hz = rate_hz / size as f32;
         let top_hz = (rate_hz / 2.0 - LOBE_BINS as f32 * bin_hz).min(20_500.0);

@@ -1,24 +1,21 @@
 //! The oscillators of one note.
 
-use std::f32::consts::{FRAC_PI_4, LOG2_10, SQRT_2};
+use std::f32::consts::{LOG2_10, SQRT_2};
 
 use fastrand::Rng;
 
 use super::body::Body;
-use super::frame::{Frame, PARTIALS, SILENT_DB};
+use super::frame::{FRAMES, Frame, PARTIALS, SILENT_DB, frame_at};
 use super::life::Life;
-use super::math::{cos_sin, db_to_power, exp2, fraction, log2, pitch_to_hz, sum, wrap};
-use super::performance::Performance;
+use super::math::{LANES, cos_sin, db_to_power, exp2, fraction, log2, pitch_to_hz, sum, wrap};
+use super::performance::{Performance, risen};
+use super::placement::Placement;
+use super::ripple::Ripple;
 use super::series::Series;
-use super::spectrum::{Spectrum, both_sides, fade_towards};
+use super::skirts::Skirts;
+use super::spectrum::{HopSpectrum, both_sides, fade_towards};
+use super::texture::{Beat, Texture};
 use crate::simd::vectorised;
-
-/// Partials are worked on in whole vectors.
-const LANES: usize = 8;
-/// The most that a channel's phase strays at full width. At half width, mono loses under 1.6 dB.
-const WIDEST_TURNS: f32 = 0.185;
-/// How much earlier the nearer ear hears a note that is fully to one side.
-const EAR_DELAY_S: f32 = 0.0005;
 
 /// How a tone is to sound in one frame.
 #[derive(Clone, Copy)]
@@ -47,11 +44,13 @@ pub struct Tone {
     step_s: f32,
     fundamental_hz: f32,
     phases_turns: [f32; PARTIALS],
-    /// From -1 to 1: how each partial's phase parts between the channels.
-    spreads: [f32; PARTIALS],
-    /// Cosines and sines of the left channel's phase lead, and the width, pan and pitch that they are for.
-    leads: [[f32; PARTIALS]; 2],
-    placed_at: [f32; 3],
+    skirts: Skirts,
+    placement: Placement,
+    /// Only the noise of a note with a texture has one, and follows the partials' level.
+    ripple: Option<Ripple>,
+    glide_semitones: Option<[f32; FRAMES]>,
+    /// Whether the phases are those of the note's first sample.
+    struck: bool,
     amplitudes: [f32; PARTIALS],
     sounding: usize,
 }
@@ -64,9 +63,11 @@ impl Default for Tone {
             step_s: 0.0,
             fundamental_hz: 0.0,
             phases_turns: [0.0; PARTIALS],
-            spreads: [0.0; PARTIALS],
-            leads: [[0.0; PARTIALS]; 2],
-            placed_at: [f32::NAN; 3],
+            skirts: Skirts::NONE,
+            placement: Placement::CENTRE,
+            ripple: None,
+            glide_semitones: None,
+            struck: false,
             amplitudes: [0.0; PARTIALS],
             sounding: 0,
         }
@@ -81,10 +82,12 @@ impl Tone {
         tone
     }
 
-    /// Becomes a [`new`](Self::new) tone where it stands, as moving its 7 KB takes longer than drawing them.
+    /// Becomes a [`new`](Self::new) tone where it stands, as moving its 11 KB takes longer than drawing them.
     pub fn restart(&mut self, series: &Series, life: &Life, step_s: f32, seed: u64) {
         self.series.clone_from(series);
-        (self.step_s, self.fundamental_hz, self.placed_at, self.sounding) = (step_s, 0.0, [f32::NAN; 3], 0);
+        (self.step_s, self.fundamental_hz, self.sounding, self.ripple) = (step_s, 0.0, 0, None);
+        (self.glide_semitones, self.struck) = (None, false);
+        self.skirts.remove();
         vectorised(
             #[inline(always)]
             || {
@@ -93,8 +96,33 @@ impl Tone {
                 for phase_turns in &mut self.phases_turns {
                     *phase_turns = fraction(&mut random) - 0.5;
                 }
-                for spread in &mut self.spreads {
-                    *spread = 2.0 * fraction(&mut random) - 1.0;
+                self.placement.draw(&mut random);
+            },
+        );
+    }
+
+    /// Gives a tone that has yet to add a frame the texture and beats of a recording.
+    pub fn set_texture(&mut self, texture: &Texture, beats: &[Beat], seed: u64) {
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut random = Rng::with_seed(!seed);
+                self.ripple = Some(Ripple::new(&texture.ripple_db));
+                self.performance.follow(beats, &mut random);
+                self.skirts.draw(texture, self.step_s, &mut random);
+                self.placement.follow(texture, &self.series, &mut random);
+                self.glide_semitones = texture.glide_semitones.last().map(|last| {
+                    std::array::from_fn(|frame| *texture.glide_semitones.get(frame).unwrap_or(last))
+                });
+                self.struck = self.performance.beats();
+                // A blown or bowed note may start anywhere in its period.
+                let start_turns = if self.struck { 0.0 } else { fraction(&mut random) };
+                let learned = texture.phases_turns.iter().zip(&texture.scatters_turns);
+                for (index, (phase_turns, scatter_turns)) in learned.enumerate().take(PARTIALS) {
+                    let lead_turns = texture.leads_turns.get(index).unwrap_or(&0.0);
+                    let strayed_turns = 2.0 * scatter_turns * self.phases_turns[index];
+                    let moved_turns = wrap(self.series.ratios[index] * start_turns);
+                    self.phases_turns[index] = phase_turns - lead_turns / 2.0 + strayed_turns + moved_turns;
                 }
             },
         );
@@ -111,7 +139,7 @@ impl Tone {
     }
 
     /// Takes one step and adds the tone's frame to `spectrum`.
-    pub fn add_frame(&mut self, moment: &Moment, spectrum: &mut Spectrum) {
+    pub fn add_frame(&mut self, moment: &Moment, spectrum: &mut HopSpectrum) {
         vectorised(
             #[inline(always)]
             || self.add_frame_inline(moment, spectrum),
@@ -119,10 +147,15 @@ impl Tone {
     }
 
     #[inline(always)]
-    fn add_frame_inline(&mut self, moment: &Moment, spectrum: &mut Spectrum) {
+    fn add_frame_inline(&mut self, moment: &Moment, spectrum: &mut HopSpectrum) {
         let time_s = moment.time_s.max(0.0);
         let detune = moment.natural * self.performance.step_pitch(time_s) / 100.0;
-        let previous_hz = std::mem::replace(&mut self.fundamental_hz, pitch_to_hz(moment.pitch + detune));
+        let glide = self.glide_semitones.as_ref().map_or(0.0, |semitones| {
+            let (frame, share) = frame_at(time_s);
+            semitones[frame] + share.min(1.0) * (semitones[frame + 1] - semitones[frame])
+        });
+        let previous_hz =
+            std::mem::replace(&mut self.fundamental_hz, pitch_to_hz(moment.pitch + detune + glide));
         let floor_db = spectrum.floor_db - 20.0 / LOG2_10 * log2(moment.gain.max(1e-9));
         let mut levels_db = moment.levels.partials_db;
         levels_db[moment.partial_limit.min(PARTIALS)..].fill(SILENT_DB);
@@ -137,8 +170,12 @@ impl Tone {
         }
         self.performance.shimmer(&mut levels_db[..count], time_s, moment.natural);
 
-        // The mean of the two frequencies makes the overlapping frames agree half way between them.
-        let turns = (previous_hz + self.fundamental_hz) / 2.0 * self.step_s;
+        let turns = if self.struck && previous_hz == 0.0 {
+            self.fundamental_hz * moment.time_s
+        } else {
+            // The mean of the two frequencies makes the overlapping frames agree half way between them.
+            (previous_hz + self.fundamental_hz) / 2.0 * self.step_s
+        };
         // The loops vectorise only if these are not read through `self` or `moment` on each turn.
         let (top_hz, fundamental_hz, gain) = (spectrum.top_hz(), self.fundamental_hz, SQRT_2 * moment.gain);
         let (mut real, mut imaginary) = ([0.0; PARTIALS], [0.0; PARTIALS]);
@@ -154,58 +191,56 @@ impl Tone {
             self.phases_turns[index] = phase_turns;
             (real[index], imaginary[index]) = (real[index] * cos, real[index] * sin);
         }
-        let phasors = [&mut real[..count], &mut imaginary[..count]];
-        self.performance.beat(phasors, &self.series.octaves, time_s, moment.natural);
+        let [mut along, mut across] = [[0.0; PARTIALS]; 2];
+        let amount = moment.natural.min(1.0) * risen(time_s);
+        self.performance.beat(
+            [&mut along[..count], &mut across[..count]],
+            &self.series.octaves,
+            time_s,
+            amount,
+        );
+        self.skirts.step([&mut along[..count], &mut across[..count]], amount);
 
-        let gains = self.place(moment);
-        self.add_partials(&real[..count], &imaginary[..count], gains, spectrum);
+        self.placement.move_to(moment.width, moment.pan, pitch_to_hz(moment.pitch), &self.series);
+        self.add_partials([&real, &imaginary], [&along, &across], spectrum);
+        let swell_db =
+            if self.ripple.is_some() { moment.natural * self.performance.swell_db(time_s) } else { 0.0 };
         let mut noise = moment.levels.noise_db;
-        noise.iter_mut().for_each(|band| *band = moment.gain * moment.gain * db_to_power(*band));
-        spectrum.noise.add(&noise, gains, moment.width);
+        noise.iter_mut().for_each(|band| *band = moment.gain * moment.gain * db_to_power(*band + swell_db));
+        spectrum.noise.add(&noise, self.ripple.as_ref(), self.placement.pan_gains, moment.width);
         spectrum.power += sum(&noise);
     }
 
-    /// Brings the phase leads up to date, and returns the gains of the two channels.
-    #[inline(always)]
-    fn place(&mut self, moment: &Moment) -> [f32; 2] {
-        let placement = [moment.width, moment.pan, moment.pan * pitch_to_hz(moment.pitch)];
-        if placement != self.placed_at {
-            self.placed_at = placement;
-            for index in 0..PARTIALS {
-                let delay_turns = placement[2] * self.series.ratios[index] * (EAR_DELAY_S / 2.0);
-                let lead_turns = placement[0] * WIDEST_TURNS * self.spreads[index] - delay_turns;
-                (self.leads[0][index], self.leads[1][index]) = cos_sin(wrap(lead_turns));
-            }
-        }
-        if moment.pan == 0.0 {
-            return [1.0; 2];
-        }
-        let (right, left) = ((1.0 + moment.pan) * FRAC_PI_4).sin_cos();
-        [SQRT_2 * left, SQRT_2 * right]
-    }
-
+    /// Each partial is its steady phasor times 1 plus its movement, which the two channels turn opposite ways.
     #[inline(always)]
     fn add_partials(
         &self,
-        real: &[f32],
-        imaginary: &[f32],
-        [left, right]: [f32; 2],
-        spectrum: &mut Spectrum,
+        [real, imaginary]: [&[f32; PARTIALS]; 2],
+        [along, across]: [&[f32; PARTIALS]; 2],
+        spectrum: &mut HopSpectrum,
     ) {
-        let count = real.len().min(imaginary.len()).min(PARTIALS);
+        let (count, Placement { leads, gains, .. }) = (self.sounding.min(PARTIALS), &self.placement);
+        let (parting_cos, parting_sin) = self.placement.parting;
         let (mut phasors, mut powers) = ([[[0.0; 2]; 2]; PARTIALS], [0.0; PARTIALS]);
         for index in 0..count {
-            let (x, y, cos, sin) =
-                (real[index], imaginary[index], self.leads[0][index], self.leads[1][index]);
-            phasors[index] = both_sides(
-                [left * (x * cos - y * sin), left * (y * cos + x * sin)],
-                [right * (x * cos + y * sin), right * (y * cos - x * sin)],
-            );
+            let channel = |gain: f32, sign: f32| {
+                let [x, y] = product([along[index], across[index]], [parting_cos, sign * parting_sin]);
+                let steady =
+                    product([real[index], imaginary[index]], [leads[0][index], sign * leads[1][index]]);
+                product(steady, [gain + gain * x, gain * y])
+            };
+            phasors[index] = both_sides(channel(gains[0][index], 1.0), channel(gains[1][index], -1.0));
             powers[index] = self.amplitudes[index] * self.amplitudes[index] / 2.0;
         }
         spectrum.power += sum(&powers[..count]);
         spectrum.add_partials(self.fundamental_hz, &self.series.ratios, &powers[..count], &phasors);
     }
+}
+
+/// Of two complex numbers.
+#[inline(always)]
+fn product([a, b]: [f32; 2], [c, d]: [f32; 2]) -> [f32; 2] {
+    [a * c - b * d, a * d + b * c]
 }
 
 /// How many partials, in whole vectors, it takes to include every audible one.

@@ -9,8 +9,8 @@ use super::drums::{chokes_hi_hat, is_hi_hat, recorded_drum};
 use super::motion::Glide;
 use super::voice::{Stroke, Voice};
 use super::voices::Voices;
+use crate::depot::{Lease, Rack};
 use crate::event::{CHANNELS, NoteName};
-use crate::library::{Kit, Sound};
 use crate::{Event, Notes, Param, Settings};
 
 /// As fast as a note can end without a click.
@@ -37,9 +37,9 @@ struct Press {
 pub(crate) struct Keyboard {
     pub controls: Controls,
     pub voices: Voices,
-    pub kit: Arc<Kit>,
+    pub rack: Arc<Rack>,
     /// The latest instrument that was ready, which plays while another loads.
-    stand_in: Arc<Sound>,
+    stand_in: Arc<Lease>,
     /// Oldest first. Mono playing returns to them.
     keys_down: Vec<Press>,
     /// For each part, where a glide starts.
@@ -47,10 +47,10 @@ pub(crate) struct Keyboard {
 }
 
 impl Keyboard {
-    pub(crate) fn new(settings: Settings, hop_s: f32, kit: Arc<Kit>, stand_in: Arc<Sound>) -> Self {
+    pub(crate) fn new(settings: Settings, hop_s: f32, rack: Arc<Rack>, stand_in: Arc<Lease>) -> Self {
         let (controls, voices) = (Controls::new(settings), Voices::new(hop_s));
         let keys_down = Vec::with_capacity(MOST_KEYS_DOWN);
-        Self { controls, voices, kit, stand_in, keys_down, last_pitches: [None; CHANNELS] }
+        Self { controls, voices, rack, stand_in, keys_down, last_pitches: [None; CHANNELS] }
     }
 
     pub(crate) fn reset(&mut self, seed: u64) {
@@ -64,13 +64,13 @@ impl Keyboard {
         self.last_pitches = [None; CHANNELS];
     }
 
-    /// Takes up a new kit. Held notes that a stand-in began are played again on the instrument that they were meant for.
-    pub(crate) fn change_kit(&mut self, kit: Arc<Kit>) {
-        self.kit = kit;
+    /// Takes up a new rack. Held notes that a stand-in began are played again on the instrument that they were meant for.
+    pub(crate) fn change_rack(&mut self, rack: Arc<Rack>) {
+        self.rack = rack;
         for index in 0..self.keys_down.len() {
             let press @ Press { name, .. } = self.keys_down[index];
             let is_ready =
-                |voice: &Voice| voice.stroke.stands_in_for.is_some_and(|s| self.kit.sound(s).is_some());
+                |voice: &Voice| voice.stroke.stands_in_for.is_some_and(|s| self.rack.lease(s).is_some());
             let mut is_replaced = false;
             for voice in &mut self.voices.sounding {
                 if voice.stroke.name == name && voice.is_key_down && !voice.is_fading() && is_ready(voice) {
@@ -200,7 +200,7 @@ impl Keyboard {
 
     fn play(&mut self, press @ Press { name, .. }: Press) {
         let Some(mut stroke) = self.stroke(press) else { return };
-        let (part, mode) = (self.controls.part(name.channel), self.mode(name.channel, stroke.sound.kind));
+        let (part, mode) = (self.controls.part(name.channel), self.mode(name.channel, stroke.lease.kind));
         let source = self.controls.channels[part].gestures.glide_source.take();
         let glide_s = self.controls.glide_s(name.channel, source.is_some());
         let last_pitch = self.last_pitches[part].replace(stroke.pitch);
@@ -213,7 +213,7 @@ impl Keyboard {
         let from = source
             .and_then(|key| self.pitch(name.channel, key))
             .or(last_pitch.filter(|_| mode != Mode::Legato));
-        if let (Some(from), true) = (from, stroke.sound.kind != Kind::Percussion) {
+        if let (Some(from), true) = (from, stroke.lease.kind != Kind::Percussion) {
             stroke.glide = Glide::new(from - stroke.pitch, glide_s);
         }
         self.make_way_for(&stroke);
@@ -228,7 +228,7 @@ impl Keyboard {
         let can_slur = |voice: &&Voice| {
             let is_joined = mode == Mode::Legato || source == Some(voice.stroke.name.key);
             let is_pitched =
-                voice.kind() != Kind::Percussion && Arc::ptr_eq(&voice.stroke.sound, &stroke.sound);
+                voice.kind() != Kind::Percussion && Arc::ptr_eq(&voice.stroke.lease, &stroke.lease);
             is_joined && is_pitched && in_part(voice) && voice.is_key_down && voice.stroke.name != stroke.name
         };
         let slurred = self.voices.sounding.iter().rfind(can_slur).map(|voice| voice.stroke_number);
@@ -243,22 +243,22 @@ impl Keyboard {
     }
 
     fn pitch(&self, channel: u8, key: u8) -> Option<f32> {
-        Some(self.kit.tuning.pitch(key)? + self.controls.transposition(channel, key))
+        Some(self.rack.tuning.pitch(key)? + self.controls.transposition(channel, key))
     }
 
     /// `None` for a key that the tuning leaves silent.
     fn stroke(&mut self, Press { name, velocity, semitones }: Press) -> Option<Stroke> {
         let slot = self.controls.slot(name.channel);
-        let ready = self.kit.sound(slot).inspect(|&sound| self.stand_in = sound.clone());
-        let sound = self.stand_in.clone();
-        let pitch = match sound.kind {
-            Kind::Percussion => recorded_drum(name.key, &sound.drum_keys).into(),
+        let ready = self.rack.lease(slot).inspect(|&lease| self.stand_in = lease.clone());
+        let lease = self.stand_in.clone();
+        let pitch = match lease.kind {
+            Kind::Percussion => recorded_drum(name.key, &lease.drum_keys).into(),
             _ => self.pitch(name.channel, name.key)? + semitones,
         };
         let exponent = 3_f32.powf(-self.controls.settings.get(Param::VelocityCurve));
         Some(Stroke {
             name,
-            sound,
+            lease,
             stands_in_for: ready.is_none().then_some(slot),
             pitch,
             velocity: (127.0 * velocity.powf(exponent)).max(1.0),
@@ -269,7 +269,7 @@ impl Keyboard {
 
     /// Keeps repeated strokes of a key from piling up, and closes the hi-hat.
     fn make_way_for(&mut self, stroke: &Stroke) {
-        let (new, kind, controls) = (stroke.name, stroke.sound.kind, &self.controls);
+        let (new, kind, controls) = (stroke.name, stroke.lease.kind, &self.controls);
         let in_part = |voice: &Voice| controls.part(voice.stroke.name.channel) == controls.part(new.channel);
         // The same key held under another name, as in MPE, is a note of its own.
         let is_earlier = |voice: &Voice| {

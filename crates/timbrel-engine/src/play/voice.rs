@@ -3,14 +3,14 @@
 use std::f32::consts::TAU;
 use std::sync::Arc;
 
-use timbrel_dsp::synth::{Mixer, Spectrum};
+use timbrel_dsp::synth::{HopSpectrum, Mixer};
 use timbrel_instrument::Kind;
 
 use super::channel::Channel;
 use super::controls::Controls;
 use super::motion::{Damper, Envelope, Glide, Smoothed};
+use crate::depot::Lease;
 use crate::event::NoteName;
-use crate::library::Sound;
 use crate::sound::{Note, Shape, Strike};
 use crate::{Expression, Param, Slot};
 
@@ -29,7 +29,7 @@ const FAINTEST_DYNAMICS: f32 = 0.1;
 #[derive(Clone)]
 pub(super) struct Stroke {
     pub name: NoteName,
-    pub sound: Arc<Sound>,
+    pub lease: Arc<Lease>,
     /// The slot that should have played it, when that was still loading.
     pub stands_in_for: Option<Slot>,
     pub pitch: f32,
@@ -139,7 +139,7 @@ impl Voice {
     }
 
     pub(super) fn kind(&self) -> Kind {
-        self.stroke.sound.kind
+        self.stroke.lease.kind
     }
 
     pub(super) fn has_started(&self) -> bool {
@@ -227,12 +227,12 @@ impl Voice {
         self.smoothed = self.target(controls);
         self.envelope.step(&controls.settings, 0.0, true);
         let shape = self.modulated(hop);
-        self.question = Some(self.note.prepare(&self.stroke.sound, self.player.seed, &shape, hop.length_s));
+        self.question = Some(self.note.prepare(&self.stroke.lease, self.player.seed, &shape, hop.length_s));
     }
 
-    pub(super) fn add_onset_frame(&mut self, hop: &Hop, time_s: f32, spectrum: &mut Spectrum) {
+    pub(super) fn add_onset_frame(&mut self, hop: &Hop, time_s: f32, spectrum: &mut HopSpectrum) {
         let shape = self.modulated(hop);
-        self.note.add_onset_frame(&self.stroke.sound, &shape, time_s, spectrum);
+        self.note.add_onset_frame(&self.stroke.lease, &shape, time_s, spectrum);
     }
 
     pub(super) fn advance(&mut self, controls: &Controls, hop: &Hop, mixer: &mut Mixer) {
@@ -246,7 +246,7 @@ impl Voice {
         let vibrato_hz = settings.get(Param::VibratoRate) * self.player.vibrato_speed;
         self.vibrato_turns = (self.vibrato_turns + vibrato_hz * step_s).fract();
         let damped_s = self.damper.take(hop.end_s) / settings.get(Param::Release);
-        self.note.advance(&self.stroke.sound, &Shape { damped_s, ..self.modulated(hop) }, mixer);
+        self.note.advance(&self.stroke.lease, &Shape { damped_s, ..self.modulated(hop) }, mixer);
     }
 
     /// Where the controls have been set.

@@ -75,7 +75,7 @@ impl Voices {
 
     /// How far the sustain pedal lifts the dampers of any strings that have been played.
     pub(crate) fn strings_lift(&self, controls: &Controls) -> Option<f32> {
-        let strings = self.sounding.iter().filter(|voice| voice.stroke.sound.has_strings);
+        let strings = self.sounding.iter().filter(|voice| voice.stroke.lease.has_strings);
         let channels = strings.fold(0_u16, |channels, voice| channels | 1 << voice.stroke.name.channel);
         let lifts = (0..16).filter(|channel| channels >> channel & 1 == 1);
         lifts.map(|channel| 1.0 - controls.pedal_damping(channel)).reduce(f32::max)
@@ -173,10 +173,10 @@ impl Voices {
             }
         });
         for voice in &mut self.sounding {
-            let (ticket, sound) = (voice.ticket, &voice.stroke.sound);
+            let (ticket, lease) = (voice.ticket, &voice.stroke.lease);
             voice
                 .question
-                .take_if(|&mut strike| worker.ask(Request { ticket, sound: sound.clone(), strike }));
+                .take_if(|&mut strike| worker.ask(Request { ticket, lease: lease.clone(), strike }));
         }
         self.sounding.iter().any(Voice::awaits_worker)
     }

@@ -2,14 +2,14 @@
 
 use timbrel_dsp::simd::{prefetch, vectorised};
 use timbrel_dsp::synth::{
-    FRAME_TIMES_S, Frame, Mixer, Moment, PARTIALS, SILENT_DB, Spectrum, Tone, frame_at, pitch_to_hz,
+    FRAME_TIMES_S, Frame, HopSpectrum, Mixer, Moment, PARTIALS, SILENT_DB, Tone, frame_at, pitch_to_hz,
     power_to_db,
 };
 use timbrel_instrument::Kind;
 
 use super::grid;
-use super::timbre::{FIRST_FRAMES, LaterFrames, Strike, Timbre};
-use super::voicing::{Controls, Voicing};
+use super::loaded::{FIRST_FRAMES, LaterFrames, LoadedInstrument, Strike};
+use super::voicing::{Touch, Voicing};
 
 const FIRST_FRAMES_END_S: f32 = FRAME_TIMES_S[FIRST_FRAMES - 1];
 const INAUDIBLE_DB: f32 = -100.0;
@@ -94,7 +94,7 @@ impl Default for Note {
         Self {
             onset: Onset::default(),
             tone: Tone::default(),
-            voicing: Voicing::silent(controls(&Shape::default(), None)),
+            voicing: Voicing::silent(touch(&Shape::default(), None)),
             later: LaterFrames::default(),
             has_later: true,
             kind: Kind::Decaying,
@@ -115,8 +115,14 @@ impl Default for Note {
 impl Note {
     /// Becomes a new note, which has yet to add its onset frames. The worker is to turn the result into its later
     /// frames.
-    pub(crate) fn prepare(&mut self, timbre: &Timbre, seed: u64, shape: &Shape, hop_s: f32) -> Strike {
-        let model = timbre.model();
+    pub(crate) fn prepare(
+        &mut self,
+        loaded: &LoadedInstrument,
+        seed: u64,
+        shape: &Shape,
+        hop_s: f32,
+    ) -> Strike {
+        let model = loaded.model();
         let zone = grid::heaviest(grid::zones(model, shape.articulation));
         let strike = Strike {
             zone,
@@ -126,7 +132,7 @@ impl Note {
         let key = &model.zones[zone].keys[strike.key];
         for (layer, _) in grid::layers(key, shape.velocity) {
             for frame in [model.kind.reference_frame(), 0, 1, 2] {
-                prefetch(timbre.first_frame([zone, strike.key, layer], frame));
+                prefetch(loaded.first_frame([zone, strike.key, layer], frame));
             }
         }
         self.prefetch();
@@ -139,9 +145,13 @@ impl Note {
             Kind::Decaying => Some(shape.pitch),
             Kind::Sustained => None,
         };
-        self.voicing = Voicing::new(timbre, &series, controls(shape, self.struck_key));
+        self.voicing = Voicing::new(loaded, &series, touch(shape, self.struck_key));
         self.hop_s = hop_s;
-        self.tone.restart(&series, &self.voicing.life(timbre), self.hop_s, seed);
+        self.tone.restart(&series, &self.voicing.life(loaded), self.hop_s, seed);
+        let layer = &key.layers[grid::heaviest(grid::layers(key, shape.velocity))];
+        if let Some(texture) = layer.texture.and_then(|index| model.textures.get(index)) {
+            self.tone.set_texture(texture, &key.beats, seed);
+        }
         self.damping_db_per_s = key.release_s.map_or(0.0, |release_s| 60.0 / release_s);
         (self.has_later, self.span_index, self.damped_db) = (false, None, 0.0);
         self.onset = Onset { seed, rise_s: model.kind.rise_s(pitch_to_hz(shape.pitch)) };
@@ -149,13 +159,19 @@ impl Note {
     }
 
     /// Adds one of the two frames around the note's first sample.
-    pub(crate) fn add_onset_frame(&mut self, timbre: &Timbre, shape: &Shape, time_s: f32, to: &mut Spectrum) {
+    pub(crate) fn add_onset_frame(
+        &mut self,
+        loaded: &LoadedInstrument,
+        shape: &Shape,
+        time_s: f32,
+        to: &mut HopSpectrum,
+    ) {
         self.time_s = time_s;
-        self.add_frame(timbre, shape, to);
+        self.add_frame(loaded, shape, to);
     }
 
-    /// Adds the frame for the end of the next hop. `timbre` is the one that the note started with.
-    pub(crate) fn advance(&mut self, timbre: &Timbre, shape: &Shape, mixer: &mut Mixer) {
+    /// Adds the frame for the end of the next hop. `loaded` is the one that the note started with.
+    pub(crate) fn advance(&mut self, loaded: &LoadedInstrument, shape: &Shape, mixer: &mut Mixer) {
         if self.awaits_later_frames() {
             self.time_s = FIRST_FRAMES_END_S;
             self.damped_db += if self.kind == Kind::Sustained { 0.0 } else { WAITING_DB_PER_S * self.hop_s };
@@ -166,19 +182,19 @@ impl Note {
             self.time_s = self.time_s.min(FRAME_TIMES_S[self.kind.last_frame()]);
         }
         self.damped_db += shape.damped_s * self.damping_db_per_s;
-        let controls = controls(shape, self.struck_key);
-        if controls != self.voicing.controls {
-            self.voicing = Voicing::new(timbre, self.tone.series(), controls);
+        let touch = touch(shape, self.struck_key);
+        if touch != self.voicing.touch {
+            self.voicing = Voicing::new(loaded, self.tone.series(), touch);
             self.span_index = None;
         }
-        self.add_frame(timbre, shape, mixer.spectrum());
+        self.add_frame(loaded, shape, mixer.spectrum());
     }
 
     /// Asks for what a frame reads. Between live blocks, other work pushes the notes out of the cache.
     pub(crate) fn prefetch(&self) {
         prefetch(&self.span);
         prefetch(&self.tone);
-        prefetch(&self.voicing.controls);
+        prefetch(&self.voicing.touch);
         prefetch(&self.time_s);
     }
 
@@ -214,30 +230,30 @@ impl Note {
         self.noise_db.iter().map(move |level_db| level_db + gain_db)
     }
 
-    fn add_frame(&mut self, timbre: &Timbre, shape: &Shape, spectrum: &mut Spectrum) {
+    fn add_frame(&mut self, loaded: &LoadedInstrument, shape: &Shape, spectrum: &mut HopSpectrum) {
         vectorised(
             #[inline(always)]
-            || self.add_frame_inline(timbre, shape, spectrum),
+            || self.add_frame_inline(loaded, shape, spectrum),
         );
     }
 
     /// Brings `span` to the frames `index` and `index + 1`.
     #[inline(always)]
-    fn move_span(&mut self, timbre: &Timbre, index: usize) {
+    fn move_span(&mut self, loaded: &LoadedInstrument, index: usize) {
         let known = usize::from(self.span_index.is_some_and(|old| old + 1 == index));
         (self.span[0], self.span_index) = (self.span[1], Some(index));
         for side in known..2 {
-            let mut frame = self.voicing.frame(timbre, index + side);
+            let mut frame = self.voicing.frame(loaded, index + side);
             self.later.add_to(&mut frame, (index + side).min(self.kind.last_frame()), 1.0);
             self.span[side] = (frame, self.voicing.loudness_db(&frame));
         }
     }
 
     #[inline(always)]
-    fn add_frame_inline(&mut self, timbre: &Timbre, shape: &Shape, spectrum: &mut Spectrum) {
+    fn add_frame_inline(&mut self, loaded: &LoadedInstrument, shape: &Shape, spectrum: &mut HopSpectrum) {
         let (index, share) = frame_at(self.time_s);
         if self.span_index != Some(index) {
-            self.move_span(timbre, index);
+            self.move_span(loaded, index);
         }
         let [(from, from_db), (to, to_db)] = &self.span;
         let mut levels = from.towards(to, share);
@@ -263,7 +279,7 @@ impl Note {
     }
 }
 
-fn controls(shape: &Shape, struck_key: Option<f32>) -> Controls {
+fn touch(shape: &Shape, struck_key: Option<f32>) -> Touch {
     let Shape { pitch, velocity, articulation, brightness, .. } = *shape;
-    Controls { key: struck_key.unwrap_or(pitch), pitch, velocity, articulation, brightness }
+    Touch { key: struck_key.unwrap_or(pitch), pitch, velocity, articulation, brightness }
 }

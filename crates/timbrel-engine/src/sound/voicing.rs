@@ -6,7 +6,7 @@ use timbrel_dsp::synth::{
 };
 
 use super::grid;
-use super::timbre::Timbre;
+use super::loaded::LoadedInstrument;
 
 /// Loudness at full velocity. Ten-note chords under the pedal then stay under full scale.
 const FULL_VELOCITY_DB: f32 = -23.0;
@@ -20,7 +20,7 @@ const MOST_MAKE_UP_DB: f32 = 40.0;
 
 /// The controls that choose a timbre.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Controls {
+pub(super) struct Touch {
     /// Chooses the learned notes. It differs from `pitch` for a struck note that is bent.
     pub key: f32,
     pub pitch: f32,
@@ -30,7 +30,7 @@ pub(super) struct Controls {
 }
 
 pub(super) struct Voicing {
-    pub controls: Controls,
+    pub touch: Touch,
     /// Two neighbours each in both articulations, key and velocity, as zone, key and layer.
     corners: [([usize; 3], f32); 16],
     corner_count: usize,
@@ -43,77 +43,77 @@ pub(super) struct Voicing {
 }
 
 impl Voicing {
-    pub(super) fn new(timbre: &Timbre, series: &Series, controls: Controls) -> Self {
+    pub(super) fn new(loaded: &LoadedInstrument, series: &Series, touch: Touch) -> Self {
         vectorised(
             #[inline(always)]
-            || Self::new_inline(timbre, series, controls),
+            || Self::new_inline(loaded, series, touch),
         )
     }
 
     #[inline(always)]
-    fn new_inline(timbre: &Timbre, series: &Series, controls: Controls) -> Self {
-        let model = timbre.model();
-        let mut voicing = Self::silent(controls);
-        let (mut reference_db, mut learned_key, mut tilt) = (0.0, 0.0, BRIGHTNESS_TILT * controls.brightness);
-        for (zone_index, zone_weight) in grid::zones(model, controls.articulation) {
+    fn new_inline(loaded: &LoadedInstrument, series: &Series, touch: Touch) -> Self {
+        let model = loaded.model();
+        let mut voicing = Self::silent(touch);
+        let (mut reference_db, mut learned_key, mut tilt) = (0.0, 0.0, BRIGHTNESS_TILT * touch.brightness);
+        for (zone_index, zone_weight) in grid::zones(model, touch.articulation) {
             let zone = &model.zones[zone_index];
-            add_scaled(&mut voicing.body.gains_db, &timbre.bodies[zone_index].gains_db, zone_weight);
+            add_scaled(&mut voicing.body.gains_db, &loaded.bodies[zone_index].gains_db, zone_weight);
             add_scaled(&mut voicing.offset.noise_db, &zone.noise_db, zone_weight);
-            for (key_index, key_weight) in grid::keys(zone, model.kind, controls.key) {
+            for (key_index, key_weight) in grid::keys(zone, model.kind, touch.key) {
                 let key = &zone.keys[key_index];
                 voicing.pitch += zone_weight * key_weight * key.tuning_cents / 100.0;
                 learned_key += zone_weight * key_weight * f32::from(key.number);
                 let mut recorded_velocity = 0.0;
-                for (layer_index, layer_weight) in grid::layers(key, controls.velocity) {
+                for (layer_index, layer_weight) in grid::layers(key, touch.velocity) {
                     let (layer, weight) = (&key.layers[layer_index], zone_weight * key_weight * layer_weight);
                     reference_db += weight * layer.reference_db;
                     recorded_velocity += layer_weight * f32::from(layer.velocity);
                     voicing.corners[voicing.corner_count] = ([zone_index, key_index, layer_index], weight);
                     voicing.corner_count += 1;
                 }
-                let beyond = controls.velocity - recorded_velocity;
+                let beyond = touch.velocity - recorded_velocity;
                 tilt +=
                     zone_weight * key_weight * beyond * if beyond < 0.0 { SOFTER_TILT } else { LOUDER_TILT };
             }
         }
-        voicing.colour(timbre, series, tilt);
-        if (learned_key - controls.pitch).abs() > 0.01 {
-            voicing.keep_noise_balance(timbre, series, learned_key);
+        voicing.colour(loaded, series, tilt);
+        if (learned_key - touch.pitch).abs() > 0.01 {
+            voicing.keep_noise_balance(loaded, series, learned_key);
         }
-        let reference = voicing.frame(timbre, model.kind.reference_frame());
+        let reference = voicing.frame(loaded, model.kind.reference_frame());
         let make_up_db = (reference_db - voicing.loudness_db(&reference)).min(MOST_MAKE_UP_DB);
-        voicing.offset.add_scaled(&Frame::flat(make_up_db + loudness_db(&controls)), 1.0);
+        voicing.offset.add_scaled(&Frame::flat(make_up_db + loudness_db(&touch)), 1.0);
         voicing
     }
 
-    pub(super) fn silent(controls: Controls) -> Self {
+    pub(super) fn silent(touch: Touch) -> Self {
         Self {
-            controls,
+            touch,
             corners: Default::default(),
             corner_count: 0,
             body: Body::FLAT,
-            pitch: controls.pitch,
+            pitch: touch.pitch,
             weights: LoudnessWeights::DEAF,
             offset: Frame::flat(0.0),
         }
     }
 
     #[inline(always)]
-    fn colour(&mut self, timbre: &Timbre, series: &Series, tilt: f32) {
-        self.weights = LoudnessWeights::new(&series.frequencies_hz(self.pitch), &timbre.noise_hz);
+    fn colour(&mut self, loaded: &LoadedInstrument, series: &Series, tilt: f32) {
+        self.weights = LoudnessWeights::new(&series.frequencies_hz(self.pitch), &loaded.noise_hz);
         self.offset.partials_db = series.gains_db(self.pitch, &self.body);
         add_scaled(&mut self.offset.partials_db, &series.octaves().map(|octaves| octaves.max(0.0)), tilt);
         if tilt != 0.0 {
             let fundamental_hz = pitch_to_hz(self.pitch);
-            let octaves = timbre.noise_hz.map(|band_hz| (band_hz / fundamental_hz).log2().max(0.0));
+            let octaves = loaded.noise_hz.map(|band_hz| (band_hz / fundamental_hz).log2().max(0.0));
             add_scaled(&mut self.offset.noise_db, &octaves, tilt);
         }
     }
 
     /// Beyond the learned keys the body may let much more or less of the partials through. They are put back
     /// to their learned power, or evening out the loudness would bring up the noise.
-    fn keep_noise_balance(&mut self, timbre: &Timbre, series: &Series, learned_key: f32) {
-        let here_db = self.frame(timbre, timbre.model().kind.reference_frame()).partials_db;
+    fn keep_noise_balance(&mut self, loaded: &LoadedInstrument, series: &Series, learned_key: f32) {
+        let here_db = self.frame(loaded, loaded.model().kind.reference_frame()).partials_db;
         let mut learned_db = here_db;
         add_scaled(&mut learned_db, &series.gains_db(self.pitch, &self.body), -1.0);
         add_scaled(&mut learned_db, &series.gains_db(learned_key, &self.body), 1.0);
@@ -124,10 +124,10 @@ impl Voicing {
 
     /// One of the first frames, as it is to sound.
     #[inline(always)]
-    pub(super) fn frame(&self, timbre: &Timbre, index: usize) -> Frame {
+    pub(super) fn frame(&self, loaded: &LoadedInstrument, index: usize) -> Frame {
         let mut frame = self.offset;
         for &(corner, weight) in &self.corners[..self.corner_count] {
-            timbre.first_frame(corner, index).add_to(&mut frame, weight);
+            loaded.first_frame(corner, index).add_to(&mut frame, weight);
         }
         frame
     }
@@ -137,10 +137,10 @@ impl Voicing {
         power_to_db(self.weights.power(frame))
     }
 
-    pub(super) fn life(&self, timbre: &Timbre) -> Life {
+    pub(super) fn life(&self, loaded: &LoadedInstrument) -> Life {
         let (mut life, mut total) = (Life::default(), 0.0);
         for &([zone, key, _], weight) in &self.corners[..self.corner_count] {
-            let other = timbre.model().zones[zone].keys[key].life;
+            let other = loaded.model().zones[zone].keys[key].life;
             total += weight;
             life = if total == weight { other } else { life.towards(other, weight / total) };
         }
@@ -150,9 +150,9 @@ impl Voicing {
 
 /// Amplitude goes with the square of velocity, as General MIDI has it, but velocity 1 is still heard.
 /// Beyond the piano's keys notes recede, as they only rumble or pierce.
-fn loudness_db(controls: &Controls) -> f32 {
-    let beyond_keyboard = (controls.pitch - controls.pitch.clamp(20.0, 109.0)).abs();
-    FULL_VELOCITY_DB + 40.0 * ((controls.velocity + 8.0) / 135.0).log10() - 0.6 * beyond_keyboard
+fn loudness_db(touch: &Touch) -> f32 {
+    let beyond_keyboard = (touch.pitch - touch.pitch.clamp(20.0, 109.0)).abs();
+    FULL_VELOCITY_DB + 40.0 * ((touch.velocity + 8.0) / 135.0).log10() - 0.6 * beyond_keyboard
 }
 
 fn add_scaled(sums: &mut [f32], values: &[f32], weight: f32) {

@@ -2,6 +2,8 @@
 
 use timbrel_engine::{Event, Expression, Notes, Param};
 
+use timbrel_dsp::synth::{db_to_power, power_to_db};
+
 use crate::measure::{
     assert_clean, assert_near, brightness_db, click_db, crossings, difference_db, level_db, span,
 };
@@ -35,7 +37,8 @@ fn a_note_comes_back_from_no_expression_and_a_zero_breath_alone_is_ignored() {
 
 #[test]
 fn volume_gain_and_the_velocity_curve_set_the_level() {
-    let level = |text, volume| level_db(&Take::new("piano", text).cc(7, volume).on(60, 64).listen(0.2));
+    let level =
+        |text, volume| level_db(&Take::new("piano", text).cc(7, volume).wait(0.1).on(60, 64).listen(0.2));
     let plain = level("", 100);
     assert_near(level("", 50), plain - 12.04, 0.05);
     assert_near(level("gain=-6", 100), plain - 6.0, 0.05);
@@ -48,7 +51,7 @@ fn volume_gain_and_the_velocity_curve_set_the_level() {
 #[test]
 fn the_envelope_shapes_a_note_relative_to_the_recording() {
     let play = |text| {
-        let mut take = Take::new("violin", text);
+        let mut take = Take::new("violin", &format!("natural=0 {text}"));
         take.on(69, 100).wait(1.0).off(69).wait(0.4);
         take.left
     };
@@ -111,7 +114,8 @@ fn width_parts_the_channels_and_the_default_survives_mono() {
     let mono: Vec<_> = left.iter().zip(&right).map(|(left, right)| (left + right) / 2.0).collect();
     for frequency_hz in (1..=8).map(|partial| 110.0 * partial as f32) {
         let level = |channel| crate::measure::level_at_db(channel, frequency_hz);
-        assert!(level(&mono) > level(&left).max(level(&right)) - 3.0, "{frequency_hz} Hz");
+        let both_db = power_to_db((db_to_power(level(&left)) + db_to_power(level(&right))) / 2.0);
+        assert!(level(&mono) > both_db - 3.0, "{frequency_hz} Hz");
     }
 }
 

@@ -16,13 +16,18 @@ fn a_note_sounds_from_its_own_sample() {
 
 #[test]
 fn the_notes_of_a_chord_attack_as_they_do_apart() {
-    let attack = |gap_samples: f32| {
+    const KEYS: [u8; 4] = [96, 36, 84, 48];
+    // The faint notes ahead only use up the random draws of those that are left out.
+    let attack = |played: std::ops::Range<usize>| {
         let mut take = Take::new("piano", "noise=0 resonance=0");
+        KEYS[..played.start].iter().for_each(|&key| _ = take.on(key, 1));
         take.wait(0.011);
-        [96, 36, 84, 48].iter().for_each(|&key| _ = take.on(key, 100).wait(gap_samples / 48_000.0));
+        KEYS[played].iter().for_each(|&key| _ = take.on(key, 100));
         take.wait(0.01).left[528..528 + 240].to_vec()
     };
-    assert!(difference_db(&attack(1.0), &attack(0.0)) < -30.0);
+    let alone = [0, 1, 2, 3].map(|note| attack(note..note + 1));
+    let apart: Vec<f32> = (0..240).map(|sample| alone.iter().map(|note| note[sample]).sum()).collect();
+    assert!(difference_db(&apart, &attack(0..4)) < -30.0, "{}", difference_db(&apart, &attack(0..4)));
 }
 
 #[test]

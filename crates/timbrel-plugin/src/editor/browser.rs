@@ -6,7 +6,7 @@ use egui::{RichText, ScrollArea, Ui};
 use timbrel_engine::{Slot, factory};
 use timbrel_instrument::Instrument;
 
-use super::controls::Controls;
+use super::controls::ParamEditor;
 use super::{display, theme};
 use crate::presets;
 use crate::shared::lock;
@@ -54,7 +54,7 @@ impl Browser {
         }
     }
 
-    pub(super) fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
+    pub(super) fn show(&mut self, ui: &mut Ui, controls: &mut ParamEditor) {
         let custom = controls.shared.custom_instrument();
         let custom = custom.as_deref();
         if let Some(new) = custom.filter(|custom| !self.from_project.iter().any(|entry| entry.holds(custom)))
@@ -86,7 +86,7 @@ impl Entry {
         self.slot == Slot::CUSTOM && self.instrument.as_ref().is_ok_and(|own| own.bytes() == custom.bytes())
     }
 
-    fn show(&self, ui: &mut Ui, custom: Option<&Instrument>, controls: &mut Controls) {
+    fn show(&self, ui: &mut Ui, custom: Option<&Instrument>, controls: &mut ParamEditor) {
         let instrument = self.instrument.as_ref().ok();
         let is_playing = self.slot == controls.shared.slot()
             && (self.slot != Slot::CUSTOM || custom.is_some_and(|custom| self.holds(custom)));
@@ -130,7 +130,7 @@ pub(super) fn open(path: &Path) -> Result<Instrument, String> {
 }
 
 /// Switches to one of the user's instruments, or says why it cannot.
-pub(super) fn play_own(instrument: Result<Instrument, String>, controls: &mut Controls) {
+pub(super) fn play_own(instrument: Result<Instrument, String>, controls: &mut ParamEditor) {
     let load = |instrument: Instrument| {
         let loaded = controls.shared.load(|handle| handle.load_custom(instrument.bytes()));
         loaded.map_err(|cause| format!("{}: {cause}", instrument.about().name))
@@ -141,7 +141,7 @@ pub(super) fn play_own(instrument: Result<Instrument, String>, controls: &mut Co
     }
 }
 
-fn choose(slot: Slot, controls: &mut Controls) {
+fn choose(slot: Slot, controls: &mut ParamEditor) {
     controls.set_all(&presets::for_instrument(slot));
     lock(&controls.shared.preset).clear();
 }

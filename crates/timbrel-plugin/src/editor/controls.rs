@@ -15,7 +15,7 @@ use crate::shared::{Shared, lock};
 const FINE: f32 = 0.1;
 
 /// Dropping it ends whatever the mouse was holding.
-pub(super) struct Controls {
+pub(super) struct ParamEditor {
     pub shared: Arc<Shared>,
     host: GuiContext,
     /// Only the editor takes this lock: the audio thread has the ring's other end.
@@ -25,7 +25,7 @@ pub(super) struct Controls {
     mouse_key: Option<u8>,
 }
 
-impl Controls {
+impl ParamEditor {
     pub(super) fn new(shared: Arc<Shared>, host: GuiContext, to_engine: Arc<Mutex<Producer<Event>>>) -> Self {
         Self { shared, host, to_engine, held: Vec::new(), mouse_key: None }
     }
@@ -135,7 +135,7 @@ impl Controls {
     }
 }
 
-impl Drop for Controls {
+impl Drop for ParamEditor {
     fn drop(&mut self) {
         self.let_go();
     }

@@ -5,7 +5,7 @@ use timbrel_engine::Spectrum;
 use timbrel_instrument::labels::{file_size, note_name};
 use timbrel_instrument::{Instrument, Kind};
 
-use super::controls::Controls;
+use super::controls::ParamEditor;
 use super::theme::{self, ALARM, PANEL, ROUNDING, WELL, cut_right, cut_top};
 use super::{pad, spectrum};
 use crate::shared::{Shared, lock};
@@ -15,7 +15,7 @@ pub(super) fn show(
     mut rect: Rect,
     instrument: Option<&Instrument>,
     spectrum: &Spectrum,
-    controls: &mut Controls,
+    controls: &mut ParamEditor,
 ) {
     let articulations = instrument.map(|instrument| &instrument.about().articulations);
     if let Some(articulations) = articulations.filter(|axes| axes.iter().any(Option::is_some)) {

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use egui::{Align2, Button, Popup, Rect, Response, Stroke, Ui, Vec2, vec2};
 use timbrel_engine::Event;
 
-use super::controls::Controls;
+use super::controls::ParamEditor;
 use super::theme::{self, BACKDROP, BRASS, TEXT};
 use crate::shared::Shared;
 use crate::state::ZOOMS;
@@ -37,7 +37,7 @@ pub(super) fn show_zoom(ui: &mut Ui, rect: Rect, shared: &Shared) {
     });
 }
 
-pub(super) fn show_panic(ui: &mut Ui, rect: Rect, controls: &Controls) {
+pub(super) fn show_panic(ui: &mut Ui, rect: Rect, controls: &ParamEditor) {
     let tooltip = "Silences every note and resets the pedals and controllers";
     if button(ui, rect, "Panic").on_hover_text(tooltip).clicked() {
         controls.send(Event::Panic);

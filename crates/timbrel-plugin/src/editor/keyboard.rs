@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use egui::{Align2, Color32, CornerRadius, Id, Rect, Sense, Ui, lerp, pos2, vec2};
 use timbrel_instrument::labels::note_name;
 
-use super::controls::Controls;
+use super::controls::ParamEditor;
 use super::theme::{self, BRASS, RAISED, WELL};
 
 const KEYS: RangeInclusive<u8> = 21..=108;
@@ -33,7 +33,7 @@ pub(super) fn show(
     rect: Rect,
     recorded: RangeInclusive<u8>,
     held: u128,
-    controls: &mut Controls,
+    controls: &mut ParamEditor,
 ) {
     let board = rect.with_min_y(rect.top() + 6.0);
     let mut keys: Vec<(u8, Rect)> = KEYS.map(|key| (key, key_rect(board, key))).collect();

@@ -31,7 +31,7 @@ use crate::shared::Shared;
 use crate::training::{Learned, Training};
 use crate::user_files::Folders;
 use browser::Browser;
-use controls::Controls;
+use controls::ParamEditor;
 use file_dialog::{Answer, FileDialog, Wanted};
 use meter::Meter;
 use panels::Page;
@@ -76,7 +76,7 @@ impl Editor {
         shared.handle.meters();
     }
 
-    fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
+    fn show(&mut self, ui: &mut Ui, controls: &mut ParamEditor) {
         self.collect_training(&controls.shared);
         // A host may give less room than was asked for. Rounding to pixels should not count as that.
         let size = ui.available_size().max(SMALLEST_SIZE - Vec2::splat(2.0));
@@ -90,7 +90,7 @@ impl Editor {
         }
     }
 
-    fn show_views(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
+    fn show_views(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut ParamEditor) {
         let shared = controls.shared.clone();
         let instrument = shared.instrument();
         let instrument = instrument.as_deref();
@@ -118,7 +118,7 @@ impl Editor {
         mut rect: Rect,
         instrument: Option<&Instrument>,
         meters: &Meters,
-        controls: &mut Controls,
+        controls: &mut ParamEditor,
     ) {
         // At the left, the zoom menu is in reach even when the window is too large for the screen or the host.
         let mut corner = cut_left(&mut rect, 216.0);
@@ -132,7 +132,7 @@ impl Editor {
         });
     }
 
-    fn show_sidebar(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
+    fn show_sidebar(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut ParamEditor) {
         if self.training.is_some() || self.learned.is_some() {
             let card = cut_bottom(&mut rect, training_card::HEIGHT);
             ui.painter().rect_filled(card, ROUNDING, PANEL);
@@ -156,7 +156,7 @@ impl Editor {
         self.dialog = Some(FileDialog::new(wanted, &self.last_folder, &self.folders));
     }
 
-    fn show_dialog(&mut self, ui: &Ui, controls: &mut Controls) {
+    fn show_dialog(&mut self, ui: &Ui, controls: &mut ParamEditor) {
         let Some(mut dialog) = self.dialog.take() else { return };
         let shown = theme::dialog(ui, "files", 640.0, |ui| dialog.show(ui));
         self.last_folder.clone_from(&dialog.folder);

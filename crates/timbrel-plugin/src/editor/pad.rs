@@ -4,7 +4,7 @@ use egui::{Align2, Id, Rect, Sense, Stroke, Ui, lerp, pos2, vec2};
 use timbrel_engine::Param;
 use timbrel_instrument::Articulation;
 
-use super::controls::{Controls, drag_speed};
+use super::controls::{ParamEditor, drag_speed};
 use super::theme::{self, BRASS, DIM, RAISED, ROUNDING, TEXT, WELL};
 
 /// The first articulation runs down the pad, where its longer names have room, and the second across.
@@ -15,7 +15,7 @@ pub(super) fn show(
     ui: &mut Ui,
     rect: Rect,
     articulations: &[Option<Articulation>; 2],
-    controls: &mut Controls,
+    controls: &mut ParamEditor,
 ) {
     let [down, across] = articulations;
     let names: Vec<&str> = articulations.iter().flatten().map(|axis| axis.name.as_str()).collect();

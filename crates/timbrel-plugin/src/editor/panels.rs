@@ -3,7 +3,7 @@
 use egui::{Button, Rect, Ui, vec2};
 use timbrel_engine::{Group, Param};
 
-use super::controls::Controls;
+use super::controls::ParamEditor;
 use super::knob;
 use super::theme::{self, GAP, cut_left, cut_top};
 
@@ -52,12 +52,12 @@ impl Page {
         rect
     }
 
-    pub(super) fn show(self, ui: &mut Ui, rect: Rect, controls: &mut Controls) {
+    pub(super) fn show(self, ui: &mut Ui, rect: Rect, controls: &mut ParamEditor) {
         show_groups(ui, rect, self.groups(), controls);
     }
 }
 
-pub(super) fn show_main(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
+pub(super) fn show_main(ui: &mut Ui, rect: Rect, controls: &mut ParamEditor) {
     show_groups(ui, rect, &ALWAYS_SHOWN, controls);
 }
 
@@ -66,7 +66,7 @@ fn params_in(group: Group) -> impl Iterator<Item = Param> {
 }
 
 /// Side by side, with the same width for every knob.
-fn show_groups(ui: &mut Ui, mut rect: Rect, groups: &[Group], controls: &mut Controls) {
+fn show_groups(ui: &mut Ui, mut rect: Rect, groups: &[Group], controls: &mut ParamEditor) {
     const PADDING: f32 = 12.0;
     let knobs: usize = groups.iter().map(|&group| params_in(group).count()).sum();
     let knob_width = (rect.width() + GAP - groups.len() as f32 * (GAP + PADDING)) / knobs as f32;

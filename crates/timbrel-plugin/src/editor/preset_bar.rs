@@ -4,7 +4,7 @@ use std::path::Path;
 
 use egui::{Button, Id, Popup, ScrollArea, TextEdit, Ui, vec2};
 
-use super::controls::Controls;
+use super::controls::ParamEditor;
 use super::theme::{self, WELL};
 use crate::presets::{self, Preset};
 use crate::shared::lock;
@@ -26,7 +26,7 @@ impl PresetBar {
     }
 
     /// `instrument` is the name to offer when the sound came from no preset.
-    pub(super) fn show(&mut self, ui: &mut Ui, folder: &Path, instrument: &str, controls: &mut Controls) {
+    pub(super) fn show(&mut self, ui: &mut Ui, folder: &Path, instrument: &str, controls: &mut ParamEditor) {
         let name = lock(&controls.shared.preset).clone();
         let current = self.presets.iter().rposition(|preset| preset.name == name);
         let count = self.presets.len().max(1);
@@ -78,7 +78,7 @@ impl PresetBar {
         chosen
     }
 
-    fn show_save_dialog(&mut self, ui: &Ui, folder: &Path, controls: &Controls) {
+    fn show_save_dialog(&mut self, ui: &Ui, folder: &Path, controls: &ParamEditor) {
         let Some(mut name) = self.new_name.take() else { return };
         let dialog = theme::dialog(ui, "save preset", 360.0, |ui| {
             ui.heading("Save a preset");
@@ -110,7 +110,7 @@ impl PresetBar {
     }
 }
 
-fn load(preset: &Preset, controls: &mut Controls) -> Result<(), String> {
+fn load(preset: &Preset, controls: &mut ParamEditor) -> Result<(), String> {
     let values = preset.load(&controls.shared)?;
     controls.set_all(&values);
     lock(&controls.shared.preset).clone_from(&preset.name);

@@ -11,7 +11,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use tempfile::TempDir;
 use timbrel_engine::{Event, Param};
 
-use super::controls::Controls;
+use super::controls::ParamEditor;
 use super::{Editor, SMALLEST_SIZE};
 use crate::shared::{Shared, lock};
 use crate::user_files::Folders;
@@ -57,7 +57,7 @@ impl GuiContextInner for Host {
 pub(super) struct Desk {
     pub shared: Arc<Shared>,
     editor: Editor,
-    window: Option<(Context, Controls)>,
+    window: Option<(Context, ParamEditor)>,
     host: Arc<Host>,
     to_engine: Arc<Mutex<Producer<Event>>>,
     engine: Consumer<Event>,
@@ -96,7 +96,7 @@ impl Desk {
         context.set_missing_glyph_policy(egui::epaint::text::MissingGlyphPolicy::Panic);
         self.editor.open(&context, &self.shared);
         let controls =
-            Controls::new(self.shared.clone(), GuiContext::new(self.host.clone()), self.to_engine.clone());
+            ParamEditor::new(self.shared.clone(), GuiContext::new(self.host.clone()), self.to_engine.clone());
         self.window = Some((context, controls));
         self.settle();
     }

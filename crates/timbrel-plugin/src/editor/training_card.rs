@@ -3,7 +3,7 @@
 use egui::{Label, ProgressBar, RichText, ScrollArea, Ui};
 
 use super::browser;
-use super::controls::Controls;
+use super::controls::ParamEditor;
 use super::theme::{self, BRASS};
 use crate::training::{Learned, Training};
 use crate::user_files;
@@ -21,7 +21,7 @@ pub(super) fn show_progress(ui: &mut Ui, training: &Training) {
 }
 
 /// Returns whether the card has done its job.
-pub(super) fn show_result(ui: &mut Ui, learned: &Learned, controls: &mut Controls) -> bool {
+pub(super) fn show_result(ui: &mut Ui, learned: &Learned, controls: &mut ParamEditor) -> bool {
     show_title(ui, &format!("{} is ready", user_files::stem(&learned.path)));
     ui.label(RichText::new(&learned.summary).small().weak());
     ui.add_space(12.0);

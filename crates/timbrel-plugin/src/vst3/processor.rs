@@ -20,7 +20,7 @@ impl IAudioProcessorTrait for Component {
         output_count: i32,
     ) -> tresult {
         // SAFETY: the host passes as many arrangements as it counts.
-        let speakers = ((input_count, output_count) == (0, 1)).then(|| unsafe { outputs.as_ref() }).flatten();
+        let speakers = if (input_count, output_count) == (0, 1) { unsafe { outputs.as_ref() } } else { None };
         let channels = speakers.map(|speakers| speakers.count_ones()).filter(|count| (1..=2).contains(count));
         status(channels.inspect(|&channels| self.channels.store(channels, Relaxed)).is_some())
     }
@@ -69,7 +69,7 @@ impl IAudioProcessorTrait for Component {
             let has_audio =
                 data.numOutputs > 0 && data.numSamples > 0 && data.symbolicSampleSize == SINGLE_PRECISION;
             let output =
-                has_audio.then(|| data.outputs.as_mut()).flatten().map_or_else(Output::default, |bus| {
+                if has_audio { data.outputs.as_mut() } else { None }.map_or_else(Output::default, |bus| {
                     bus.silenceFlags = 0;
                     let channels = bus.numChannels.max(0) as usize;
                     Output::from_raw(bus.__field0.channelBuffers32, channels, data.numSamples as usize)

@@ -69,8 +69,10 @@ fn rank(actions: &mut [Timed], channel: u8) {
 mod tests {
     use super::*;
 
+    type Selection = Option<(bool, [u8; 2])>;
+
     /// The entries, each with the kind and number that were selected for it, and the final selection.
-    fn meaning(messages: &[(u8, u8)]) -> Vec<(u8, u8, Option<(bool, [u8; 2])>)> {
+    fn meaning(messages: &[(u8, u8)]) -> Vec<(u8, u8, Selection)> {
         let (mut numbers, mut is_registered) = ([[127; 2]; 2], true);
         let mut entries = Vec::new();
         for &(number, value) in messages.iter().chain(&[(DATA, 0)]) {

@@ -14,6 +14,7 @@ mod name;
 mod note_list;
 mod paths;
 mod recording;
+mod sdt;
 mod sfz;
 mod text;
 mod variants;
@@ -25,7 +26,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::{Error, sdt};
+use crate::Error;
 use draft::{Candidate, Draft};
 use hearing::Heard;
 #[doc(hidden)]

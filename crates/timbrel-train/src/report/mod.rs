@@ -1,5 +1,6 @@
 //! The account of a training run, as text and as a web page.
 
+mod clips;
 mod page;
 mod picture;
 
@@ -96,6 +97,7 @@ impl fmt::Display for Report<'_> {
         self.library.remarks.iter().try_for_each(|remark| line(remark.clone()))?;
         if let Some(scores) = self.scores() {
             line(format!("Score on the training notes: {scores}"))?;
+            line(format!("Texture: {}", scores.texture))?;
         }
         line(format!("{}: {}", self.instrument.about().name, self.summary()))
     }

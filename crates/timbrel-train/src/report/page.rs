@@ -4,19 +4,21 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use rayon::prelude::*;
 
-use super::Report;
 use super::picture::{Pair, height_of};
+use super::{Report, clips};
 use crate::Error;
 use crate::audio::Audio;
 use crate::library::Recording;
 use crate::score::Scores;
 
-/// Notes pictured, spread over the keys and velocities. The worst note joins them.
+/// Notes pictured and played, spread over the keys and velocities. The worst note joins them.
 const PICTURES: usize = 16;
+/// The quiz relies on this order.
+const TITLES: [&str; 2] = ["real", "rebuilt"];
 const TICKS: [(f32, &str); 5] = [(250.0, "250 Hz"), (1e3, "1 kHz"), (2e3, "2"), (5e3, "5"), (1e4, "10")];
 
 impl Report<'_> {
-    /// A page with the whole report, and spectrograms of real notes beside those from `render`.
+    /// A page with the whole report, real notes to see and hear beside those from `render`, and a blind quiz on them.
     pub fn html(&self, render: impl Fn(f32, f32, [f32; 2]) -> Audio + Sync) -> Result<String, Error> {
         let figure = |&index: &usize| self.figure(&self.used[index], &render);
         let figures = self.pictured().par_iter().map(figure).collect::<Result<String, Error>>()?;
@@ -27,12 +29,13 @@ impl Report<'_> {
              <meta name=\"viewport\" content=\"width=device-width\">\n\
              <title>{name}: training report</title>\n<style>\n{style}</style>\n\
              <h1>{name}</h1>\n<p class=\"quiet\">{summary}</p>\n<ul>\n{remarks}</ul>\n\
-             <h2>Score on the training notes</h2>\n{score}\
+             <h2>Score on the training notes</h2>\n{score}{quiz}\
              <h2>Real and rebuilt</h2>\n\
              <p class=\"quiet\">Time runs to the right and frequency upwards. The colours span 80 dB.</p>\n{figures}\
              <h2>Used: {used_count}</h2>\n{used}<h2>Set aside: {aside_count}</h2>\n{set_aside}</html>\n",
             name = escaped(&self.instrument.about().name),
             style = include_str!("page.css"),
+            quiz = if figures.is_empty() { "" } else { include_str!("quiz.html") },
             summary = self.summary(),
             score = self.scores().map(score_table).unwrap_or_default(),
             used_count = self.used.len(),
@@ -62,7 +65,16 @@ impl Report<'_> {
         (note, scores): &(Recording, Scores),
         render: impl Fn(f32, f32, [f32; 2]) -> Audio,
     ) -> Result<String, Error> {
-        let pair = Pair::new(&note.load()?, &render(note.key, note.velocity, note.articulation))
+        let (real, rebuilt) = (note.load()?, render(note.key, note.velocity, note.articulation));
+        let wavs = clips::wavs(&real, &rebuilt)
+            .map_err(|cause| Error::invalid(&note.path, format!("no clip could be made: {cause}")))?;
+        let player = |(title, wav): (&str, &Vec<u8>)| {
+            format!(
+                "<audio controls preload=\"none\" aria-label=\"The {title} note\" src=\"data:audio/wav;base64,{}\"></audio>",
+                STANDARD.encode(wav)
+            )
+        };
+        let pair = Pair::new(&real, &rebuilt)
             .map_err(|cause| Error::invalid(&note.path, format!("no picture could be made: {cause}")))?;
         let tick = |(hz, label): (f32, &str)| {
             format!("<span class=\"tick\" style=\"bottom:{:.1}%\">{label}</span>", 100.0 * height_of(hz))
@@ -77,11 +89,12 @@ impl Report<'_> {
             )
         };
         Ok(format!(
-            "<figure><figcaption>{}, velocity {:.0} <span class=\"quiet\">{}: {scores}</span></figcaption>{}</figure>\n",
+            "<figure><figcaption>{}, velocity {:.0} <span class=\"quiet\">{}: {scores}</span></figcaption>{}{}</figure>\n",
             self.key_label(note),
             note.velocity,
             escaped(&self.shown(&note.path)),
-            ["real", "rebuilt"].into_iter().zip(&pair.pngs).map(picture).collect::<String>()
+            TITLES.into_iter().zip(&pair.pngs).map(picture).collect::<String>(),
+            TITLES.into_iter().zip(&wavs).map(player).collect::<String>()
         ))
     }
 
@@ -108,8 +121,13 @@ fn score_table(scores: Scores) -> String {
         ("Attack", "The same over the first 100 ms."),
         ("Life", "How much the sound fluctuates, over the recording's. 1 is right; near 0 is an organ."),
         ("Noise", "The level between the partials, minus the recording's. 0 is right."),
+        ("Pulse", "How peaked each period is, as in brass and voices. From here on, 0 is right."),
+        ("Ring", "How much of the fine spectrum stays in place, as modes do and noise does not."),
+        ("Beats", "How deeply the strongest partials swell and fade."),
+        ("Flutter", "How much the bands move between 8 and 40 times a second."),
+        ("Stereo", "How much left and right differ, partial by partial."),
     ];
-    let rows = measures.into_iter().zip(scores.texts());
+    let rows = measures.into_iter().zip(scores.texts().into_iter().chain(scores.texture.texts()));
     table(
         ["Measure", "Score", "Meaning"],
         rows.map(|((name, meaning), score)| [name.into(), score, meaning.into()]),

@@ -1,7 +1,10 @@
-//! The four measures of how near one note is to a recording of it.
+//! How near the bands of one note are to those of a recording of it.
 
-use super::{RATE_HZ, Scores};
+use std::sync::OnceLock;
+
+use super::{RATE_HZ, Scores, TextureScores};
 use crate::audio::{Audio, Kernel};
+use crate::cancel;
 use crate::numbers::{dot, largest, mean};
 use crate::spectrogram::Spectrogram;
 
@@ -18,13 +21,20 @@ const AUDIBLE_RANGE_DB: f32 = 60.0;
 pub(crate) struct Reference {
     length: usize,
     features: Features,
+    texture: OnceLock<TextureScores>,
+    levelled: Audio,
 }
 
 impl Reference {
     pub(crate) fn new(real: &Audio) -> Self {
         let real = aligned(real);
-        let length = ((SHARE_COMPARED * real.frames() as f64) as usize).clamp(1, LONGEST);
-        Self { length, features: Features::new(&real, length) }
+        let length = compared_length(&real);
+        Self {
+            length,
+            features: Features::new(&real, length),
+            texture: OnceLock::new(),
+            levelled: levelled(&real, length),
+        }
     }
 
     /// Scores `test`, whatever its rate, level and onset.
@@ -32,7 +42,20 @@ impl Reference {
         self.compare_aligned(&aligned(test))
     }
 
+    /// As [`compare`](Self::compare), but without the texture, which takes most of the time.
+    pub(crate) fn compare_bands(&self, test: &Audio) -> Scores {
+        self.band_scores(&aligned(test))
+    }
+
     pub(super) fn compare_aligned(&self, test: &Audio) -> Scores {
+        let real = self.texture.get_or_init(|| TextureScores::of(&self.levelled.channels));
+        cancel::check();
+        let texture = TextureScores::of(&levelled(test, self.length).channels).minus(real);
+        cancel::check();
+        Scores { texture, ..self.band_scores(test) }
+    }
+
+    fn band_scores(&self, test: &Audio) -> Scores {
         let (real, test) = (&self.features, Features::new(test, self.length));
         let noise = test.valleys_db.iter().zip(&real.valleys_db).map(|(test, real)| test - real);
         Scores {
@@ -44,8 +67,14 @@ impl Reference {
                 .zip(real.fluctuation_db.filter(|&real| real > 0.002))
                 .map(|(test, real)| test / real),
             noise_db: mean(noise),
+            texture: TextureScores::default(),
         }
     }
+}
+
+/// How many frames of an aligned recording count.
+pub(crate) fn compared_length(real: &Audio) -> usize {
+    ((SHARE_COMPARED * real.frames() as f64) as usize).clamp(1, LONGEST)
 }
 
 /// The note at the scoring rate, from just before its onset.

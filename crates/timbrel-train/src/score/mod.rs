@@ -2,6 +2,7 @@
 
 pub(crate) mod measures;
 mod sampler;
+mod texture;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -12,10 +13,9 @@ use crate::Error;
 use crate::audio::Audio;
 use crate::library::{self, Recording};
 use crate::numbers::{mean, median};
+pub(crate) use crate::spectrogram::RATE_HZ;
 pub(crate) use measures::Reference;
-
-/// Notes are compared at this rate.
-pub(crate) const RATE_HZ: u32 = 44_100;
+pub use texture::TextureScores;
 
 /// How near one note, or a set of notes, is to the real thing.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,10 +29,11 @@ pub struct Scores {
     pub life: Option<f32>,
     /// The level between the partials minus the recording's: 0 is right.
     pub noise_db: f32,
+    pub texture: TextureScores,
 }
 
 impl Scores {
-    /// The median of `life` and the mean of the other measures; `None` for no scores.
+    /// The median of `life` and of the texture, and the mean of the other measures; `None` for no scores.
     pub fn summary(scores: impl IntoIterator<Item = Scores>) -> Option<Scores> {
         let scores: Vec<Scores> = scores.into_iter().collect();
         let lives: Vec<f32> = scores.iter().filter_map(|note| note.life).collect();
@@ -41,6 +42,7 @@ impl Scores {
             attack_db: mean(scores.iter().map(|note| note.attack_db)),
             life: (!lives.is_empty()).then(|| median(lives)),
             noise_db: mean(scores.iter().map(|note| note.noise_db)),
+            texture: TextureScores::median(scores.iter().map(|note| note.texture)),
         })
     }
 

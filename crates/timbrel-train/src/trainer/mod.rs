@@ -1,8 +1,10 @@
 //! From a library to an instrument. `docs/sound-model.md` explains the stages.
 
 mod analysis;
+mod bands;
 mod fit;
 mod network;
+mod spans;
 mod store;
 
 use std::path::PathBuf;
@@ -77,6 +79,7 @@ enum Stage {
     Measure,
     Arrange,
     Learn,
+    Polish,
 }
 
 impl Job<'_> {
@@ -85,7 +88,8 @@ impl Job<'_> {
             Stage::Survey => ("Finding pitches", 0.0, 0.1),
             Stage::Measure => ("Measuring partials", 0.1, 0.2),
             Stage::Arrange => ("Filling in the keyboard", 0.2, 0.25),
-            Stage::Learn => ("Training the network", 0.25, 1.0),
+            Stage::Learn => ("Training the network", 0.25, 0.95),
+            Stage::Polish => ("Matching the texture", 0.95, 1.0),
         };
         cancel::check();
         let fraction = from + (to - from) * done as f32 / total.max(1) as f32;

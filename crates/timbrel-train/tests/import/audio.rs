@@ -91,11 +91,20 @@ fn a_damaged_file_gives_an_error_or_finite_sound() {
     for path in ["flac", "aiff", "ogg", "mp3"].map(fixture).into_iter().chain([wav]) {
         let bytes = std::fs::read(path).unwrap();
         for _ in 0..25 {
-            match read(&studio.write("damaged", damaged(&bytes, &mut random))) {
+            match read(&studio.write("take", damaged(&bytes, &mut random))) {
                 Ok(audio) => {
                     assert!(audio.frames() > 0 && audio.mono().iter().all(|sample| sample.is_finite()))
                 }
-                Err(error) => assert!(error.to_string().contains("damaged")),
+                Err(error) => {
+                    let message = error.to_string();
+                    let (_, cause) = message.split_once("take: ").expect("the file is named");
+                    assert!(
+                        ["damaged", "not a WAV", "cannot be read", "no audio", "it holds", "its sample rate"]
+                            .iter()
+                            .any(|words| cause.contains(words)),
+                        "{message}"
+                    );
+                }
             }
         }
     }

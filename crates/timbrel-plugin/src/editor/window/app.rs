@@ -13,7 +13,7 @@ use nice_plug_egui::{Frame, KeyCapture, NiceEguiApp};
 use super::Geometry;
 use super::embedding::{self, Embedding};
 use super::resize::Asker;
-use crate::editor::controls::Controls;
+use crate::editor::controls::ParamEditor;
 use crate::editor::{Editor, SMALLEST_SIZE};
 use crate::shared::lock;
 use crate::user_files::Folders;
@@ -21,7 +21,7 @@ use crate::user_files::Folders;
 pub(super) struct App {
     editor: Arc<Mutex<Option<Editor>>>,
     geometry: Arc<Mutex<Geometry>>,
-    controls: Controls,
+    controls: ParamEditor,
     /// The zoom that the window is drawn at, which follows the chosen one by a frame.
     zoom: f32,
     embedding: Option<Embedding>,
@@ -33,7 +33,7 @@ impl App {
     pub(super) fn new(
         editor: Arc<Mutex<Option<Editor>>>,
         geometry: Arc<Mutex<Geometry>>,
-        controls: Controls,
+        controls: ParamEditor,
         zoom: f32,
         lifeline: Sender<()>,
         asker: Option<Asker>,

@@ -3,6 +3,7 @@
 use std::mem::ManuallyDrop;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::Receiver;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use nice_plug::editor::dpi::NativeSize;
@@ -11,6 +12,7 @@ use nice_plug_egui::EguiEditorHandle;
 use nice_plug_egui::baseview::{Error, Window};
 
 use super::resize::Granter;
+use super::{Geometry, lock};
 use crate::repaint::Repaint;
 
 /// A window's thread that takes longer than this to end is stuck, and must not take the host with it.
@@ -42,11 +44,12 @@ impl Drop for OpenWindow {
 pub struct WindowHandle {
     inner: EguiEditorHandle,
     repaint: Repaint,
+    geometry: Arc<Mutex<Geometry>>,
 }
 
 impl WindowHandle {
-    pub(super) fn new(inner: EguiEditorHandle, repaint: Repaint) -> Self {
-        Self { inner, repaint }
+    pub(super) fn new(inner: EguiEditorHandle, repaint: Repaint, geometry: Arc<Mutex<Geometry>>) -> Self {
+        Self { inner, repaint, geometry }
     }
 }
 
@@ -81,6 +84,10 @@ impl EditorHandle for WindowHandle {
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, open: &OpenWindow) -> Result<(), Error> {
+        // A CLAP host asks for the size next. On Windows there is no window yet to say what the scale is.
+        if cfg!(windows) {
+            lock(&self.geometry).system_scale = scale;
+        }
         self.inner.set_fallback_scale_factor(scale, &open.window)
     }
 

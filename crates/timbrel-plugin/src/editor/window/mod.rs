@@ -19,7 +19,7 @@ use nice_plug_egui::{EguiEditorState, EguiNiceSettings, create_egui_editor};
 use rtrb::Producer;
 use timbrel_engine::Event;
 
-use super::controls::Controls;
+use super::controls::ParamEditor;
 use super::{Editor, SMALLEST_SIZE};
 use crate::shared::{Shared, lock};
 use crate::state::ZOOMS;
@@ -89,7 +89,7 @@ impl nice_plug::editor::Editor for Window {
         let (points, zoom) = (lock(&self.geometry).points, self.shared.zoom());
         let (lifeline, thread_end) = mpsc::channel();
         let (asker, granter) = host.take_if(|_| cfg!(target_os = "linux")).map(resize::link).unzip();
-        let controls = Controls::new(self.shared.clone(), gui.clone(), self.to_engine.clone());
+        let controls = ParamEditor::new(self.shared.clone(), gui.clone(), self.to_engine.clone());
         let app = App::new(self.editor.clone(), self.geometry.clone(), controls, zoom, lifeline, asker);
         let (size, repaint) =
             (EguiEditorState::from_size(logical(points), zoom), self.shared.repaint.clone());
@@ -97,8 +97,10 @@ impl nice_plug::editor::Editor for Window {
         // Given the host's scale at once, baseview 0.4 on X11 scales the contents but not the window.
         let SpawnedEditor { handle, window } = editor.spawn(parent, wait_for_parent, None, gui, host)?;
         drop(editor);
-        let (handle, window) =
-            (WindowHandle::new(handle, repaint), OpenWindow::new(window, thread_end, granter));
+        let (handle, window) = (
+            WindowHandle::new(handle, repaint, self.geometry.clone()),
+            OpenWindow::new(window, thread_end, granter),
+        );
         if let Some(scale) = host_scale {
             handle.set_fallback_scale_factor(scale, &window)?;
         }

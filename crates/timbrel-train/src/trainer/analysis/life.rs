@@ -8,7 +8,7 @@ use timbrel_dsp::synth::{FRAME_TIMES_S, Frame, Life, frame_at};
 use crate::numbers::{between, largest, mean, median, rms, weighted_mean};
 
 /// Movement before this belongs to the attack.
-const SETTLED_S: f32 = 0.12;
+pub(super) const SETTLED_S: f32 = 0.12;
 const LONGEST_S: f32 = 3.0;
 /// More than this is a player finding the note, and would be heard as out of tune.
 const MOST_DRIFT_CENTS: f32 = 7.0;

@@ -5,7 +5,9 @@ mod life;
 mod sheet;
 mod slots;
 mod survey;
+mod sweep;
 mod tail;
+mod texture;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -16,7 +18,7 @@ use super::{Job, Stage};
 use crate::Error;
 use crate::library::{Library, Recording, SetAside};
 pub(super) use layout::Layout;
-pub(super) use sheet::Sheet;
+pub(super) use sheet::{Sheet, course_time_s};
 use survey::Survey;
 
 pub(super) struct Analysis<'a> {

@@ -13,6 +13,8 @@ use crate::numbers::mean;
 const MOST_SLOTS: usize = 64;
 const MOST_MODES_PER_KEY: usize = 40;
 const FAINTEST_MODE_DB: f32 = -68.0;
+/// A drum without a steady mode may be a falling tone, which needs a partial to play it.
+const SPARE_MODE_HZ: f32 = 100.0;
 
 #[derive(Clone, Copy)]
 struct Mode {
@@ -42,6 +44,10 @@ impl Slots {
                 key,
                 peaks.into_iter().filter(|peak| unrelated || !is_room(peak, key)).collect(),
             );
+            if unrelated && modes.is_empty() {
+                let cents = 100.0 * (hz_to_pitch(SPARE_MODE_HZ) - f32::from(key));
+                modes.push(Mode { key, cents, level_db: FAINTEST_MODE_DB });
+            }
             let detuning = if unrelated { 0.0 } else { detuning_cents(&modes) };
             modes.iter_mut().for_each(|mode| mode.cents -= detuning);
             detunings.insert(key, detuning);

@@ -2,19 +2,16 @@
 //! Neither can be measured exactly: movement looks like noise, and noise like movement.
 
 use rayon::prelude::*;
-use timbrel_dsp::synth::{
-    Body, FRAME_TIMES_S, Frame, Life, Mixer, Moment, PARTIALS, Spectrum, Tone, frame_at, pitch_to_hz,
-};
+use timbrel_dsp::synth::{Body, Frame, Life};
 use timbrel_instrument::Kind;
 
-use super::bands::Bands;
-use crate::audio::Audio;
+use super::player::Played;
 use crate::cancel;
 use crate::numbers::{mean, median, weighted_mean};
-use crate::score::{self, Reference, Scores};
+use crate::score::{Reference, Scores};
+use crate::trainer::bands::Bands;
 
 const ROUNDS: usize = 3;
-const PLAYED_S: f32 = 2.7;
 /// Movement that is drawn at random goes as often against a player's as with it, so a little less is closer.
 const WANTED_WANDERING: f32 = 0.9;
 /// The network smooths away some of the movement in the frames that are auditioned, so beats get a little more.
@@ -45,13 +42,11 @@ impl Trim {
         for round in 0..ROUNDS {
             let score = |(index, trial): (usize, &Trial)| {
                 cancel::check();
-                trial.reference.compare(&play(
-                    trial,
-                    &trim,
-                    body,
-                    kind,
-                    seed.wrapping_add((index * ROUNDS + round) as u64),
-                ))
+                let Trial { reference, frames, life, bands } = trial;
+                let life = trim.life(*life, bands.pitch);
+                let played =
+                    Played { kind, body, bands, frames, noise_db: trim.noise_db, life, texture: None };
+                reference.compare_bands(&played.audio(seed.wrapping_add((index * ROUNDS + round) as u64)))
             };
             let scores: Vec<Scores> = trials.par_iter().enumerate().map(score).collect();
             let life_of = |(trial, scores): (&Trial, &Scores)| {
@@ -81,39 +76,4 @@ impl Trim {
         life.shimmer_hz = life.shimmer_hz.map(|rate_hz| (rate_hz * haste).min(12.0));
         life
     }
-}
-
-fn play(trial: &Trial, trim: &Trim, body: &Body, kind: Kind, seed: u64) -> Audio {
-    let mut mixer = Mixer::new(score::RATE_HZ as f32);
-    let mut tone =
-        Tone::new(trial.bands.series.clone(), &trim.life(trial.life, trial.bands.pitch), mixer.hop_s(), seed);
-    let pitch = trial.bands.pitch;
-    let mut add_frame = |time_s: f32, spectrum: &mut Spectrum| {
-        let (frame, share) = frame_at(time_s.min(FRAME_TIMES_S[kind.last_frame()]));
-        let mut levels = trial.bands.heard(&trial.frames[frame].towards(&trial.frames[frame + 1], share));
-        levels.noise_db.iter_mut().for_each(|level_db| *level_db += trim.noise_db);
-        let moment = Moment {
-            time_s,
-            pitch,
-            levels: &levels,
-            body,
-            gain: 0.1,
-            natural: 1.0,
-            width: 0.5,
-            pan: 0.0,
-            partial_limit: PARTIALS,
-        };
-        tone.add_frame(&moment, spectrum);
-    };
-    mixer.begin_hop();
-    mixer.start_notes(seed, kind.rise_s(pitch_to_hz(pitch)), &mut add_frame);
-    let (hop, hop_s) = (mixer.samples_left(), mixer.hop_s());
-    let mut left = vec![0.0; hop * (PLAYED_S / hop_s) as usize];
-    let mut right = left.clone();
-    for (index, (left, right)) in left.chunks_mut(hop).zip(right.chunks_mut(hop)).enumerate() {
-        mixer.read(left, right);
-        add_frame((index + 2) as f32 * hop_s, mixer.spectrum());
-        mixer.begin_hop();
-    }
-    Audio { rate_hz: score::RATE_HZ, channels: vec![left, right] }
 }

@@ -7,6 +7,7 @@ use timbrel_instrument::Kind;
 use crate::cancel;
 use crate::numbers::{Line, largest, mean, weighted_mean};
 use crate::trainer::analysis::Take;
+use crate::trainer::spans;
 
 /// Penalties on the curve's steps, from the most detailed curve to the smoothest.
 const SMOOTHNESSES: [f32; 5] = [0.5, 2.0, 8.0, 40.0, 200.0];
@@ -65,7 +66,7 @@ pub(super) fn fit(takes: &[&Take], kind: Kind, among_others: bool) -> Body {
 }
 
 fn points(take: &Take, kind: Kind) -> Vec<Point> {
-    let frames = &take.sheet.frames[if kind == Kind::Sustained { 12..23 } else { 6..16 }];
+    let frames = &take.sheet.frames[if kind == Kind::Sustained { spans::HELD } else { spans::RINGING }];
     let level_db = |partial: usize| mean(frames.iter().map(|frame| frame.partials_db[partial]));
     let top_db = largest((0..PARTIALS).map(level_db));
     let point = |(partial, &partial_hz): (usize, &f32)| {

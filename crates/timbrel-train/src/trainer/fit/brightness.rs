@@ -5,6 +5,7 @@ use timbrel_instrument::Kind;
 
 use crate::numbers::weighted_mean;
 use crate::trainer::network::Lesson;
+use crate::trainer::spans;
 
 /// The least rise in spectral centroid per step of velocity.
 const LEAST_RISE: f32 = 0.001;
@@ -27,7 +28,8 @@ pub(super) fn make_it_rise(layers: &mut [Lesson], kind: Kind) {
 
 /// The mean frequency of the partials over the fundamental's, weighted between amplitude and power.
 fn centroid(lesson: &Lesson, kind: Kind) -> f32 {
-    let frames = &lesson.frames[if kind == Kind::Sustained { 12..20 } else { 5..15 }];
+    let frames =
+        &lesson.frames[if kind == Kind::Sustained { spans::EARLY_HELD } else { spans::EARLY_RINGING }];
     let partials = frames.iter().flat_map(|frame| {
         lesson.bands.heard(frame).partials_db.into_iter().zip(lesson.bands.series.octaves())
     });

@@ -11,6 +11,7 @@ use timbrel_instrument::Kind;
 use super::body;
 use crate::numbers::mean;
 use crate::trainer::analysis::{Sheet, Take};
+use crate::trainer::spans;
 
 /// Where the first two formants of most vowels lie.
 const FORMANTS_HZ: RangeInclusive<f32> = 180.0..=1800.0;
@@ -44,7 +45,8 @@ fn key_range(takes: &[Take]) -> Option<RangeInclusive<u8>> {
 
 /// Gives the partials among the formants the shape of `body`, at the same power.
 fn impose(sheet: &mut Sheet, body: &Body) {
-    let held_db = |partial: usize| mean(sheet.frames[12..23].iter().map(|frame| frame.partials_db[partial]));
+    let held_db =
+        |partial: usize| mean(sheet.frames[spans::HELD].iter().map(|frame| frame.partials_db[partial]));
     let among = sheet.partials_hz.iter().enumerate().filter(|(_, hz)| FORMANTS_HZ.contains(hz));
     let levels: Vec<(usize, f32, f32)> =
         among.map(|(partial, &hz)| (partial, held_db(partial), body.gain_db(hz_to_pitch(hz)))).collect();

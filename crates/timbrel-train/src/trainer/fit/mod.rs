@@ -1,13 +1,17 @@
 //! From measured recordings to a model: bodies, a note for every key and layer, and the network.
 
 mod audition;
-mod bands;
+mod balance;
+mod beats;
 mod body;
 mod brightness;
 mod formants;
 mod inferred;
 mod neighbours;
+mod player;
+mod polish;
 mod source;
+mod textures;
 mod zone;
 
 use timbrel_dsp::synth::{Frame, PARTIALS};
@@ -19,8 +23,7 @@ use super::{Job, Stage};
 use crate::Error;
 use crate::cancel;
 use crate::numbers::{largest, nearest, representatives};
-pub(super) use bands::Bands;
-use zone::Draft;
+use zone::ZonePlan;
 
 const MOST_STOPS: usize = 6;
 
@@ -37,13 +40,14 @@ pub(super) fn fit(Analysis { layout, takes }: Analysis, job: &Job) -> Result<(Mo
     if layout.kind == Kind::Sustained {
         takes_by_zone.chunks_mut(stops[1].len()).for_each(formants::hold_still);
     }
-    let draft = |(index, takes): (usize, &Vec<Take>)| {
+    let plan = |index: usize| {
+        let takes = &takes_by_zone[index];
         let report = |step: usize| {
-            job.report(Stage::Arrange, index * Draft::STEPS + step, takes_by_zone.len() * Draft::STEPS)
+            job.report(Stage::Arrange, index * ZonePlan::STEPS + step, takes_by_zone.len() * ZonePlan::STEPS)
         };
         (!takes.is_empty())
             .then(|| {
-                Draft::new(
+                ZonePlan::new(
                     &layout,
                     &takes.iter().collect::<Vec<_>>(),
                     takes_by_zone.len() > 1,
@@ -53,15 +57,19 @@ pub(super) fn fit(Analysis { layout, takes }: Analysis, job: &Job) -> Result<(Mo
             })
             .transpose()
     };
-    let drafts: Vec<Option<Draft>> = takes_by_zone.iter().enumerate().map(draft).collect::<Result<_, _>>()?;
+    let plans: Vec<Option<ZonePlan>> = (0..takes_by_zone.len()).map(plan).collect::<Result<_, _>>()?;
 
-    let lessons: Vec<Lesson> = drafts.iter().flatten().flat_map(Draft::lessons).collect();
+    let lessons: Vec<Lesson> = plans.iter().flatten().flat_map(ZonePlan::lessons).collect();
     let partial_count = partials_in_use(&lessons, layout.kind);
     let learned = network::learn(&lessons, layout.kind, partial_count, job)?;
     let mut notes = learned.notes.into_iter();
-    let zones = drafts.iter().map(|draft| Some(draft.as_ref()?.finish(&layout, &mut notes))).collect();
+    let (mut zones, mut textures) = (Vec::new(), Vec::new());
+    for (index, plan) in plans.iter().enumerate() {
+        job.report(Stage::Polish, index, plans.len())?;
+        zones.push(plan.as_ref().map(|plan| plan.finish(&layout, &mut notes, &mut textures, job.seed)));
+    }
     let zones = inferred::complete(zones, &stops);
-    Ok((Model { kind: layout.kind, partial_count, stops, zones }, learned.layers))
+    Ok((Model { kind: layout.kind, partial_count, stops, zones, textures }, learned.layers))
 }
 
 /// Enough partials to include every one that is ever heard.

@@ -6,9 +6,9 @@ use timbrel_dsp::synth::{
     FRAME_TIMES_S, Frame, NOISE_BANDS, db_to_power, noise_band_at, noise_band_hz, power_to_db,
 };
 
-use super::bands::Bands;
 use crate::cancel;
 use crate::numbers::{between, largest, mean, weighted_mean};
+use crate::trainer::bands::Bands;
 
 const MOST_NEIGHBOURS: usize = 24;
 const MOST_TRIAL_NOTES: usize = 48;

@@ -7,12 +7,13 @@ use timbrel_dsp::synth::{Body, FRAMES, Frame, Life, PARTIALS, hz_to_pitch};
 use timbrel_instrument::Kind;
 
 use super::audition::{Trial, Trim};
-use super::bands::Bands;
 use super::neighbours::{Blend, Recorded};
 use crate::cancel;
 use crate::numbers::{largest, mean, nearest, representatives};
 use crate::score::Reference;
 use crate::trainer::analysis::{Layout, Take};
+use crate::trainer::bands::Bands;
+use crate::trainer::spans;
 
 const MOST_LAYERS: usize = 6;
 const MOST_AUDITIONS: usize = 32;
@@ -88,8 +89,9 @@ impl<'a> Source<'a> {
             .takes
             .iter()
             .filter(|take| Some(take.key) != left_out && (!self.is_kit() || take.key == key));
-        let (mut life, mut total) =
-            (Life { beats: self.layout.kind != Kind::Sustained, ..Life::default() }, 0.0);
+        let nearest = self.takes.iter().min_by_key(|take| take.key.abs_diff(key));
+        let beats = nearest.is_some_and(|take| take.sheet.life.beats);
+        let (mut life, mut total) = (Life { beats, ..Life::default() }, 0.0);
         for take in takes.filter(|take| take.sheet.life.shimmer_hz[0] > 0.0) {
             let weight = (1.5 + f32::from(take.key.abs_diff(key))).powi(-3);
             total += weight;
@@ -100,11 +102,7 @@ impl<'a> Source<'a> {
 
     /// The trims for recorded keys and for inferred ones, which have lost some movement in the blend.
     pub(super) fn trims(&self, seed: u64) -> [Trim; 2] {
-        let chosen: Vec<_> = self.takes.iter().step_by(self.takes.len().div_ceil(MOST_AUDITIONS)).collect();
-        let references: Vec<_> = chosen
-            .par_iter()
-            .filter_map(|take| Some((**take, Reference::new(&take.recording.load().ok()?))))
-            .collect();
+        let references = references(self.takes);
         let find = |inferred: bool| {
             let trials = references.iter().map(|(take, reference)| {
                 let left_out = inferred.then_some(take.key);
@@ -120,6 +118,15 @@ impl<'a> Source<'a> {
         let recorded_keys = self.notes.chunk_by(|a, b| a.key == b.key).count();
         [own.clone(), if recorded_keys < 4 || self.is_kit() { own } else { find(true) }]
     }
+}
+
+/// The takes that are auditioned, spread evenly, with what they are compared by.
+pub(super) fn references<'a>(takes: &[&'a Take<'a>]) -> Vec<(&'a Take<'a>, Reference)> {
+    let chosen: Vec<_> = takes.iter().step_by(takes.len().div_ceil(MOST_AUDITIONS)).collect();
+    chosen
+        .par_iter()
+        .filter_map(|take| Some((**take, Reference::new(&take.recording.load().ok()?))))
+        .collect()
 }
 
 fn bands(layout: &Layout, body: &Body, key: u8) -> Bands {
@@ -146,7 +153,8 @@ fn without_body(take: &Take, body: &Body, layout: &Layout) -> Vec<Frame> {
     }
     if layout.kind == Kind::Sustained {
         // An attack's splash in a dip of the body would burst out on a key that puts it on a peak.
-        let ceiling_db = largest(frames[12..].iter().flat_map(|frame| frame.partials_db)) + MOST_OVERSHOOT_DB;
+        let ceiling_db = largest(frames[spans::HELD.start..].iter().flat_map(|frame| frame.partials_db))
+            + MOST_OVERSHOOT_DB;
         frames
             .iter_mut()
             .flat_map(|frame| &mut frame.partials_db)

@@ -7,7 +7,7 @@ use timbrel_instrument::{Dense, Kind};
 use super::Lesson;
 use crate::cancel;
 use crate::numbers::largest;
-use crate::trainer::fit::Bands;
+use crate::trainer::bands::Bands;
 
 /// The network works in units of this many dB around each output's mean.
 const UNIT_DB: f32 = 12.0;

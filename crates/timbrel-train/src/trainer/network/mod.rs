@@ -10,15 +10,18 @@ use serde::{Deserialize, Serialize};
 use timbrel_dsp::synth::Frame;
 use timbrel_instrument::{CODE_LENGTH, Dense, Kind, NETWORK_INPUTS};
 
-use super::fit::Bands;
 use super::store::Store;
 use super::{Job, Stage};
 use crate::Error;
+use crate::trainer::bands::Bands;
 use descent::Descent;
 use loss::Targets;
 use perceptron::Perceptron;
 
+/// Leaves 128 KB room for what the estimate misses.
 const FILE_BYTES: usize = 124_000;
+/// What a recording of a sustained note or a drum adds. Struck notes share a texture, and fit in the margin.
+const TEXTURE_BYTES: usize = 130;
 const MOST_STEPS: usize = 4000;
 const CHECKPOINT_STEPS: usize = 250;
 
@@ -65,7 +68,7 @@ pub(super) fn learn(
         &(job.seed, steps, lessons.iter().map(|lesson| &lesson.frames).collect::<Vec<_>>()),
     );
     let start = job.store.read(&name).unwrap_or_else(|| {
-        let width = hidden_width(recorded, lessons.len(), targets.outputs());
+        let width = hidden_width(kind, recorded, lessons.len(), targets.outputs());
         first_checkpoint(lessons, &[NETWORK_INPUTS, width, width, width, targets.outputs()], job.seed)
     });
     let mut descent = Descent::new(lessons, &targets, &start);
@@ -81,10 +84,15 @@ pub(super) fn learn(
     Ok(descent.finish())
 }
 
-/// Wider for more recordings, as far as the file has room beside the notes' codes and keys.
-fn hidden_width(recorded: usize, lessons: usize, outputs: usize) -> usize {
+/// Wider for more recordings, as far as the file has room beside the notes' codes, keys and textures.
+fn hidden_width(kind: Kind, recorded: usize, lessons: usize, outputs: usize) -> usize {
+    let texture_bytes = if kind == Kind::Decaying { 0 } else { TEXTURE_BYTES * recorded };
     let bytes = |width: usize| {
-        width * (NETWORK_INPUTS + 2 * width + outputs) + 8 * (3 * width + outputs) + 40 * lessons + 5000
+        width * (NETWORK_INPUTS + 2 * width + outputs)
+            + 8 * (3 * width + outputs)
+            + 40 * lessons
+            + texture_bytes
+            + 5000
     };
     let wanted = (48.0 + 13.0 * (recorded as f32).sqrt()) as usize;
     (6..=wanted.max(48) / 8)

@@ -99,3 +99,44 @@ impl Perceptron {
         (layer_inputs, values)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_gradient_is_the_slope_of_the_loss() {
+        const NUDGE: f32 = 1e-3;
+        let mut random = Rng::with_seed(2);
+        let mut perceptron = Perceptron::random(&[3, 5, 4, 2], &mut random);
+        perceptron.layers.iter_mut().for_each(|layer| layer.biases.fill(0.1));
+        let inputs = DMatrix::from_fn(3, 4, |_, _| random.f32() - 0.5);
+        // Half the sum of the squares, whose gradient is the outputs themselves.
+        let loss = |perceptron: &Perceptron, inputs: &DMatrix<f32>| {
+            perceptron.outputs(inputs.clone()).norm_squared() / 2.0
+        };
+        let gradient = perceptron.gradient(inputs.clone(), |_| {});
+        let assert_slope = |claimed: f32, nudge: &dyn Fn(&mut Perceptron, &mut DMatrix<f32>, f32)| {
+            let [down, up] = [-NUDGE, NUDGE].map(|by| {
+                let (mut perceptron, mut inputs) =
+                    (Perceptron::from_dense(&perceptron.to_dense()), inputs.clone());
+                nudge(&mut perceptron, &mut inputs, by);
+                loss(&perceptron, &inputs)
+            });
+            let slope = (up - down) / (2.0 * NUDGE);
+            assert!((slope - claimed).abs() < 2e-3, "{claimed}, not {slope}");
+        };
+        for (layer, Layer { weights, biases }) in gradient.layers.iter().enumerate() {
+            assert!(weights.norm() > 0.02);
+            for (at, &claimed) in weights.iter().enumerate() {
+                assert_slope(claimed, &|perceptron, _, by| perceptron.layers[layer].weights[at] += by);
+            }
+            for (at, &claimed) in biases.iter().enumerate() {
+                assert_slope(claimed, &|perceptron, _, by| perceptron.layers[layer].biases[at] += by);
+            }
+        }
+        for (at, &claimed) in gradient.inputs.iter().enumerate() {
+            assert_slope(claimed, &|_, inputs, by| inputs[at] += by);
+        }
+    }
+}

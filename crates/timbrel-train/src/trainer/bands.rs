@@ -6,10 +6,11 @@ use timbrel_dsp::synth::{
 };
 use timbrel_instrument::Kind;
 
+use super::spans;
 use crate::numbers::weighted_mean;
 
 #[derive(Clone)]
-pub(in crate::trainer) struct Bands {
+pub(super) struct Bands {
     pub series: Series,
     pub pitch: f32,
     partials_hz: [f32; PARTIALS],
@@ -70,10 +71,10 @@ impl Bands {
             )
         };
         let note_power = match kind {
-            Kind::Sustained => mean_power(15..23),
+            Kind::Sustained => mean_power(spans::SWELLED),
             // A very short note may not make up for its length with a piercing attack.
-            Kind::Decaying => mean_power(1..15).max(mean_power(1..6) / 4.0),
-            Kind::Percussion => mean_power(1..11),
+            Kind::Decaying => mean_power(spans::STRUCK).max(mean_power(spans::STRIKE) / 4.0),
+            Kind::Percussion => mean_power(spans::HIT),
         };
         power_to_db(power(kind.reference_frame())) - power_to_db(note_power)
     }

@@ -49,7 +49,7 @@ impl LaterFrames {
     }
 }
 
-pub(crate) struct Timbre {
+pub(crate) struct LoadedInstrument {
     instrument: Instrument,
     network: Network,
     pub(super) bodies: Vec<Body>,
@@ -61,7 +61,7 @@ pub(crate) struct Timbre {
     inferred: Vec<OnceLock<LaterFrames>>,
 }
 
-impl Timbre {
+impl LoadedInstrument {
     pub(crate) fn new(instrument: Instrument) -> ort::Result<Self> {
         let network = Network::new(instrument.network())?;
         let model = instrument.model();

@@ -6,10 +6,10 @@ use std::path::Path;
 use serde::Deserialize;
 use timbrel_dsp::modes::Mode;
 
+use super::text::read_text;
 use crate::Error;
 use crate::audio::Audio;
 use crate::cancel;
-use crate::library::read_text;
 
 const RATE_HZ: u32 = 48_000;
 const MOST_MODES: usize = 1024;
@@ -34,7 +34,7 @@ struct Resonator {
 }
 
 /// One hit of the resonator in a JSON file, in mono, with each mode as loud as it is over all pickups.
-pub(crate) fn render_hit(path: &Path) -> Result<Audio, Error> {
+pub(super) fn render_hit(path: &Path) -> Result<Audio, Error> {
     strike(&read_text(path)?).map_err(|cause| Error::invalid(path, cause))
 }
 

@@ -1,7 +1,7 @@
 //! One instance's instruments and tuning, on their way to the audio thread and back.
 
+mod lease;
 mod mailbox;
-mod sound;
 
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -9,25 +9,25 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use crate::error::{Error, Result};
 use crate::state::State;
 use crate::{Slot, Tuning, factory};
+pub(crate) use lease::Lease;
 use mailbox::Mailbox;
-pub(crate) use sound::Sound;
 
-/// What the audio thread plays from. It never changes: a new kit replaces it.
+/// What the audio thread plays from. It never changes: a new rack replaces it.
 #[derive(Clone, Default)]
-pub(crate) struct Kit {
-    sounds: [Option<Arc<Sound>>; Slot::COUNT],
+pub(crate) struct Rack {
+    leases: [Option<Arc<Lease>>; Slot::COUNT],
     pub tuning: Tuning,
 }
 
-impl Kit {
-    pub(crate) fn sound(&self, slot: Slot) -> Option<&Arc<Sound>> {
-        self.sounds[slot.index()].as_ref()
+impl Rack {
+    pub(crate) fn lease(&self, slot: Slot) -> Option<&Arc<Lease>> {
+        self.leases[slot.index()].as_ref()
     }
 }
 
-pub(crate) struct Library {
+pub(crate) struct Depot {
     shelf: Mutex<Shelf>,
-    newest: Mailbox<Kit>,
+    newest: Mailbox<Rack>,
     /// The slots that the audio thread has asked the worker to load.
     wanted: AtomicU32,
     /// The slots that have sounded or were restored, which a project's automation may come back to.
@@ -35,7 +35,7 @@ pub(crate) struct Library {
 }
 
 pub(crate) struct Shelf {
-    kit: Arc<Kit>,
+    rack: Arc<Rack>,
     /// A reference to everything that the audio thread may hold, so that it never drops the last one.
     lent: Vec<Arc<dyn Send + Sync>>,
 }
@@ -58,8 +58,8 @@ impl Shelf {
 }
 
 /// The only methods that the audio thread may call.
-impl Library {
-    pub(crate) fn take_new_kit(&self) -> Option<Arc<Kit>> {
+impl Depot {
+    pub(crate) fn take_new_rack(&self) -> Option<Arc<Rack>> {
         self.newest.take()
     }
 
@@ -76,10 +76,10 @@ impl Library {
     }
 }
 
-impl Library {
+impl Depot {
     pub(crate) fn new() -> Self {
-        let kit = Arc::new(Kit::default());
-        let shelf = Mutex::new(Shelf { lent: vec![kit.clone()], kit });
+        let rack = Arc::new(Rack::default());
+        let shelf = Mutex::new(Shelf { lent: vec![rack.clone()], rack });
         Self { shelf, newest: Mailbox::new(), wanted: 0.into(), played: 0.into() }
     }
 
@@ -87,16 +87,16 @@ impl Library {
         self.shelf.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(crate) fn kit(&self) -> Arc<Kit> {
-        self.shelf().kit.clone()
+    pub(crate) fn rack(&self) -> Arc<Rack> {
+        self.shelf().rack.clone()
     }
 
     /// Loads a slot's factory instrument, unless the slot holds one already.
     pub(crate) fn prepare(&self, slot: Slot) -> Result<()> {
-        let kit = self.kit();
-        if kit.sound(slot).is_none() {
-            let sound = Sound::load(file_in(&kit, slot)?)?;
-            self.change(|kit, shelf| _ = kit.sounds[slot.index()].get_or_insert_with(|| shelf.lend(sound)));
+        let rack = self.rack();
+        if rack.lease(slot).is_none() {
+            let lease = Lease::load(file_in(&rack, slot)?)?;
+            self.change(|rack, shelf| _ = rack.leases[slot.index()].get_or_insert_with(|| shelf.lend(lease)));
         }
         Ok(())
     }
@@ -112,26 +112,26 @@ impl Library {
     }
 
     pub(crate) fn load(&self, slot: Slot, file: &[u8]) -> Result<()> {
-        let sound = Sound::load(file)?;
-        self.change(|kit, shelf| kit.sounds[slot.index()] = Some(shelf.lend(sound)));
+        let lease = Lease::load(file)?;
+        self.change(|rack, shelf| rack.leases[slot.index()] = Some(shelf.lend(lease)));
         Ok(())
     }
 
     pub(crate) fn set_tuning(&self, tuning: Tuning) {
-        self.change(|kit, _| kit.tuning = tuning);
+        self.change(|rack, _| rack.tuning = tuning);
     }
 
     /// The slots that a project needs beside the current one, as a set of bits.
     pub(crate) fn in_use(&self) -> u32 {
-        let custom = if self.kit().sound(Slot::CUSTOM).is_some() { Slot::CUSTOM.bit() } else { 0 };
+        let custom = if self.rack().lease(Slot::CUSTOM).is_some() { Slot::CUSTOM.bit() } else { 0 };
         self.played.load(Ordering::Relaxed) | custom
     }
 
     pub(crate) fn save(&self, slots: u32) -> Vec<u8> {
-        let kit = self.kit();
-        let mut state = State { scl: kit.tuning.scl(), kbm: kit.tuning.kbm(), ..State::default() };
+        let rack = self.rack();
+        let mut state = State { scl: rack.tuning.scl(), kbm: rack.tuning.kbm(), ..State::default() };
         for slot in Slot::all().filter(|slot| slots & slot.bit() != 0) {
-            state.instruments[slot.index()] = file_in(&kit, slot).ok();
+            state.instruments[slot.index()] = file_in(&rack, slot).ok();
         }
         state.to_bytes()
     }
@@ -140,13 +140,13 @@ impl Library {
     pub(crate) fn restore(&self, saved: &[u8], keeps_others: bool) -> Result<()> {
         let state = State::from_bytes(saved)?;
         let tuning = Tuning::from_scala(state.scl, state.kbm)?;
-        let sounds = state.instruments.iter().map(|file| file.map(Sound::load).transpose());
-        let sounds = sounds.collect::<Result<Vec<_>>>()?;
-        let restored = Slot::all().filter(|slot| sounds[slot.index()].is_some()).map(Slot::bit).sum();
-        self.change(|kit, shelf| {
-            kit.tuning = tuning;
-            for (place, sound) in kit.sounds.iter_mut().zip(sounds) {
-                *place = sound.map(|sound| shelf.lend(sound)).or(place.take().filter(|_| keeps_others));
+        let leases = state.instruments.iter().map(|file| file.map(Lease::load).transpose());
+        let leases = leases.collect::<Result<Vec<_>>>()?;
+        let restored = Slot::all().filter(|slot| leases[slot.index()].is_some()).map(Slot::bit).sum();
+        self.change(|rack, shelf| {
+            rack.tuning = tuning;
+            for (place, lease) in rack.leases.iter_mut().zip(leases) {
+                *place = lease.map(|lease| shelf.lend(lease)).or(place.take().filter(|_| keeps_others));
             }
         });
         if keeps_others {
@@ -157,18 +157,18 @@ impl Library {
         Ok(())
     }
 
-    fn change(&self, edit: impl FnOnce(&mut Kit, &mut Shelf)) {
+    fn change(&self, edit: impl FnOnce(&mut Rack, &mut Shelf)) {
         let mut shelf = self.shelf();
-        let mut kit = Kit::clone(&shelf.kit);
-        edit(&mut kit, &mut shelf);
-        shelf.kit = shelf.lend(kit);
-        self.newest.put(shelf.kit.clone());
+        let mut rack = Rack::clone(&shelf.rack);
+        edit(&mut rack, &mut shelf);
+        shelf.rack = shelf.lend(rack);
+        self.newest.put(shelf.rack.clone());
         shelf.sweep();
     }
 }
 
 /// The file that a slot plays, loaded or not.
-pub(crate) fn file_in(kit: &Kit, slot: Slot) -> Result<&[u8]> {
+pub(crate) fn file_in(rack: &Rack, slot: Slot) -> Result<&[u8]> {
     let built_in = || Some(factory::in_slot(slot).or_else(|| factory::in_slot(Slot::PIANO))?.bytes);
-    kit.sound(slot).map(|sound| sound.instrument().bytes()).or_else(built_in).ok_or(Error::NoPiano)
+    rack.lease(slot).map(|lease| lease.instrument().bytes()).or_else(built_in).ok_or(Error::NoPiano)
 }
