@@ -37,15 +37,21 @@ fn a_note_comes_back_from_no_expression_and_a_zero_breath_alone_is_ignored() {
 
 #[test]
 fn volume_gain_and_the_velocity_curve_set_the_level() {
-    let level =
-        |text, volume| level_db(&Take::new("piano", text).cc(7, volume).wait(0.1).on(60, 64).listen(0.2));
+    // Without flutter, whose draws depend on how many partials are audible.
+    let level = |text, volume| {
+        level_db(&Take::new("piano", &format!("natural=0 {text}")).cc(7, volume).on(60, 64).listen(0.2))
+    };
     let plain = level("", 100);
     assert_near(level("", 50), plain - 12.04, 0.05);
     assert_near(level("gain=-6", 100), plain - 6.0, 0.05);
     assert!(level("velocity_curve=-1", 100) < plain - 10.0 && level("velocity_curve=1", 100) > plain + 5.0);
 
     let halve = Event::Expression { notes: Notes::ALL, kind: Expression::Volume, value: 0.5 };
-    assert_near(level_db(&Take::new("piano", "").on(60, 64).send(halve).listen(0.2)), plain - 6.02, 0.05);
+    assert_near(
+        level_db(&Take::new("piano", "natural=0").on(60, 64).send(halve).listen(0.2)),
+        plain - 6.02,
+        0.05,
+    );
 }
 
 #[test]
