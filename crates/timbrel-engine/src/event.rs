@@ -101,6 +101,8 @@ pub enum Expression {
     Brightness,
     /// From 0 to 1, like aftertouch.
     Pressure,
+    /// Note-off velocity, from 0 to 1, sent before the note-off. 0.5 changes nothing.
+    Lift,
 }
 
 impl Event {

@@ -38,6 +38,7 @@ pub enum Param {
     Room,
     RoomTime,
     Gain,
+    Action,
 }
 
 impl Param {

@@ -142,4 +142,8 @@ pub(super) const DEFS: &[ParamDef] = &[
     def(Param::Gain, "gain", "Gain", Group::Output)
         .range(-60.0, 18.0, "dB", Scale::Linear)
         .tip("The output level. A limiter after it keeps peaks below full scale."),
+    def(Param::Action, "action", "Action", Group::Sound)
+        .range(0.0, 4.0, "%", Scale::Linear)
+        .at(1.0)
+        .tip("The level of the noises of keys, dampers and the pedal, on an instrument that has them."),
 ];

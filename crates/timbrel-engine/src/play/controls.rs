@@ -2,7 +2,7 @@
 
 use super::channel::{Channel, Gestures, Setup};
 use crate::event::{CHANNELS, NoteName};
-use crate::{Param, Settings, Slot};
+use crate::{Event, Param, Settings, Slot, Tuning};
 
 const LAST_CHANNEL: usize = CHANNELS - 1;
 /// The glide of the portamento switch when neither its time nor the glide parameter is set.
@@ -94,6 +94,29 @@ impl Controls {
             }
         }
         true
+    }
+
+    /// Follows an event that sets something and touches no note.
+    pub(super) fn handle(&mut self, event: Event) {
+        let channels = &mut self.channels;
+        match event {
+            Event::Bend { channel, value } => channels[usize::from(channel)].gestures.bend = value,
+            Event::Pressure { channel, value } => channels[usize::from(channel)].gestures.pressure = value,
+            Event::Instrument { channel, slot } => channels[usize::from(channel)].slot = Some(slot),
+            Event::FineTuning { semitones } => self.fine_tuning = semitones,
+            Event::CoarseTuning { semitones } => self.coarse_tuning = semitones,
+            Event::MasterVolume(volume) => self.master_volume = volume,
+            Event::ScaleTuning { channels: chosen, cents } => {
+                let chosen = channels.iter_mut().enumerate().filter(|(index, _)| chosen >> index & 1 == 1);
+                chosen.for_each(|(_, channel)| channel.scale_cents = cents);
+            }
+            _ => {}
+        }
+    }
+
+    /// The parameters that a channel's notes play with.
+    pub(super) fn settings_of(&self, _channel: u8) -> &Settings {
+        &self.settings
     }
 
     pub(super) fn control(&mut self, channel: usize, number: u8, value: f32) {
@@ -239,8 +262,12 @@ impl Controls {
         }
     }
 
-    /// What moves a key's pitch once, when it is played.
-    pub(super) fn transposition(&self, channel: u8, key: u8) -> f32 {
+    /// The pitch at which a key is played; `None` for one that the tuning leaves silent.
+    pub(super) fn pitch(&self, tuning: &Tuning, channel: u8, key: u8) -> Option<f32> {
+        Some(tuning.pitch(key)? + self.transposition(channel, key))
+    }
+
+    fn transposition(&self, channel: u8, key: u8) -> f32 {
         let own = |layer: &Channel| layer.coarse_tuning + layer.scale_cents[usize::from(key % 12)] / 100.0;
         self.settings.get(Param::Transpose) + self.coarse_tuning + self.layers(channel).map(own).sum::<f32>()
     }

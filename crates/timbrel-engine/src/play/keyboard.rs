@@ -86,7 +86,6 @@ impl Keyboard {
 
     /// `event` has passed [`Event::checked`].
     pub(crate) fn handle(&mut self, event: Event, now_s: f64) {
-        let channels = &mut self.controls.channels;
         match event {
             Event::NoteOn { channel, key, id, velocity } => {
                 self.press(Press { name: NoteName { channel, key, id }, velocity, semitones: 0.0 });
@@ -100,20 +99,11 @@ impl Keyboard {
                 self.voices_of(notes).for_each(|voice| voice.express(kind, value));
             }
             Event::Control { channel, number, value } => self.control(channel, number, value, now_s),
-            Event::Bend { channel, value } => channels[usize::from(channel)].gestures.bend = value,
-            Event::Pressure { channel, value } => channels[usize::from(channel)].gestures.pressure = value,
-            Event::Instrument { channel, slot } => channels[usize::from(channel)].slot = Some(slot),
-            Event::FineTuning { semitones } => self.controls.fine_tuning = semitones,
-            Event::CoarseTuning { semitones } => self.controls.coarse_tuning = semitones,
-            Event::MasterVolume(volume) => self.controls.master_volume = volume,
-            Event::ScaleTuning { channels: chosen, cents } => {
-                let chosen = channels.iter_mut().enumerate().filter(|(index, _)| chosen >> index & 1 == 1);
-                chosen.for_each(|(_, channel)| channel.scale_cents = cents);
-            }
             Event::Panic => {
                 self.choke(|_, _| true);
                 self.forget_playing();
             }
+            setting => self.controls.handle(setting),
         }
     }
 
@@ -217,7 +207,7 @@ impl Keyboard {
             stroke.glide = Glide::new(from - stroke.pitch, glide_s);
         }
         self.make_way_for(&stroke);
-        self.voices.add(&stroke, self.controls.settings.get(Param::Unison) as usize);
+        self.voices.add(&stroke, self.controls.settings_of(name.channel).get(Param::Unison) as usize);
     }
 
     /// Slurs a note of the part to `stroke` if one can be, and tells whether it did. In mono playing the others end.
@@ -243,7 +233,7 @@ impl Keyboard {
     }
 
     fn pitch(&self, channel: u8, key: u8) -> Option<f32> {
-        Some(self.rack.tuning.pitch(key)? + self.controls.transposition(channel, key))
+        self.controls.pitch(&self.rack.tuning, channel, key)
     }
 
     /// `None` for a key that the tuning leaves silent.
@@ -255,7 +245,7 @@ impl Keyboard {
             Kind::Percussion => recorded_drum(name.key, &lease.drum_keys).into(),
             _ => self.pitch(name.channel, name.key)? + semitones,
         };
-        let exponent = 3_f32.powf(-self.controls.settings.get(Param::VelocityCurve));
+        let exponent = 3_f32.powf(-self.controls.settings_of(name.channel).get(Param::VelocityCurve));
         Some(Stroke {
             name,
             lease,

@@ -60,6 +60,7 @@ struct Expressions {
     dynamics: f32,
     brightness: f32,
     pressure: f32,
+    lift: f32,
 }
 
 /// What is the same for every voice in a hop.
@@ -114,6 +115,7 @@ impl Voice {
             dynamics: 1.0,
             brightness: 0.0,
             pressure: 0.0,
+            lift: 0.5,
         };
         Self {
             note,
@@ -185,6 +187,7 @@ impl Voice {
             Expression::Dynamics => own.dynamics = fraction,
             Expression::Brightness => own.brightness = 2.0 * fraction - 1.0,
             Expression::Pressure => own.pressure = fraction,
+            Expression::Lift => own.lift = fraction,
         }
     }
 
@@ -225,7 +228,7 @@ impl Voice {
     pub(super) fn prepare(&mut self, controls: &Controls, hop: &Hop) {
         (self.has_started, self.owes_frame, self.owes_onset) = (true, true, true);
         self.smoothed = self.target(controls);
-        self.envelope.step(&controls.settings, 0.0, true);
+        self.envelope.step(controls.settings_of(self.stroke.name.channel), 0.0, true);
         let shape = self.modulated(hop);
         self.question = Some(self.note.prepare(&self.stroke.lease, self.player.seed, &shape, hop.length_s));
     }
@@ -237,7 +240,7 @@ impl Voice {
 
     pub(super) fn advance(&mut self, controls: &Controls, hop: &Hop, mixer: &mut Mixer) {
         self.owes_frame = false;
-        let (settings, step_s) = (&controls.settings, hop.length_s);
+        let (settings, step_s) = (controls.settings_of(self.stroke.name.channel), hop.length_s);
         self.age_s += step_s;
         self.stroke.glide.step(step_s);
         self.smoothed.approach(&self.target(controls), step_s);
@@ -253,7 +256,7 @@ impl Voice {
     fn target(&self, controls: &Controls) -> Smoothed {
         let Self { stroke, player, expressions: own, .. } = self;
         let playing = controls.playing(stroke.name.channel, self.as_released.as_ref());
-        let get = |param| controls.settings.get(param);
+        let get = |param| controls.settings_of(stroke.name.channel).get(param);
         let dynamics = playing.expression * own.dynamics;
         let (velocity, dynamics_gain) = if self.kind() == Kind::Sustained {
             let pressed = stroke.velocity + (127.0 - stroke.velocity) * playing.pressure.max(own.pressure);
