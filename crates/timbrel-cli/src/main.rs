@@ -47,6 +47,8 @@ enum Command {
     Encode(tools::encode::Args),
     /// Turn a .thc file back into a WAV file
     Decode(tools::decode::Args),
+    /// Write the notes of a string, a waveform, FM or a noise, for `train` to learn
+    Generate(tools::generate::Args),
 }
 
 fn run(command: Command) -> anyhow::Result<()> {
@@ -61,6 +63,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Modes(args) => tools::modes::run(args),
         Command::Encode(args) => tools::encode::run(args),
         Command::Decode(args) => tools::decode::run(args),
+        Command::Generate(args) => tools::generate::run(args),
     }
 }
 

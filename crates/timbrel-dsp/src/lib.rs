@@ -10,6 +10,8 @@ pub mod effects;
 pub mod envelope;
 #[doc(hidden)]
 pub mod fft;
+#[doc(hidden)]
+pub mod generate;
 pub mod modes;
 #[doc(hidden)]
 pub mod partials;

@@ -1,12 +1,11 @@
 //! `timbrel encode`
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Context;
 use timbrel_dsp::codec::{self, DEFAULT_QUALITY, QUALITIES};
-use timbrel_instrument::write_atomically;
 
+use super::files::write_bytes;
 use crate::outputs;
 
 #[derive(clap::Args)]
@@ -28,6 +27,5 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let audio = timbrel_train::audio::read(&args.input)?;
     let bytes = codec::encode(&audio.channels, audio.rate_hz, args.quality)
         .with_context(|| format!("cannot encode {}", args.input.display()))?;
-    write_atomically(&args.output, |file| file.write_all(&bytes))
-        .with_context(|| format!("cannot write {}", args.output.display()))
+    write_bytes(&args.output, &bytes)
 }

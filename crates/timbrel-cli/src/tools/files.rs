@@ -1,9 +1,10 @@
 //! The input and outputs of a tool.
 
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use hound::{SampleFormat, WavSpec, WavWriter};
 use timbrel_instrument::write_atomically;
 use timbrel_train::audio::{self, Audio};
 
@@ -51,4 +52,29 @@ impl Files {
         });
         written.with_context(|| format!("cannot write {}", self.output.display()))
     }
+}
+
+pub(super) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
+    write_atomically(path, |file| file.write_all(bytes))
+        .with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Writes channels of equal length as 32-bit floats.
+pub(super) fn write_wav(path: &Path, rate_hz: u32, channels: &[Vec<f32>]) -> Result<()> {
+    let spec = WavSpec {
+        channels: channels.len() as u16,
+        sample_rate: rate_hz,
+        bits_per_sample: 32,
+        sample_format: SampleFormat::Float,
+    };
+    let written = write_atomically(path, |file| -> Result<()> {
+        let mut buffered = BufWriter::new(file);
+        let mut wav = WavWriter::new(&mut buffered, spec)?;
+        for frame in 0..channels[0].len() {
+            channels.iter().try_for_each(|channel| wav.write_sample(channel[frame]))?;
+        }
+        wav.finalize()?;
+        Ok(buffered.flush()?)
+    });
+    written.with_context(|| format!("cannot write {}", path.display()))
 }

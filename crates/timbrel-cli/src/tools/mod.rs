@@ -5,5 +5,7 @@ pub(crate) mod decode;
 pub(crate) mod encode;
 pub(crate) mod envelope;
 mod files;
+pub(crate) mod generate;
 pub(crate) mod modes;
+mod numbers;
 mod plot;

@@ -3,5 +3,6 @@
 mod codec;
 mod cycles;
 mod envelope;
+mod generate;
 mod modes;
 mod signals;

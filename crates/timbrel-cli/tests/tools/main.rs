@@ -1,5 +1,7 @@
 //! The analysis and codec commands, run as a user runs them.
 
+mod generate;
+
 use std::path::Path;
 use std::process::Command;
 
