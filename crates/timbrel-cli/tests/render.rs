@@ -75,13 +75,13 @@ fn flags_choose_the_instrument_the_seed_and_the_tuning() {
 fn errors_name_the_file_and_the_cause_and_leave_the_output_alone() {
     let folder = Folder::with(&[
         ("out.wav", b"precious"),
-        ("cut.mid", &SONG[..26]),
+        ("cut.mid", &SONG[..24]),
         ("endless.mid", ENDLESS_SONG),
         ("cut.timbrel", &violin()[..5000]),
         ("bad.scl", b"bad\n2\n3/2\noctave\n"),
     ]);
     for (words, expected) in [
-        ("cut.mid", "cut.mid: track 1 of 1 is cut short"),
+        ("cut.mid", "cut.mid: no note can be read"),
         ("bad.scl", "bad.scl: not a MIDI file"),
         ("missing.mid", "missing.mid: "),
         ("endless.mid", "the limit is 120"),

@@ -4,11 +4,13 @@ use timbrel_dsp::effects::peak;
 use timbrel_dsp::synth::Mixer;
 
 use crate::error::{Error, Result};
+use crate::event::{Exclusive, PORT_CHANNELS};
+use crate::midi::GeneralMidi;
 use crate::output::Output;
 use crate::pace::Pace;
 use crate::play::{Keyboard, MidiSetup, SLICE, Workload};
 use crate::worker::Worker;
-use crate::{Event, Handle, Notes, Param, Settings, Slot};
+use crate::{Event, Handle, Notes, Param, Settings, Slot, System};
 
 /// How long a bounce waits for a worker that does not answer, and how often it looks.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -23,6 +25,7 @@ pub struct Engine {
     handle: Handle,
     worker: Worker,
     keyboard: Keyboard,
+    general_midi: GeneralMidi,
     mixer: Mixer,
     output: Output,
     pace: Pace,
@@ -36,6 +39,8 @@ pub struct Engine {
     hush_until_s: f64,
     /// Whether the host has been given any audio, and so may be running against a clock.
     is_under_way: bool,
+    /// A song's resets count even when one instrument plays all of it.
+    plays_song: bool,
 }
 
 impl Engine {
@@ -46,7 +51,13 @@ impl Engine {
         if !(1000.0..=768_000.0).contains(&rate_hz) {
             return Err(Error::Rate(rate_hz));
         }
-        let slot = Slot::from_value(settings.get(Param::Instrument));
+        let chosen = handle.chosen_slots(settings);
+        let mut slot = Slot::PIANO;
+        for each in Slot::all().filter(|slot| chosen & slot.bit() != 0) {
+            handle.depot.prepare(each)?;
+            // A kit is a poor stand-in for an instrument that is still loading.
+            slot = if each == Slot::DRUMS && chosen != each.bit() { slot } else { each };
+        }
         // Another thread may restore a state between the loading and the looking.
         let (lease, rack) = loop {
             handle.depot.prepare(slot)?;
@@ -62,6 +73,7 @@ impl Engine {
             output: Output::new(rate_hz, &keyboard),
             handle,
             keyboard,
+            general_midi: GeneralMidi::new(),
             mixer,
             pace: Pace::default(),
             rate_hz: rate_hz.into(),
@@ -71,6 +83,7 @@ impl Engine {
             quiet_from_s: 0.0,
             hush_until_s: 0.0,
             is_under_way: false,
+            plays_song: false,
         };
         engine.reset();
         Ok(engine)
@@ -82,7 +95,8 @@ impl Engine {
             return;
         }
         match param {
-            Param::Instrument => self.ask_for(self.keyboard.controls.chosen_slot()),
+            Param::Instrument | Param::Library | Param::Multi => self.ask_for_chosen(),
+            _ if Param::CHANNELS.contains(&param) => self.ask_for_chosen(),
             Param::Mpe => self.keyboard.update_dampers(self.now_s()),
             Param::Room | Param::RoomTime | Param::Gain => {
                 self.output.follow(&self.keyboard.controls.settings, self.is_silent());
@@ -93,13 +107,40 @@ impl Engine {
 
     /// Makes an event happen just before the next sample.
     pub fn send(&mut self, event: Event) {
-        let Some(event) = event.checked() else { return };
-        if let Event::NoteOn { channel, .. } | Event::TunedNoteOn { channel, .. } = event {
-            self.ready_instrument(self.keyboard.controls.slot(channel));
+        self.send_on_port(0, event);
+    }
+
+    /// Sends the events of a complete MIDI message.
+    pub fn send_midi(&mut self, message: &[u8]) {
+        Event::each_from_midi(message, |event| self.send(event));
+    }
+
+    pub(crate) fn send_on_port(&mut self, port: u8, event: Event) {
+        let first = usize::from(port) * PORT_CHANNELS;
+        let (port, now_s) = (first..first + PORT_CHANNELS, self.now_s());
+        let Some(event) = event.checked().map(|event| event.shifted(first as u8)) else { return };
+        let is_multi_timbral = self.keyboard.controls.settings.is_multi_timbral();
+        self.general_midi.follow(event, port.clone(), &self.handle.depot.programs);
+        match event {
+            Event::NoteOn { channel, key, .. } | Event::TunedNoteOn { channel, key, .. } => {
+                self.assign_patch(channel, key);
+                self.ready_instrument(self.keyboard.controls.slot(channel));
+            }
+            Event::Program { .. } if is_multi_timbral => self.ask_for_chosen(),
+            // A host's track of one instrument has no use for the setup of a whole sound module.
+            Event::System(System(Exclusive::Reset { .. } | Exclusive::ScaleStep { .. }))
+                if !is_multi_timbral && !self.plays_song =>
+            {
+                return;
+            }
+            _ => {}
         }
-        self.keyboard.handle(event, self.now_s());
-        if matches!(event, Event::Panic | Event::Control { number: 120, .. }) {
-            self.hush_until_s = self.now_s() + AFTERMATH_S;
+        self.keyboard.handle_from(port, event, now_s);
+        if let Event::Panic
+        | Event::Control { number: 120, .. }
+        | Event::System(System(Exclusive::Reset { .. })) = event
+        {
+            self.hush_until_s = now_s + AFTERMATH_S;
         }
     }
 
@@ -179,11 +220,31 @@ impl Engine {
         self.workload = Workload::default();
         (self.position, self.quiet_from_s, self.hush_until_s) = (0, 0.0, 0.0);
         self.handle.meters.show_voices(0, 0);
+        self.handle.meters.channels.set(0);
     }
 
     /// Whether every note and tail has ended.
     pub fn is_silent(&self) -> bool {
         self.keyboard.voices.count() == 0 && self.now_s() >= self.quiet_from_s && self.output.is_silent()
+    }
+
+    /// Gets ready for the first message of a song, whose instruments load when they first play.
+    pub(crate) fn begin_song(&mut self, follows_programs: bool) {
+        self.plays_song = true;
+        self.set_offline(true);
+        self.set(Param::Multi, follows_programs.into());
+        self.general_midi = GeneralMidi::new();
+        self.handle.depot.programs.restore(None);
+    }
+
+    /// The source of the notes' phases and timing.
+    pub(crate) fn random(&mut self) -> &mut fastrand::Rng {
+        &mut self.keyboard.voices.random
+    }
+
+    /// The slot that a channel's latest note played.
+    pub(crate) fn slot(&self, channel: u8) -> Slot {
+        self.keyboard.controls.slot(channel)
     }
 
     /// Lets go of every key and pedal.
@@ -219,6 +280,7 @@ impl Engine {
         if now_s < self.hush_until_s && voices.are_all_fading() {
             self.output.hush();
         }
+        self.handle.meters.channels.set(self.keyboard.sounding_channels());
         self.output.follow_pedal(&self.keyboard);
         self.output.foresee(self.mixer.pending());
     }
@@ -247,6 +309,24 @@ impl Engine {
         if late > 0 {
             self.handle.meters.count_late_frames(late);
         }
+    }
+
+    fn assign_patch(&mut self, channel: u8, key: u8) {
+        let (controls, programs) = (&mut self.keyboard.controls, &self.handle.depot.programs);
+        let patch = controls.settings.is_multi_timbral().then(|| {
+            let patch = programs.patch(controls.part(channel), &controls.settings);
+            let mut variation = patch.variation(key);
+            variation.gain_db -= programs.headroom_db(&controls.settings);
+            (patch.slot(), variation)
+        });
+        controls.assign(channel, patch);
+    }
+
+    /// Loads ahead of the notes, which in a song can wait instead.
+    fn ask_for_chosen(&mut self) {
+        let chosen =
+            if self.plays_song { 0 } else { self.handle.chosen_slots(&self.keyboard.controls.settings) };
+        Slot::all().filter(|slot| chosen & slot.bit() != 0).for_each(|slot| self.ask_for(slot));
     }
 
     fn ask_for(&mut self, slot: Slot) {

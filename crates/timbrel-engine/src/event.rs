@@ -2,7 +2,11 @@
 
 use crate::Slot;
 
-pub(crate) const CHANNELS: usize = 16;
+/// The channels of one MIDI port, which is all that a host has.
+pub(crate) const PORT_CHANNELS: usize = 16;
+pub(crate) const PORTS: usize = 8;
+/// A song's further ports follow the first.
+pub(crate) const CHANNELS: usize = PORTS * PORT_CHANNELS;
 
 /// Something that happens between two samples. Channels count from 0.
 ///
@@ -39,6 +43,46 @@ pub enum Event {
     ScaleTuning { channels: u16, cents: [f32; 12] },
     /// Everything falls silent, and every controller returns to its default.
     Panic,
+    /// A MIDI program change, from 0 to 127, which counts in the multi-timbral mode.
+    Program { channel: u8, program: u8 },
+    /// Any other system exclusive message that the engine follows, as [`Event::each_from_midi`] reads it.
+    System(System),
+}
+
+/// A reset, a setting of General MIDI, GS or XG, or a part of a MIDI Tuning Standard message.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct System(pub(crate) Exclusive);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Exclusive {
+    Reset {
+        is_xg: bool,
+    },
+    DrumPart {
+        channel: u8,
+        is_drums: bool,
+    },
+    /// One of the twelve notes from C to B.
+    ScaleStep {
+        channel: u8,
+        step: u8,
+        cents: f32,
+    },
+    /// `table` is a tuning's bank and program.
+    KeyTuning {
+        table: [u8; 2],
+        key: u8,
+        semitones: f32,
+        moves_sounding_notes: bool,
+    },
+}
+
+impl System {
+    /// Whether it undoes what came before it.
+    #[doc(hidden)]
+    pub fn is_reset(self) -> bool {
+        matches!(self.0, Exclusive::Reset { .. })
+    }
 }
 
 /// The notes that an event is meant for. `None` matches any.
@@ -112,7 +156,7 @@ impl Event {
             *value = value.clamp(low, high);
             !value.is_nan()
         };
-        let exists = |channel: &u8| usize::from(*channel) < CHANNELS;
+        let exists = |channel: &u8| usize::from(*channel) < PORT_CHANNELS;
         let is_valid = match &mut self {
             Self::NoteOn { channel, key, velocity, .. } => {
                 exists(channel) && *key < 128 && clamp(velocity, 0.0, 1.0)
@@ -126,14 +170,39 @@ impl Event {
             Self::Bend { channel, value } => exists(channel) && clamp(value, -1.0, 1.0),
             Self::Pressure { channel, value } => exists(channel) && clamp(value, 0.0, 1.0),
             Self::Instrument { channel, .. } => exists(channel),
+            Self::Program { channel, program } => exists(channel) && *program < 128,
             Self::Expression { value, .. } => !value.is_nan(),
             Self::FineTuning { semitones } | Self::CoarseTuning { semitones } => {
                 clamp(semitones, -64.0, 64.0)
             }
             Self::MasterVolume(volume) => clamp(volume, 0.0, 1.0),
             Self::ScaleTuning { cents, .. } => cents.iter_mut().all(|cents| clamp(cents, -100.0, 100.0)),
-            Self::NoteOff(_) | Self::Choke(_) | Self::Panic => true,
+            Self::NoteOff(_) | Self::Choke(_) | Self::Panic | Self::System(_) => true,
         };
         is_valid.then_some(self)
+    }
+
+    /// The event with its one channel, if it has one, counted from `first_channel`.
+    pub(crate) fn shifted(mut self, first_channel: u8) -> Self {
+        if let Self::NoteOn { channel, .. }
+        | Self::TunedNoteOn { channel, .. }
+        | Self::NoteOff(Notes { channel: Some(channel), .. })
+        | Self::Expression { notes: Notes { channel: Some(channel), .. }, .. }
+        | Self::Control { channel, .. }
+        | Self::Bend { channel, .. }
+        | Self::Pressure { channel, .. }
+        | Self::Program { channel, .. }
+        | Self::System(System(
+            Exclusive::DrumPart { channel, .. } | Exclusive::ScaleStep { channel, .. },
+        )) = &mut self
+        {
+            *channel += first_channel;
+        }
+        self
+    }
+
+    /// What goes just before a note-off that has a velocity. Hosts and keyboards without one give 0.
+    pub fn lift(notes: Notes, velocity: f32) -> Option<Self> {
+        (velocity > 0.0).then_some(Self::Expression { notes, kind: Expression::Lift, value: velocity })
     }
 }

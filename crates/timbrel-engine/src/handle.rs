@@ -4,8 +4,9 @@ use timbrel_instrument::Instrument;
 
 use crate::depot::{Depot, file_in};
 use crate::error::Result;
+use crate::event::PORT_CHANNELS;
 use crate::meters::SharedMeters;
-use crate::{Engine, Meters, Settings, Slot, Spectrum, Tuning};
+use crate::{Engine, Meters, Patch, Settings, Slot, Spectrum, Tuning};
 
 /// The side of an instance that may take its time: it loads instruments and tunings, saves them and reads the meters.
 ///
@@ -29,7 +30,7 @@ impl Handle {
         Self { depot: Arc::new(Depot::new()), meters: Arc::new(SharedMeters::new()) }
     }
 
-    /// Loads the instrument that `settings` choose and starts an engine, which replaces any that was started before.
+    /// Loads the instruments that `settings` choose and starts an engine, which replaces any that was started before.
     /// The same seed and events give the same audio.
     pub fn start(&self, rate_hz: f32, settings: &Settings, seed: u64) -> Result<Engine> {
         Engine::new(self.clone(), rate_hz, settings, seed)
@@ -62,7 +63,51 @@ impl Handle {
 
     /// The tuning and the instruments themselves: the current one, the custom one, and any other that has played.
     pub fn save(&self, current: Slot) -> Vec<u8> {
-        self.depot.save(self.depot.in_use() | current.bit())
+        self.depot.save(self.depot.in_use() | current.bit(), false)
+    }
+
+    /// The same for any settings. In the multi-timbral mode it holds each channel's program and instrument.
+    pub fn save_project(&self, settings: &Settings) -> Vec<u8> {
+        self.depot.save(self.depot.in_use() | self.chosen_slots(settings), settings.is_multi_timbral())
+    }
+
+    /// Like [`save_project`](Self::save_project), without the instruments that the settings do not choose.
+    pub fn save_preset(&self, settings: &Settings) -> Vec<u8> {
+        self.depot.save(self.chosen_slots(settings), settings.is_multi_timbral())
+    }
+
+    /// What each of a host's channels plays in the multi-timbral mode.
+    #[doc(hidden)]
+    pub fn patches(&self, settings: &Settings) -> [Patch; PORT_CHANNELS] {
+        std::array::from_fn(|channel| self.depot.programs.patch(channel, settings))
+    }
+
+    /// The slots that a host's next note may play, as a set of bits. It takes no lock.
+    pub(crate) fn chosen_slots(&self, settings: &Settings) -> u128 {
+        match settings.is_multi_timbral() {
+            true => self.patches(settings).iter().fold(0, |slots, patch| slots | patch.slot().bit()),
+            false => settings.slot().bit(),
+        }
+    }
+
+    /// Whether a project would store this slot even if it were not chosen.
+    #[doc(hidden)]
+    pub fn is_in_use(&self, slot: Slot) -> bool {
+        self.depot.in_use() & slot.bit() != 0
+    }
+
+    /// Unloads a built-in instrument that was only tried out, and leaves it out of the project until it plays again.
+    #[doc(hidden)]
+    pub fn forget(&self, slot: Slot) {
+        if slot != Slot::CUSTOM {
+            self.depot.forget(slot);
+        }
+    }
+
+    /// A bit for each of a host's channels that has a note sounding.
+    #[doc(hidden)]
+    pub fn sounding_channels(&self) -> u16 {
+        self.meters.channels.get() as u16
     }
 
     /// Loads what [`save`](Self::save) gave. Sounding notes finish as they began. On an error nothing changes.
@@ -72,7 +117,7 @@ impl Handle {
 
     /// The tuning and one slot's instrument, for a preset.
     pub fn save_one(&self, slot: Slot) -> Vec<u8> {
-        self.depot.save(slot.bit())
+        self.depot.save(slot.bit(), false)
     }
 
     /// Like [`restore`](Self::restore), but the slots that `saved` does not hold keep their instruments.

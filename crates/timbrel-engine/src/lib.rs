@@ -14,6 +14,7 @@
 //! # Ok::<(), timbrel_engine::Error>(())
 //! ```
 
+mod bits;
 mod depot;
 mod engine;
 mod error;
@@ -34,11 +35,13 @@ mod worker;
 
 pub use engine::Engine;
 pub use error::Error;
-pub use event::{Event, Expression, Notes};
+pub use event::{Event, Expression, Notes, System};
 pub use factory::{Factory, Slot};
 pub use handle::Handle;
 pub use meters::{Meters, Spectrum};
 pub use midi::Song;
+#[doc(hidden)]
+pub use midi::{Patch, drum_name};
 pub use params::{Group, Param, ParamDef, Scale, Settings};
 #[doc(hidden)]
 pub use play::MidiSetup;

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 
 use timbrel_dsp::synth::{NOISE_BANDS, noise_band_hz, power_to_db};
 
+use crate::bits::SharedBits;
 use crate::sound::Note;
 
 const LOWEST_HZ: f32 = 20.0;
@@ -86,7 +87,9 @@ pub(crate) struct SharedMeters {
     limited: AtomicBool,
     voices: AtomicU32,
     late_frames: AtomicU64,
-    keys: [AtomicU64; 2],
+    keys: SharedBits,
+    /// A bit for each channel that has a note sounding.
+    pub channels: SharedBits,
     /// The spectrum is drawn only after somebody has looked at the last one.
     spectrum_was_read: AtomicBool,
     partials_db: [AtomicU32; Spectrum::BINS],
@@ -102,6 +105,7 @@ impl SharedMeters {
             voices: Default::default(),
             late_frames: Default::default(),
             keys: Default::default(),
+            channels: Default::default(),
             spectrum_was_read: Default::default(),
             partials_db: floor(),
             noise_db: floor(),
@@ -120,8 +124,7 @@ impl SharedMeters {
 
     pub(crate) fn show_voices(&self, voices: usize, keys: u128) {
         self.voices.store(voices as u32, Relaxed);
-        self.keys[0].store(keys as u64, Relaxed);
-        self.keys[1].store((keys >> 64) as u64, Relaxed);
+        self.keys.set(keys);
     }
 
     pub(crate) fn count_late_frames(&self, count: usize) {
@@ -144,7 +147,7 @@ impl SharedMeters {
             limited: self.limited.swap(false, Relaxed),
             voices: self.voices.load(Relaxed),
             late_frames: self.late_frames.load(Relaxed),
-            keys: u128::from(self.keys[1].load(Relaxed)) << 64 | u128::from(self.keys[0].load(Relaxed)),
+            keys: self.keys.get(),
         }
     }
 

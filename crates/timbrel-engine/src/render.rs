@@ -1,9 +1,10 @@
 //! Playing without a host: a whole song, or one note.
 
-use std::iter::Peekable;
+use std::collections::BTreeMap;
+use std::iter::{Enumerate, Peekable};
 
 use crate::error::Result;
-use crate::midi::GeneralMidi;
+use crate::event::PORT_CHANNELS;
 use crate::{Engine, Event, Handle, Notes, Param, Settings, Slot, Song};
 
 /// After the longest tail, what still sounds is faded out in this time.
@@ -11,31 +12,61 @@ const LAST_FADE_S: f64 = 0.25;
 /// The tail ends on a multiple of this many samples, so that its length does not depend on the block size.
 const TAIL_STEP: u64 = 1024;
 
-type Messages<'a> = Box<dyn Iterator<Item = (f64, &'a [u8])> + 'a>;
+type Messages<'a> = Peekable<Enumerate<Box<dyn Iterator<Item = (f64, u8, &'a [u8])> + 'a>>>;
 
 /// Plays a song on an engine, a block at a time, until the last tail has died away.
 pub struct SongRenderer<'a> {
     engine: Engine,
+    song: &'a Song,
+    follows_programs: bool,
     rate_hz: f64,
-    messages: Peekable<Messages<'a>>,
-    general_midi: GeneralMidi,
+    messages: Messages<'a>,
     position: u64,
     end: u64,
+    /// The one channel that is heard.
+    solo: Option<u8>,
+    /// The state of chance before each message of the whole song, so that a channel alone has the same notes.
+    seeds: Vec<u64>,
+    first_slots: BTreeMap<u8, Slot>,
 }
 
 impl<'a> SongRenderer<'a> {
     /// The most that is rendered after the song's end.
     pub const LONGEST_TAIL_S: f64 = 30.0;
 
-    /// With `follows_programs`, each channel plays the factory instrument nearest to its General MIDI program.
-    /// Without, all play the one that the engine is set to.
+    /// With `follows_programs` the engine is multi-timbral, and each channel plays its General MIDI program.
+    /// Without, all play the one instrument that the engine is set to.
     pub fn new(mut engine: Engine, song: &'a Song, follows_programs: bool) -> Self {
-        engine.set_offline(true);
+        engine.begin_song(follows_programs);
         let rate_hz = engine.rate_hz();
-        let messages: Messages = Box::new(song.messages());
-        let (general_midi, end) =
-            (GeneralMidi::new(follows_programs), (song.length_s() * rate_hz).round() as u64);
-        Self { engine, rate_hz, messages: messages.peekable(), general_midi, position: 0, end }
+        Self {
+            engine,
+            song,
+            follows_programs,
+            rate_hz,
+            messages: Self::messages(song),
+            position: 0,
+            end: (song.length_s() * rate_hz).round() as u64,
+            solo: None,
+            seeds: Vec::new(),
+            first_slots: BTreeMap::new(),
+        }
+    }
+
+    /// The channels that have played so far, counted from 0 through the ports, each with its first instrument.
+    pub fn channels(&self) -> Vec<(u8, Slot)> {
+        self.first_slots.iter().map(|(&channel, &slot)| (channel, slot)).collect()
+    }
+
+    /// Starts again, for one channel alone. After the whole song was rendered, its notes are the ones heard there.
+    pub fn restart_with_only(&mut self, channel: u8) {
+        self.engine.reset();
+        self.engine.begin_song(self.follows_programs);
+        (self.messages, self.position, self.solo) = (Self::messages(self.song), 0, Some(channel));
+    }
+
+    fn messages(song: &'a Song) -> Messages<'a> {
+        (Box::new(song.messages_on_ports()) as Box<dyn Iterator<Item = _>>).enumerate().peekable()
     }
 
     /// Writes the next samples and returns their number, which is less than was asked for only at the end.
@@ -53,13 +84,19 @@ impl<'a> SongRenderer<'a> {
 
     /// Returns the position at which something may happen next, or `None` when all is over.
     fn play_what_is_due(&mut self) -> Option<u64> {
-        let samples = |time_s: f64| (time_s * self.rate_hz).round() as u64;
-        while let Some((_, message)) = self.messages.next_if(|&(time_s, _)| samples(time_s) <= self.position)
+        let (rate_hz, position) = (self.rate_hz, self.position);
+        let samples = |time_s: f64| (time_s * rate_hz).round() as u64;
+        while let Some((index, (_, port, message))) =
+            self.messages.next_if(|&(_, (time_s, ..))| samples(time_s) <= position)
         {
-            self.general_midi.translate(message, |event| self.engine.send(event));
+            match self.seeds.get(index) {
+                Some(&seed) => self.engine.random().seed(seed),
+                None => self.seeds.push(self.engine.random().get_seed()),
+            }
+            Event::each_from_midi(message, |event| self.send(port, event));
         }
         let Some(tail) = self.position.checked_sub(self.end) else {
-            return Some(self.messages.peek().map_or(self.end, |&(time_s, _)| samples(time_s)));
+            return Some(self.messages.peek().map_or(self.end, |&(_, (time_s, ..))| samples(time_s)));
         };
         if tail == 0 {
             self.engine.let_go();
@@ -73,6 +110,15 @@ impl<'a> SongRenderer<'a> {
             }
         }
         Some(self.end + (tail + 1).next_multiple_of(TAIL_STEP))
+    }
+
+    fn send(&mut self, port: u8, event: Event) {
+        let Event::NoteOn { channel, .. } = event else { return self.engine.send_on_port(port, event) };
+        let channel = port * PORT_CHANNELS as u8 + channel;
+        if self.solo.is_none_or(|solo| solo == channel) {
+            self.engine.send_on_port(port, event);
+            self.first_slots.entry(channel).or_insert(self.engine.slot(channel));
+        }
     }
 }
 

@@ -3,25 +3,39 @@
 
 use crate::Slot;
 use crate::error::{Error, Result};
+use crate::event::PORT_CHANNELS;
+use crate::factory::SLOTS;
 
 const MAGIC: &[u8; 4] = b"TMBS";
-const VERSION: u32 = 1;
-/// Tags below [`Slot::COUNT`] hold the instrument file of that slot.
+const VERSION: u32 = 2;
+/// Lower tags hold the instrument file of that slot.
 const SCL_TAG: u8 = 0x80;
 const KBM_TAG: u8 = 0x81;
+const PROGRAMS_TAG: u8 = 0x82;
 
 /// The files that make a project sound as it does.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub(crate) struct State<'a> {
-    pub instruments: [Option<&'a [u8]>; Slot::COUNT],
+    pub instruments: [Option<&'a [u8]>; SLOTS],
     pub scl: Option<&'a [u8]>,
     pub kbm: Option<&'a [u8]>,
+    pub programs: Option<[u8; PORT_CHANNELS]>,
+}
+
+impl Default for State<'_> {
+    fn default() -> Self {
+        Self { instruments: [None; SLOTS], scl: None, kbm: None, programs: None }
+    }
 }
 
 impl<'a> State<'a> {
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
-        let mut bytes = [*MAGIC, VERSION.to_le_bytes()].concat();
-        for (tag, file) in (0..).zip(self.instruments).chain([(SCL_TAG, self.scl), (KBM_TAG, self.kbm)]) {
+        // What version 1 can hold is written as that, so that earlier releases open it.
+        let is_new = self.programs.is_some() || self.instruments[Slot::COUNT..].iter().any(Option::is_some);
+        let mut bytes = [*MAGIC, if is_new { VERSION } else { 1 }.to_le_bytes()].concat();
+        let programs = self.programs.as_ref().map(|programs| &programs[..]);
+        let others = [(SCL_TAG, self.scl), (KBM_TAG, self.kbm), (PROGRAMS_TAG, programs)];
+        for (tag, file) in (0..).zip(self.instruments).chain(others) {
             let Some(file) = file else { continue };
             bytes.push(tag);
             bytes.extend((file.len() as u32).to_le_bytes());
@@ -45,12 +59,13 @@ impl<'a> State<'a> {
         let mut state = Self::default();
         while let Some(&tag) = rest.split_off_first() {
             let length = u32::from_le_bytes(rest.split_off(..4)?.try_into().ok()?);
-            let place = match tag {
-                SCL_TAG => &mut state.scl,
-                KBM_TAG => &mut state.kbm,
-                slot => state.instruments.get_mut(usize::from(slot))?,
-            };
-            *place = Some(rest.split_off(..length as usize)?);
+            let body = rest.split_off(..length as usize)?;
+            match tag {
+                SCL_TAG => state.scl = Some(body),
+                KBM_TAG => state.kbm = Some(body),
+                PROGRAMS_TAG => state.programs = Some(body.try_into().ok()?),
+                slot => *state.instruments.get_mut(usize::from(slot))? = Some(body),
+            }
         }
         Some(state)
     }

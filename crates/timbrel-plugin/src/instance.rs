@@ -219,6 +219,10 @@ impl Block<'_, '_> {
         }
     }
 
+    pub(crate) fn send_midi(&mut self, message: &[u8]) {
+        Event::each_from_midi(message, |event| self.send(event));
+    }
+
     fn lift_pedals(&mut self) {
         for channel in 0..16 {
             HOLDING_PEDALS

@@ -124,7 +124,7 @@ pub(crate) fn save(shared: &Shared, folder: &Path, name: &str) -> Result<String,
     let preset = PresetFile {
         version: VERSION,
         values: Param::ALL.map(value).into(),
-        sound: EngineState::encode(&shared.handle.save_one(shared.slot())),
+        sound: EngineState::encode(&shared.handle.save_preset(&shared.params.settings())),
     };
     let path = user_files::unused_path(folder, name, EXTENSION);
     fs::create_dir_all(folder)
@@ -162,7 +162,7 @@ fn load_file(shared: &Shared, path: &Path) -> Result<Vec<(Param, f32)>, String> 
     let preset: PresetFile = read_versioned(text.trim_start_matches('\u{feff}'), VERSION)?;
     let record = preset.sound.decode()?;
     shared.load(|handle| handle.merge(&record))?;
-    let value = |param: Param| preset.values.get(param.def().id).copied().unwrap_or(param.def().default);
+    let value = |param: Param| preset.values.get(param.def().id).copied().unwrap_or(param.def().when_missing);
     Ok(Param::ALL.map(|param| (param, value(param))).into())
 }
 

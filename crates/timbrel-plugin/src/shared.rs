@@ -51,7 +51,7 @@ impl Default for Shared {
 
 impl Shared {
     pub(crate) fn slot(&self) -> Slot {
-        Slot::from_value(self.params.value(Param::Instrument))
+        self.params.settings().slot()
     }
 
     /// The instrument that new notes play.

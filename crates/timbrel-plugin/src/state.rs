@@ -49,7 +49,7 @@ pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
     let state = State {
         version: VERSION,
         places: Param::ALL.map(|param| (param.def().id.to_owned(), shared.params.place(param))).into(),
-        sound: EngineState::encode(&shared.handle.save(shared.slot())),
+        sound: EngineState::encode(&shared.handle.save_project(&shared.params.settings())),
         preset: lock(&shared.preset).clone(),
         zoom: shared.zoom(),
     };
@@ -66,7 +66,7 @@ pub(crate) fn restore(shared: &Shared, fields: &BTreeMap<String, String>) -> Res
     shared.load(|handle| handle.restore(&record))?;
     for param in Param::ALL {
         let def = param.def();
-        let place = state.places.get(def.id).copied().unwrap_or(def.normalize(def.default));
+        let place = state.places.get(def.id).copied().unwrap_or(def.normalize(def.when_missing));
         shared.params.set_place(param, place);
     }
     *lock(&shared.preset) = state.preset;

@@ -3,19 +3,21 @@
 mod lease;
 mod mailbox;
 
-use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use crate::bits::SharedBits;
 use crate::error::{Error, Result};
+use crate::factory::SLOTS;
+use crate::midi::Programs;
 use crate::state::State;
 use crate::{Slot, Tuning, factory};
 pub(crate) use lease::Lease;
 use mailbox::Mailbox;
 
 /// What the audio thread plays from. It never changes: a new rack replaces it.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) struct Rack {
-    leases: [Option<Arc<Lease>>; Slot::COUNT],
+    leases: [Option<Arc<Lease>>; SLOTS],
     pub tuning: Tuning,
 }
 
@@ -29,9 +31,10 @@ pub(crate) struct Depot {
     shelf: Mutex<Shelf>,
     newest: Mailbox<Rack>,
     /// The slots that the audio thread has asked the worker to load.
-    wanted: AtomicU32,
+    wanted: SharedBits,
     /// The slots that have sounded or were restored, which a project's automation may come back to.
-    played: AtomicU32,
+    played: SharedBits,
+    pub programs: Programs,
 }
 
 pub(crate) struct Shelf {
@@ -64,23 +67,24 @@ impl Depot {
     }
 
     pub(crate) fn want(&self, slot: Slot) {
-        self.wanted.fetch_or(slot.bit(), Ordering::AcqRel);
+        self.wanted.insert(slot.bit());
     }
 
     pub(crate) fn is_loading(&self) -> bool {
-        self.wanted.load(Ordering::Acquire) != 0
+        self.wanted.get() != 0
     }
 
     pub(crate) fn mark_played(&self, slot: Slot) {
-        self.played.fetch_or(slot.bit(), Ordering::Relaxed);
+        self.played.insert(slot.bit());
     }
 }
 
 impl Depot {
     pub(crate) fn new() -> Self {
-        let rack = Arc::new(Rack::default());
+        let rack = Arc::new(Rack { leases: [const { None }; SLOTS], tuning: Tuning::default() });
         let shelf = Mutex::new(Shelf { lent: vec![rack.clone()], rack });
-        Self { shelf, newest: Mailbox::new(), wanted: 0.into(), played: 0.into() }
+        let (wanted, played, programs) = Default::default();
+        Self { shelf, newest: Mailbox::new(), wanted, played, programs }
     }
 
     pub(crate) fn shelf(&self) -> MutexGuard<'_, Shelf> {
@@ -103,11 +107,11 @@ impl Depot {
 
     /// Loads one of the slots that the audio thread wants, and tells whether there was any.
     pub(crate) fn prepare_wanted(&self) -> bool {
-        let wanted = self.wanted.load(Ordering::Acquire);
+        let wanted = self.wanted.get();
         let Some(slot) = Slot::all().find(|slot| wanted & slot.bit() != 0) else { return false };
         // Should it fail, the instrument that was playing plays on.
         let _ = self.prepare(slot);
-        self.wanted.fetch_and(!slot.bit(), Ordering::AcqRel);
+        self.wanted.remove(slot.bit());
         true
     }
 
@@ -117,19 +121,26 @@ impl Depot {
         Ok(())
     }
 
+    pub(crate) fn forget(&self, slot: Slot) {
+        self.played.remove(slot.bit());
+        self.change(|rack, _| rack.leases[slot.index()] = None);
+    }
+
     pub(crate) fn set_tuning(&self, tuning: Tuning) {
         self.change(|rack, _| rack.tuning = tuning);
     }
 
     /// The slots that a project needs beside the current one, as a set of bits.
-    pub(crate) fn in_use(&self) -> u32 {
+    pub(crate) fn in_use(&self) -> u128 {
         let custom = if self.rack().lease(Slot::CUSTOM).is_some() { Slot::CUSTOM.bit() } else { 0 };
-        self.played.load(Ordering::Relaxed) | custom
+        self.played.get() | custom
     }
 
-    pub(crate) fn save(&self, slots: u32) -> Vec<u8> {
+    pub(crate) fn save(&self, slots: u128, has_programs: bool) -> Vec<u8> {
         let rack = self.rack();
-        let mut state = State { scl: rack.tuning.scl(), kbm: rack.tuning.kbm(), ..State::default() };
+        let programs = self.programs.saved().filter(|_| has_programs);
+        let mut state =
+            State { scl: rack.tuning.scl(), kbm: rack.tuning.kbm(), programs, ..State::default() };
         for slot in Slot::all().filter(|slot| slots & slot.bit() != 0) {
             state.instruments[slot.index()] = file_in(&rack, slot).ok();
         }
@@ -150,9 +161,12 @@ impl Depot {
             }
         });
         if keeps_others {
-            self.played.fetch_or(restored, Ordering::Relaxed);
+            self.played.insert(restored);
         } else {
-            self.played.store(restored, Ordering::Relaxed);
+            self.played.set(restored);
+        }
+        if !keeps_others || state.programs.is_some() {
+            self.programs.restore(state.programs);
         }
         Ok(())
     }

@@ -1,121 +1,124 @@
-//! General MIDI: which factory instrument plays each channel of a song.
+//! General MIDI: following banks, programs and drum parts.
 
-use crate::event::CHANNELS;
-use crate::{Event, Slot};
+use std::ops::Range;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use crate::event::{CHANNELS, Exclusive, PORT_CHANNELS};
+use crate::{Event, Param, Patch, Settings, Slot, System};
 
 const DRUM_CHANNEL: usize = 9;
-/// The values of bank select that mean a drum kit in General MIDI 2 and in XG.
-const DRUM_BANKS: [u8; 3] = [120, 126, 127];
-/// General MIDI 2's bank of pitched sounds, which turns even the drum channel into an ordinary one.
+const BANK_SELECT: u8 = 0;
+/// General MIDI 2's banks, which turn any channel into one of their kind.
+const DRUM_BANK: u8 = 120;
 const MELODY_BANK: u8 = 121;
+/// The kits of XG begin here. In GS these banks hold the pitched sounds of older modules.
+const XG_DRUM_BANKS: u8 = 126;
+/// Set beside the program of a channel that plays drums.
+const DRUMS: u8 = 0x80;
+/// From more parts than the first number up to the second, a song's summed power is held level.
+const CROWDING_PARTS: [usize; 2] = [2, 12];
 
-/// Follows a song's banks, programs and resets, and turns its messages into events.
+/// Each channel's latest program. It outlasts engines and their resets, as a song sends it only once.
+pub(crate) struct Programs([AtomicU8; CHANNELS]);
+
+impl Default for Programs {
+    fn default() -> Self {
+        Self(std::array::from_fn(|channel| first_program(channel).into()))
+    }
+}
+
+fn first_program(channel: usize) -> u8 {
+    if channel % PORT_CHANNELS == DRUM_CHANNEL { DRUMS } else { 0 }
+}
+
+impl Programs {
+    /// What a channel plays in the multi-timbral mode.
+    pub(crate) fn patch(&self, channel: usize, settings: &Settings) -> Patch {
+        let by_hand = Param::CHANNELS.get(channel).and_then(|&param| Patch::from_choice(settings.get(param)));
+        by_hand.unwrap_or_else(|| match self.0[channel].load(Relaxed) {
+            DRUMS.. => Patch::Plain(Slot::DRUMS),
+            program => Patch::Program(program),
+        })
+    }
+
+    /// The room that the parts leave each other. A part is a channel that was given some other instrument than the
+    /// piano and the drums, which songs do before their first note.
+    pub(crate) fn headroom_db(&self, settings: &Settings) -> f32 {
+        let is_part = |&channel: &usize| {
+            !matches!(
+                self.patch(channel, settings),
+                Patch::Program(0) | Patch::Plain(Slot::PIANO | Slot::DRUMS)
+            )
+        };
+        let [few, many] = CROWDING_PARTS;
+        10.0 * ((0..CHANNELS).filter(is_part).count().clamp(few, many) as f32 / few as f32).log10()
+    }
+
+    /// A host's channels, unless they are as at first.
+    pub(crate) fn saved(&self) -> Option<[u8; PORT_CHANNELS]> {
+        let programs = std::array::from_fn(|channel| self.0[channel].load(Relaxed));
+        (programs != std::array::from_fn(first_program)).then_some(programs)
+    }
+
+    pub(crate) fn restore(&self, saved: Option<[u8; PORT_CHANNELS]>) {
+        self.reset(0..CHANNELS);
+        self.0.iter().zip(saved.into_iter().flatten()).for_each(|(own, program)| own.store(program, Relaxed));
+    }
+
+    fn reset(&self, channels: Range<usize>) {
+        channels.for_each(|channel| self.0[channel].store(first_program(channel), Relaxed));
+    }
+}
+
+/// What decides whether the next program change means a kit.
 pub(crate) struct GeneralMidi {
     parts: [Part; CHANNELS],
-    /// Off when the user chose one instrument for the whole song.
-    follows_programs: bool,
+    is_xg: bool,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Part {
-    bank: u8,
-    program: u8,
-    drums_by_default: bool,
-    drums: bool,
-    scale_cents: [f32; 12],
+    bank: Option<u8>,
+    /// What a GS or XG message has made of it.
+    is_drums: Option<bool>,
 }
 
 impl GeneralMidi {
-    pub(crate) fn new(follows_programs: bool) -> Self {
-        let mut parts = [Part::default(); CHANNELS];
-        parts[DRUM_CHANNEL] = Part { drums_by_default: true, drums: true, ..Part::default() };
-        Self { parts, follows_programs }
+    pub(crate) fn new() -> Self {
+        Self { parts: [Part::default(); CHANNELS], is_xg: false }
     }
 
-    pub(crate) fn translate(&mut self, message: &[u8], mut send: impl FnMut(Event)) {
-        match *message {
-            [status @ 0xB0..=0xBF, 0, bank] => self.parts[usize::from(status & 15)].bank = bank,
-            [status @ 0xC0..=0xCF, program] => {
-                let part = &mut self.parts[usize::from(status & 15)];
-                part.program = program;
-                part.drums =
-                    DRUM_BANKS.contains(&part.bank) || part.drums_by_default && part.bank != MELODY_BANK;
+    /// `port` is the channels of the port that the event came from.
+    pub(crate) fn follow(&mut self, event: Event, port: Range<usize>, programs: &Programs) {
+        match event {
+            Event::Control { channel, number: BANK_SELECT, value } => {
+                self.parts[usize::from(channel)].bank = Some((value * 127.0).round() as u8);
             }
-            // The resets of General MIDI, GS and XG.
-            [0xF0, 0x7E, _, 9, 1 | 3, ..]
-            | [0xF0, 0x41, _, 0x42, 0x12, 0x40, 0, 0x7F, ..]
-            | [0xF0, 0x43, _, 0x4C, 0, 0, 0x7E, ..] => {
-                *self = Self::new(self.follows_programs);
-                send(Event::Panic);
+            Event::Program { channel, program } => {
+                let kind = if self.means_drums(channel.into()) { DRUMS } else { 0 };
+                programs.0[usize::from(channel)].store(program | kind, Relaxed);
             }
-            [
-                0xF0,
-                0x41,
-                _,
-                0x42,
-                0x12,
-                0x40,
-                block @ 0x10..=0x1F,
-                address,
-                ref values @ ..,
-                _checksum,
-                0xF7,
-            ] => {
-                self.set_gs_part(block, address, values, send);
+            Event::System(System(Exclusive::DrumPart { channel, is_drums })) => {
+                self.parts[usize::from(channel)] = Part { bank: None, is_drums: Some(is_drums) };
+                let program = &programs.0[usize::from(channel)];
+                program.store(program.load(Relaxed) & !DRUMS | if is_drums { DRUMS } else { 0 }, Relaxed);
             }
-            _ => {
-                let Some(event) = Event::from_midi(message) else { return };
-                if let (Event::NoteOn { channel, .. }, true) = (event, self.follows_programs) {
-                    send(Event::Instrument { channel, slot: self.parts[usize::from(channel)].slot() });
-                }
-                send(event);
-            }
-        }
-    }
-
-    /// Roland's messages that make a part play drums, or retune its scale.
-    fn set_gs_part(&mut self, block: u8, address: u8, values: &[u8], mut send: impl FnMut(Event)) {
-        let channel = match usize::from(block & 15) {
-            0 => DRUM_CHANNEL,
-            number @ 1..=DRUM_CHANNEL => number - 1,
-            number => number,
-        };
-        let part = &mut self.parts[channel];
-        match (address, values) {
-            (0x15, &[kit]) => (part.drums, part.drums_by_default) = (kit > 0, kit > 0),
-            (0x40..=0x4B, _) => {
-                for (cents, &value) in part.scale_cents[usize::from(address - 0x40)..].iter_mut().zip(values)
-                {
-                    *cents = f32::from(value) - 64.0;
-                }
-                send(Event::ScaleTuning { channels: 1 << channel, cents: part.scale_cents });
+            Event::System(System(Exclusive::Reset { is_xg })) => {
+                self.is_xg = is_xg;
+                self.parts[port.clone()].fill(Part::default());
+                programs.reset(port);
             }
             _ => {}
         }
     }
-}
 
-impl Part {
-    fn slot(&self) -> Slot {
-        Slot::named(if self.drums { "drums" } else { nearest_instrument(self.program) })
-            .unwrap_or(Slot::PIANO)
-    }
-}
-
-/// Programs count from 0. What matters most is that a held sound goes to an instrument that holds.
-fn nearest_instrument(program: u8) -> &'static str {
-    match program {
-        4 | 5 | 7 | 96 | 98 | 100 => "electric-piano",
-        8..=11 | 114 => "vibraphone",
-        12 | 13 | 47 | 108 | 113 | 115..=118 | 127 => "marimba",
-        14 | 112 | 124 => "tubular-bells",
-        6 | 15 | 24..=39 | 45 | 46 | 104..=107 | 120 => "guitar",
-        40 | 41 | 44 | 48..=51 | 110 | 119 => "violin",
-        42 | 43 | 88..=90 | 92..=95 | 97 | 99 | 101..=103 => "cello",
-        52..=54 | 85 | 91 => "voice",
-        55..=63 | 81 => "trumpet",
-        20..=23 | 64..=71 | 80 | 84 | 86 | 87 | 109 | 111 => "saxophone",
-        16..=19 | 72..=79 | 82 | 83 | 121..=123 | 125 | 126 => "flute",
-        _ => "piano",
+    fn means_drums(&self, channel: usize) -> bool {
+        let part = self.parts[channel];
+        match part.bank {
+            Some(DRUM_BANK) => true,
+            Some(MELODY_BANK) => false,
+            Some(bank) if self.is_xg => bank >= XG_DRUM_BANKS,
+            _ => part.is_drums.unwrap_or(first_program(channel) == DRUMS),
+        }
     }
 }

@@ -1,9 +1,15 @@
 //! MIDI messages, MIDI files and General MIDI.
 
+mod drum_map;
+mod exclusive;
 mod general;
 mod message;
-mod overlaps;
+mod patch;
+mod programs;
 mod song;
 
-pub(crate) use general::GeneralMidi;
+pub use drum_map::drum_name;
+pub(crate) use general::{GeneralMidi, Programs};
+pub use patch::Patch;
+pub(crate) use patch::Variation;
 pub use song::Song;

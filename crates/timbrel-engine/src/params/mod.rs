@@ -3,6 +3,8 @@
 mod table;
 mod text;
 
+use crate::Slot;
+
 /// A parameter. [`Param::def`] describes it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -39,6 +41,25 @@ pub enum Param {
     RoomTime,
     Gain,
     Action,
+    Library,
+    RoomSend,
+    Multi,
+    Channel1,
+    Channel2,
+    Channel3,
+    Channel4,
+    Channel5,
+    Channel6,
+    Channel7,
+    Channel8,
+    Channel9,
+    Channel10,
+    Channel11,
+    Channel12,
+    Channel13,
+    Channel14,
+    Channel15,
+    Channel16,
 }
 
 impl Param {
@@ -53,6 +74,9 @@ impl Param {
         }
         all
     };
+
+    /// What each MIDI channel plays in the multi-timbral mode.
+    pub const CHANNELS: [Self; 16] = *Self::ALL.split_at(Self::Channel1 as usize).1.first_chunk().unwrap();
 
     /// The parameter with this stable id.
     pub fn from_id(id: &str) -> Option<Self> {
@@ -76,11 +100,12 @@ pub enum Group {
     Pitch,
     Space,
     Output,
+    Channels,
 }
 
 impl Group {
     /// Every group, in the order in which they are shown.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Sound,
         Self::Playing,
         Self::Envelope,
@@ -88,6 +113,7 @@ impl Group {
         Self::Pitch,
         Self::Space,
         Self::Output,
+        Self::Channels,
     ];
 
     /// The group's heading.
@@ -100,6 +126,7 @@ impl Group {
             Self::Pitch => "Pitch",
             Self::Space => "Space",
             Self::Output => "Output",
+            Self::Channels => "Channels",
         }
     }
 }
@@ -132,6 +159,8 @@ pub struct ParamDef {
     pub min: f32,
     pub max: f32,
     pub default: f32,
+    /// Its value in a project or a preset from before it existed, which must sound as it did.
+    pub when_missing: f32,
     pub scale: Scale,
     /// Names of the values 0, 1, 2 and so on; empty for a number.
     pub choices: &'static [&'static str],
@@ -185,10 +214,23 @@ impl Settings {
         self.0[param as usize]
     }
 
-    /// Sets a parameter to the nearest value in its range. NaN changes nothing.
+    /// Sets a parameter to the nearest value in its range. NaN changes nothing. The instrument parameter also takes
+    /// the [value](Slot::value) of any slot.
     pub fn set(&mut self, param: Param, value: f32) {
-        if !value.is_nan() {
-            self.0[param as usize] = param.def().nearest(value);
-        }
+        self.0[param as usize] = match param {
+            _ if value.is_nan() => return,
+            Param::Instrument => Slot::from_value(value).value(),
+            _ => param.def().nearest(value),
+        };
+    }
+
+    /// The slot that the library parameter chooses, or else the instrument parameter.
+    pub fn slot(&self) -> Slot {
+        Slot::in_library(self.get(Param::Library)).unwrap_or(Slot::from_value(self.get(Param::Instrument)))
+    }
+
+    /// Whether each channel plays an instrument of its own.
+    pub fn is_multi_timbral(&self) -> bool {
+        self.get(Param::Multi) > 0.0
     }
 }

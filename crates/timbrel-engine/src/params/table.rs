@@ -1,7 +1,8 @@
 //! Ids, ranges and choices here are saved in projects: add rows, and change none.
 
 use super::{Group, Param, ParamDef, Scale};
-use crate::factory::SLOT_NAMES;
+use crate::Patch;
+use crate::factory::{LIBRARY_NAMES, SLOT_NAMES};
 
 /// A parameter from 0 to 100 %, at 0 by default.
 const fn def(param: Param, id: &'static str, name: &'static str, group: Group) -> ParamDef {
@@ -17,6 +18,7 @@ const fn def(param: Param, id: &'static str, name: &'static str, group: Group) -
         min: 0.0,
         max: 1.0,
         default: 0.0,
+        when_missing: 0.0,
         choices: &[],
     }
 }
@@ -31,12 +33,22 @@ impl ParamDef {
     }
 
     const fn at(self, default: f32) -> Self {
-        Self { default, ..self }
+        Self { default, when_missing: default, ..self }
+    }
+
+    const fn in_older_projects(self, when_missing: f32) -> Self {
+        Self { when_missing, ..self }
     }
 
     const fn tip(self, tooltip: &'static str) -> Self {
         Self { tooltip, ..self }
     }
+}
+
+const fn channel(param: Param, id: &'static str, name: &'static str) -> ParamDef {
+    def(param, id, name, Group::Channels)
+        .one_of(&Patch::CHOICES)
+        .tip("What this channel plays in the multi-timbral mode. On auto it follows program changes.")
 }
 
 pub(super) const DEFS: &[ParamDef] = &[
@@ -145,5 +157,32 @@ pub(super) const DEFS: &[ParamDef] = &[
     def(Param::Action, "action", "Action", Group::Sound)
         .range(0.0, 4.0, "%", Scale::Linear)
         .at(1.0)
+        .in_older_projects(0.0)
         .tip("The level of the noises of keys, dampers and the pedal, on an instrument that has them."),
+    def(Param::Library, "library", "Library", Group::Sound)
+        .one_of(&LIBRARY_NAMES)
+        .tip("More instruments. Unless this is off, new notes play it in place of Instrument."),
+    def(Param::RoomSend, "room_send", "Room send", Group::Playing)
+        .at(1.0)
+        .in_older_projects(0.0)
+        .tip("How much of a channel CC91 sends to the room. At 0 that controller is ignored."),
+    def(Param::Multi, "multi", "Multi-timbral", Group::Channels)
+        .one_of(&["off", "on"])
+        .tip("Gives each MIDI channel its own instrument, as in General MIDI, with drums on channel 10."),
+    channel(Param::Channel1, "channel_1", "Channel 1"),
+    channel(Param::Channel2, "channel_2", "Channel 2"),
+    channel(Param::Channel3, "channel_3", "Channel 3"),
+    channel(Param::Channel4, "channel_4", "Channel 4"),
+    channel(Param::Channel5, "channel_5", "Channel 5"),
+    channel(Param::Channel6, "channel_6", "Channel 6"),
+    channel(Param::Channel7, "channel_7", "Channel 7"),
+    channel(Param::Channel8, "channel_8", "Channel 8"),
+    channel(Param::Channel9, "channel_9", "Channel 9"),
+    channel(Param::Channel10, "channel_10", "Channel 10"),
+    channel(Param::Channel11, "channel_11", "Channel 11"),
+    channel(Param::Channel12, "channel_12", "Channel 12"),
+    channel(Param::Channel13, "channel_13", "Channel 13"),
+    channel(Param::Channel14, "channel_14", "Channel 14"),
+    channel(Param::Channel15, "channel_15", "Channel 15"),
+    channel(Param::Channel16, "channel_16", "Channel 16"),
 ];

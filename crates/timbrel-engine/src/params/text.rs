@@ -40,7 +40,7 @@ impl ParamDef {
 
     fn read(&self, text: &str, bare_per_value: f32) -> Option<f32> {
         let text = text.trim().to_lowercase().replace(',', ".").replace('\u{2212}', "-");
-        if let Some(index) = self.choices.iter().position(|choice| *choice == text.replace([' ', '_'], "-")) {
+        if let Some(index) = self.choices.iter().position(|choice| hyphenated(choice) == hyphenated(&text)) {
             return Some(index as f32);
         }
         let number = text.trim_end_matches(|c: char| c.is_alphabetic() || c == '%');
@@ -54,4 +54,8 @@ impl ParamDef {
         let number: f64 = number.trim().parse().ok()?;
         number.is_finite().then_some((number / per_value) as f32)
     }
+}
+
+fn hyphenated(name: &str) -> String {
+    name.to_lowercase().replace([' ', '_'], "-")
 }

@@ -1,6 +1,8 @@
 //! The controllers of one MIDI channel.
 
+use super::breath::Doubling;
 use crate::Slot;
+use crate::midi::Variation;
 
 /// The sustain pedal's travel over which the dampers leave the strings. MIDI's on-off point, 64, lets a note ring
 /// but audibly shortens it.
@@ -51,7 +53,10 @@ impl Default for Gestures {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Channel {
     pub gestures: Gestures,
+    /// What [`Event::Instrument`](crate::Event::Instrument) has chosen.
     pub slot: Option<Slot>,
+    /// What the multi-timbral mode gave to the latest note.
+    pub patch: Option<(Slot, Variation)>,
     pub is_mono: Option<bool>,
     pub bend_range: Option<f32>,
     pub vibrato_depth: Option<f32>,
@@ -61,6 +66,10 @@ pub(super) struct Channel {
     pub fine_tuning: f32,
     pub coarse_tuning: f32,
     pub scale_cents: [f32; 12],
+    /// The bank and program of a stored tuning.
+    pub key_tuning: Option<[u8; 2]>,
+    pub room_send: f32,
+    pub doubling: Doubling,
     volume: Option<f32>,
     data_entry: u8,
 }
@@ -90,6 +99,7 @@ impl Channel {
             67 => gestures.soft = value,
             74 => self.brightness = centred,
             84 => gestures.glide_source = Some(step),
+            91 => self.room_send = value,
             98 | 99 => gestures.registered_parameter = NO_PARAMETER,
             100 => gestures.registered_parameter[1] = step,
             101 => gestures.registered_parameter[0] = step,
@@ -107,6 +117,8 @@ impl Channel {
             [0, 0] => return Some(Setup::BendRange(f32::from(high) + f32::from(low) / 100.0)),
             [0, 1] => self.fine_tuning = value / 64.0 - 1.0,
             [0, 2] => self.coarse_tuning = f32::from(high) - 64.0,
+            [0, 3] => self.key_tuning = Some([self.key_tuning.unwrap_or_default()[0], high]),
+            [0, 4] => self.key_tuning = Some([high, self.key_tuning.unwrap_or_default()[1]]),
             [0, 5] => self.vibrato_depth = Some(value),
             [0, 6] => return Some(Setup::MpeZone { members: high }),
             _ => {}

@@ -1,10 +1,14 @@
 //! Everything that is set, by parameter or by MIDI, and how it adds up for the notes of one channel.
 
+use std::ops::Range;
+
 use super::channel::{Channel, Gestures, Setup};
-use crate::event::{CHANNELS, NoteName};
+use super::key_tunings::KeyTunings;
+use crate::event::{CHANNELS, NoteName, PORT_CHANNELS};
+use crate::midi::Variation;
 use crate::{Event, Param, Settings, Slot, Tuning};
 
-const LAST_CHANNEL: usize = CHANNELS - 1;
+const LAST_CHANNEL: usize = PORT_CHANNELS - 1;
 /// The glide of the portamento switch when neither its time nor the glide parameter is set.
 const DEFAULT_GLIDE_S: f32 = 0.15;
 
@@ -22,6 +26,7 @@ pub(crate) struct Controls {
     pub coarse_tuning: f32,
     pub master_volume: f32,
     pub(super) channels: [Channel; CHANNELS],
+    pub(super) key_tunings: KeyTunings,
     /// Each channel's MPE master; itself, outside a zone. The channels that share one are a part.
     masters: [usize; CHANNELS],
 }
@@ -41,6 +46,18 @@ pub(super) struct Playing {
     pub gain: f32,
     pub pan: f32,
     pub brightness: f32,
+    /// From 0 to 1: how much more of the note goes to the room, by CC91.
+    #[expect(dead_code, reason = "the mixer has no send yet")]
+    pub room_send: f32,
+    /// Whether the breath says the same as the velocity.
+    is_doubled: bool,
+}
+
+impl Playing {
+    /// The velocity of a sustained note, before its breath scales it.
+    pub(super) fn velocity(&self, struck: f32) -> f32 {
+        if self.is_doubled { 127.0 } else { struck }
+    }
 }
 
 impl Controls {
@@ -50,8 +67,9 @@ impl Controls {
             fine_tuning: 0.0,
             coarse_tuning: 0.0,
             master_volume: 1.0,
-            channels: Default::default(),
-            masters: Default::default(),
+            channels: [Channel::default(); CHANNELS],
+            key_tunings: KeyTunings::new(),
+            masters: std::array::from_fn(|channel| channel),
         };
         controls.follow_mpe_parameter();
         controls
@@ -59,6 +77,18 @@ impl Controls {
 
     pub(crate) fn reset(&mut self) {
         *self = Self::new(self.settings.clone());
+    }
+
+    /// A song's reset. The first port speaks for the whole instrument.
+    pub(super) fn reset_port(&mut self, port: Range<usize>) {
+        for channel in port.clone() {
+            (self.channels[channel], self.masters[channel]) = (Channel::default(), channel);
+        }
+        if port.start == 0 {
+            (self.fine_tuning, self.coarse_tuning, self.master_volume) = (0.0, 0.0, 1.0);
+            self.key_tunings.offers_first = false;
+            self.follow_mpe_parameter();
+        }
     }
 
     pub(crate) fn midi_setup(&self) -> MidiSetup {
@@ -106,17 +136,43 @@ impl Controls {
             Event::FineTuning { semitones } => self.fine_tuning = semitones,
             Event::CoarseTuning { semitones } => self.coarse_tuning = semitones,
             Event::MasterVolume(volume) => self.master_volume = volume,
-            Event::ScaleTuning { channels: chosen, cents } => {
-                let chosen = channels.iter_mut().enumerate().filter(|(index, _)| chosen >> index & 1 == 1);
-                chosen.for_each(|(_, channel)| channel.scale_cents = cents);
+            _ => {}
+        }
+    }
+
+    pub(super) fn watch_breath(&mut self, event: Event, now_s: f64) {
+        match event {
+            Event::NoteOn { channel, velocity, .. } | Event::TunedNoteOn { channel, velocity, .. } => {
+                let channel = &mut self.channels[usize::from(channel)];
+                channel.doubling.note_on(velocity, channel.gestures.breath, now_s);
+            }
+            Event::Control { channel, number: 2, .. } => {
+                let channel = &mut self.channels[usize::from(channel)];
+                channel.doubling.breathe(channel.gestures.breath, now_s);
             }
             _ => {}
         }
     }
 
-    /// The parameters that a channel's notes play with.
-    pub(super) fn settings_of(&self, _channel: u8) -> &Settings {
-        &self.settings
+    /// Gives a channel's next notes an instrument of their own, or takes it away.
+    pub(crate) fn assign(&mut self, channel: u8, patch: Option<(Slot, Variation)>) {
+        self.channels[usize::from(channel)].patch = patch;
+    }
+
+    /// What a note that starts now keeps to its end.
+    pub(super) fn variation(&self, channel: u8) -> Variation {
+        let Channel { slot, patch, .. } = &self.channels[usize::from(channel)];
+        patch.filter(|_| slot.is_none()).map_or(Variation::NONE, |(_, variation)| variation)
+    }
+
+    /// The parameters that a note plays with.
+    pub(super) fn settings_for(&self, variation: &Variation) -> Settings {
+        variation.applied_to(&self.settings)
+    }
+
+    /// The parameters of a note that starts now on a channel.
+    pub(super) fn settings_of(&self, channel: u8) -> Settings {
+        self.settings_for(&self.variation(channel))
     }
 
     pub(super) fn control(&mut self, channel: usize, number: u8, value: f32) {
@@ -130,7 +186,7 @@ impl Controls {
                     self.channels[other].bend_range = Some(semitones);
                 }
             }
-            Some(Setup::MpeZone { members }) if matches!(channel, 0 | LAST_CHANNEL) => {
+            Some(Setup::MpeZone { members }) if matches!(channel % PORT_CHANNELS, 0 | LAST_CHANNEL) => {
                 self.set_zone(channel, members.into());
             }
             _ => {}
@@ -139,8 +195,8 @@ impl Controls {
 
     fn follow_mpe_parameter(&mut self) {
         let zone = self.settings.get(Param::Mpe) as usize;
-        self.masters = std::array::from_fn(|channel| channel);
-        self.channels.iter_mut().for_each(Channel::change_role);
+        self.masters[..PORT_CHANNELS].iter_mut().zip(0..).for_each(|(master, channel)| *master = channel);
+        self.channels[..PORT_CHANNELS].iter_mut().for_each(Channel::change_role);
         self.set_zone(if zone == 2 { LAST_CHANNEL } else { 0 }, if zone == 0 { 0 } else { LAST_CHANNEL });
     }
 
@@ -148,7 +204,10 @@ impl Controls {
     fn set_zone(&mut self, master: usize, members: usize) {
         let was_on = (0..CHANNELS).any(|other| other != master && self.masters[other] == master);
         for (index, (channel, own_master)) in self.channels.iter_mut().zip(&mut self.masters).enumerate() {
-            if members > 0 && index.abs_diff(master) <= members {
+            if members > 0
+                && index.abs_diff(master) <= members
+                && index / PORT_CHANNELS == master / PORT_CHANNELS
+            {
                 *own_master = master;
             } else if was_on && *own_master == master {
                 *own_master = index;
@@ -159,7 +218,7 @@ impl Controls {
         }
     }
 
-    pub(super) fn part(&self, channel: u8) -> usize {
+    pub(crate) fn part(&self, channel: u8) -> usize {
         self.masters[usize::from(channel)]
     }
 
@@ -182,11 +241,8 @@ impl Controls {
     }
 
     pub(crate) fn slot(&self, channel: u8) -> Slot {
-        self.channels[usize::from(channel)].slot.unwrap_or_else(|| self.chosen_slot())
-    }
-
-    pub(crate) fn chosen_slot(&self) -> Slot {
-        Slot::from_value(self.settings.get(Param::Instrument))
+        let Channel { slot, patch, .. } = &self.channels[usize::from(channel)];
+        slot.or(patch.map(|(slot, _)| slot)).unwrap_or_else(|| self.settings.slot())
     }
 
     pub(super) fn mode(&self, channel: u8) -> Mode {
@@ -239,7 +295,12 @@ impl Controls {
     }
 
     /// `as_released` stands in for a member channel, which belongs to the next note by now.
-    pub(super) fn playing(&self, channel: u8, as_released: Option<&Channel>) -> Playing {
+    pub(super) fn playing(
+        &self,
+        channel: u8,
+        as_released: Option<&Channel>,
+        variation: &Variation,
+    ) -> Playing {
         let member = self.member(channel).map(|now| as_released.unwrap_or(now));
         let layers = member.into_iter().chain([&self.channels[self.part(channel)]]);
         let (gestures, is_member) = (layers.clone().map(|layer| &layer.gestures), member.is_some());
@@ -249,26 +310,39 @@ impl Controls {
         });
         let depth = layers.clone().find_map(|layer| layer.vibrato_depth);
         Playing {
-            semitones: self.master_semitones() + offsets.sum::<f32>(),
+            semitones: self.master_semitones() + offsets.sum::<f32>() + variation.semitones,
             wheel: gestures.clone().map(|gestures| gestures.wheel).fold(0.0, f32::max),
             vibrato_semitones: depth.unwrap_or(self.settings.get(Param::VibratoDepth) / 100.0),
             pressure: gestures.clone().map(|gestures| gestures.pressure).fold(0.0, f32::max),
             expression: gestures.clone().map(|gestures| gestures.expression).product(),
             breath: gestures.filter_map(|gestures| gestures.breath).product(),
-            gain: self.master_volume.powi(2) * layers.clone().map(Channel::gain).product::<f32>(),
+            is_doubled: layers
+                .clone()
+                .any(|layer| layer.gestures.breath.is_some() && layer.doubling.is_doubled()),
+            room_send: self.settings.get(Param::RoomSend)
+                * layers.clone().map(|layer| layer.room_send).fold(0.0, f32::max),
+            gain: variation.gain()
+                * self.master_volume.powi(2)
+                * layers.clone().map(Channel::gain).product::<f32>(),
             pan: self.settings.get(Param::Pan) + layers.clone().map(|layer| layer.pan).sum::<f32>(),
-            brightness: self.settings.get(Param::Brightness)
+            brightness: variation.value(Param::Brightness, &self.settings)
                 + layers.map(|layer| layer.brightness).sum::<f32>(),
         }
     }
 
     /// The pitch at which a key is played; `None` for one that the tuning leaves silent.
     pub(super) fn pitch(&self, tuning: &Tuning, channel: u8, key: u8) -> Option<f32> {
-        Some(tuning.pitch(key)? + self.transposition(channel, key))
+        Some(tuning.pitch(key)? + self.key_tuning(channel, key) + self.transposition(channel, key))
+    }
+
+    pub(super) fn key_tuning(&self, channel: u8, key: u8) -> f32 {
+        self.key_tunings.semitones(self.layers(channel).find_map(|layer| layer.key_tuning), key)
     }
 
     fn transposition(&self, channel: u8, key: u8) -> f32 {
         let own = |layer: &Channel| layer.coarse_tuning + layer.scale_cents[usize::from(key % 12)] / 100.0;
-        self.settings.get(Param::Transpose) + self.coarse_tuning + self.layers(channel).map(own).sum::<f32>()
+        self.variation(channel).value(Param::Transpose, &self.settings)
+            + self.coarse_tuning
+            + self.layers(channel).map(own).sum::<f32>()
     }
 }

@@ -1,8 +1,12 @@
 //! How the drums of a General MIDI kit are related.
 
 /// Keys that can stand in for each other, the most alike side by side. A key's first family is its closest.
-const DRUM_FAMILIES: [&[u8]; 8] = [
+const DRUM_FAMILIES: [&[u8]; 12] = [
     &[35, 36],
+    &[41, 43, 45, 47, 48, 50],
+    &[77, 76, 75, 33, 32, 31],
+    &[66, 63, 65, 78, 79],
+    &[27, 28, 39, 29, 30, 73],
     &[44, 42, 69, 70, 82, 54, 73, 74, 80, 27, 29, 30, 31, 32, 33, 46],
     &[37, 38, 40, 39, 28, 85, 75, 58],
     &[87, 41, 43, 86, 45, 64, 47, 79, 66, 48, 63, 61, 50, 62, 65, 60, 78, 77, 76],

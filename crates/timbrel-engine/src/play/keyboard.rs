@@ -156,7 +156,7 @@ impl Keyboard {
 
     fn release(&mut self, is_meant: impl Fn(&Controls, NoteName) -> bool, now_s: f64) {
         self.keys_down.retain(|press| !is_meant(&self.controls, press.name));
-        let mut mono_parts = 0_u16;
+        let mut mono_parts = 0_u128;
         for voice in self.voices.sounding.iter().filter(|voice| voice.is_key_down && !voice.is_fading()) {
             let name = voice.stroke.name;
             if is_meant(&self.controls, name) && self.mode(name.channel, voice.kind()) != Mode::Poly {
@@ -254,6 +254,7 @@ impl Keyboard {
             velocity: (127.0 * velocity.powf(exponent)).max(1.0),
             soft_pedal: self.controls.soft_pedal(name.channel),
             glide: Glide::default(),
+            variation: self.controls.variation(name.channel),
         })
     }
 

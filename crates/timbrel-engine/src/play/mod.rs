@@ -1,8 +1,11 @@
 //! How keys, pedals, wheels and parameters become sounding notes.
 
+mod breath;
 mod channel;
 mod controls;
 mod drums;
+mod ensemble;
+mod key_tunings;
 mod keyboard;
 mod motion;
 mod voice;

@@ -11,6 +11,7 @@ use super::controls::Controls;
 use super::motion::{Damper, Envelope, Glide, Smoothed};
 use crate::depot::Lease;
 use crate::event::NoteName;
+use crate::midi::Variation;
 use crate::sound::{Note, Shape, Strike};
 use crate::{Expression, Param, Slot};
 
@@ -37,6 +38,7 @@ pub(super) struct Stroke {
     pub velocity: f32,
     pub soft_pedal: f32,
     pub glide: Glide,
+    pub variation: Variation,
 }
 
 /// How one of the players of a unison differs from the others.
@@ -228,7 +230,7 @@ impl Voice {
     pub(super) fn prepare(&mut self, controls: &Controls, hop: &Hop) {
         (self.has_started, self.owes_frame, self.owes_onset) = (true, true, true);
         self.smoothed = self.target(controls);
-        self.envelope.step(controls.settings_of(self.stroke.name.channel), 0.0, true);
+        self.envelope.step(&controls.settings_for(&self.stroke.variation), 0.0, true);
         let shape = self.modulated(hop);
         self.question = Some(self.note.prepare(&self.stroke.lease, self.player.seed, &shape, hop.length_s));
     }
@@ -240,7 +242,7 @@ impl Voice {
 
     pub(super) fn advance(&mut self, controls: &Controls, hop: &Hop, mixer: &mut Mixer) {
         self.owes_frame = false;
-        let (settings, step_s) = (controls.settings_of(self.stroke.name.channel), hop.length_s);
+        let (settings, step_s) = (&controls.settings_for(&self.stroke.variation), hop.length_s);
         self.age_s += step_s;
         self.stroke.glide.step(step_s);
         self.smoothed.approach(&self.target(controls), step_s);
@@ -255,11 +257,13 @@ impl Voice {
     /// Where the controls have been set.
     fn target(&self, controls: &Controls) -> Smoothed {
         let Self { stroke, player, expressions: own, .. } = self;
-        let playing = controls.playing(stroke.name.channel, self.as_released.as_ref());
-        let get = |param| controls.settings_of(stroke.name.channel).get(param);
+        let playing = controls.playing(stroke.name.channel, self.as_released.as_ref(), &stroke.variation);
+        let settings = controls.settings_for(&stroke.variation);
+        let get = |param| settings.get(param);
         let dynamics = playing.expression * own.dynamics;
         let (velocity, dynamics_gain) = if self.kind() == Kind::Sustained {
-            let pressed = stroke.velocity + (127.0 - stroke.velocity) * playing.pressure.max(own.pressure);
+            let struck = playing.velocity(stroke.velocity);
+            let pressed = struck + (127.0 - struck) * playing.pressure.max(own.pressure);
             let dynamics = dynamics * playing.breath;
             (pressed * dynamics, (dynamics / FAINTEST_DYNAMICS).min(1.0))
         } else {

@@ -30,7 +30,7 @@ pub(crate) struct Voices {
     pub(super) sounding: Vec<Voice>,
     /// Boxed, because a note is large and moves between this list and its voice.
     free_notes: Vec<Box<Note>>,
-    random: Rng,
+    pub(crate) random: Rng,
     /// Never reset, so that a late reply cannot be taken for a new note's.
     last_ticket: u64,
     has_newcomers: bool,
@@ -76,8 +76,8 @@ impl Voices {
     /// How far the sustain pedal lifts the dampers of any strings that have been played.
     pub(crate) fn strings_lift(&self, controls: &Controls) -> Option<f32> {
         let strings = self.sounding.iter().filter(|voice| voice.stroke.lease.has_strings);
-        let channels = strings.fold(0_u16, |channels, voice| channels | 1 << voice.stroke.name.channel);
-        let lifts = (0..16).filter(|channel| channels >> channel & 1 == 1);
+        let channels = strings.fold(0_u128, |channels, voice| channels | 1 << voice.stroke.name.channel);
+        let lifts = (0..128).filter(|channel| channels >> channel & 1 == 1);
         lifts.map(|channel| 1.0 - controls.pedal_damping(channel)).reduce(f32::max)
     }
 

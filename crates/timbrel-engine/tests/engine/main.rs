@@ -1,7 +1,9 @@
 //! One test program, as each one links the whole inference library.
 
 mod controls;
+mod damaged_songs;
 mod factory;
+mod general_midi;
 mod hosts;
 mod measure;
 mod parameters;

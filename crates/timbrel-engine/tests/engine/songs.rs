@@ -8,22 +8,26 @@ use crate::take::{RATE_HZ, settings};
 /// A note of one beat, at 96 ticks to the beat.
 const NOTE: &[u8] = &[0, 0x90, 60, 100, 96, 0x80, 60, 0];
 
-fn chunk(name: &[u8], body: &[u8]) -> Vec<u8> {
+pub(crate) fn chunk(name: &[u8], body: &[u8]) -> Vec<u8> {
     [name, &(body.len() as u32).to_be_bytes(), body].concat()
 }
 
-fn file(format: u8, division: [u8; 2], tracks: &[&[u8]]) -> Vec<u8> {
+pub(crate) fn file(format: u8, division: [u8; 2], tracks: &[&[u8]]) -> Vec<u8> {
     let header = chunk(b"MThd", &[0, format, 0, tracks.len() as u8, division[0], division[1]]);
     let tracks = tracks.iter().flat_map(|events| chunk(b"MTrk", &[events, &[0, 0xFF, 0x2F, 0][..]].concat()));
     header.into_iter().chain(tracks).collect()
 }
 
-fn times_s(file: &[u8]) -> Vec<f64> {
+pub(crate) fn times_s(file: &[u8]) -> Vec<f64> {
     Song::from_midi(file).unwrap().messages().map(|(time_s, _)| (time_s * 1e6).round() / 1e6).collect()
 }
 
-fn render(events: &[u8], instrument: Option<&str>, block: usize) -> Vec<f32> {
-    let song = Song::from_midi(&file(0, [0, 96], &[events])).unwrap();
+pub(crate) fn render(events: &[u8], instrument: Option<&str>, block: usize) -> Vec<f32> {
+    render_tracks(&[events], instrument, block)
+}
+
+fn render_tracks(tracks: &[&[u8]], instrument: Option<&str>, block: usize) -> Vec<f32> {
+    let song = Song::from_midi(&file(1, [0, 96], tracks)).unwrap();
     let settings = instrument.map_or_else(Settings::default, |name| settings(name, ""));
     let engine = Handle::new().start(RATE_HZ, &settings, 0).unwrap();
     let mut renderer = SongRenderer::new(engine, &song, instrument.is_none());
@@ -86,30 +90,6 @@ fn unknown_chunks_and_a_riff_wrapper_are_passed_over() {
 }
 
 #[test]
-fn damaged_files_are_refused_and_never_panic() {
-    let whole =
-        file(1, [0, 96], &[NOTE, &[0, 0xFF, 0x51, 3, 1, 2, 3, 0, 0xF0, 2, 0x7E, 0xF7, 5, 0xE0, 1, 2]]);
-    for length in 0..whole.len() {
-        assert!(Song::from_midi(&whole[..length]).is_err(), "cut at {length}");
-    }
-    for (file, cause) in [
-        (file(0, [0, 0], &[NOTE]), "time division"),
-        (file(3, [0, 96], &[NOTE]), "format 3"),
-        (file(0, [0, 96], &[&[0, 60, 100]]), "track 1 is damaged"),
-    ] {
-        assert!(Song::from_midi(&file).unwrap_err().to_string().contains(cause));
-    }
-    let mut random = fastrand::Rng::with_seed(5);
-    for _ in 0..20_000 {
-        let mut mangled = whole.clone();
-        (0..random.u8(1..4)).for_each(|_| mangled[random.usize(..whole.len())] = random.u8(..));
-        if let Ok(song) = Song::from_midi(&mangled) {
-            assert!(song.messages().map(|(time_s, _)| time_s).chain([song.length_s()]).is_sorted());
-        }
-    }
-}
-
-#[test]
 fn a_song_without_note_off_or_pedal_up_ends_in_silence_at_any_block_size() {
     let hung = [0, 0xB0, 64, 127, 0, 0x90, 60, 100, 96, 0x90, 64, 100];
     let audio = render(&hung, Some("violin"), 4096);
@@ -125,22 +105,59 @@ fn silence_lasts_to_the_end_of_its_track() {
     assert_eq!(render(&[], None, 512), [0.0; 0]);
 }
 
+/// Events of key 60, at times in tenths of a second, with a note of another key at the very end.
+fn repaired_offs(edges: &[(u16, bool)]) -> Vec<u16> {
+    let mut now = 0;
+    let edges =
+        edges.iter().map(|&(time, is_on)| (time, 60, is_on)).chain([(300, 72, true), (301, 72, false)]);
+    let event = |(time, key, is_on): (u16, u8, bool)| {
+        let ticks = 10 * (time - std::mem::replace(&mut now, time));
+        [0x80 | (ticks >> 7) as u8, ticks as u8 & 127, 0x90, key, 100 * u8::from(is_on)]
+    };
+    let song = Song::from_midi(&file(0, [0, 50], &[&edges.flat_map(event).collect::<Vec<_>>()])).unwrap();
+    let offs = song.messages().filter(|(_, message)| message[1..] == [60, 0]);
+    offs.map(|(time_s, _)| (10.0 * time_s).round() as u16).collect()
+}
+
 #[test]
-fn programs_and_the_drum_channel_choose_factory_instruments() {
-    let note = |channel: u8| [0, 0x90 + channel, 50, 100, 24, 0x80 + channel, 50, 0];
-    let gs_drums = [0, 0xF0, 10, 0x41, 0x7F, 0x42, 0x12, 0x40, 0x11, 0x15, 2, 0x18, 0xF7];
-    let cases: [(&[u8], u8, &str); 7] = [
-        (&[], 0, "piano"),
-        (&[0, 0xC0, 42], 0, "cello"),
-        (&[0, 0xC9, 42], 9, "drums"),
-        (&[0, 0xB0, 0, 120, 0, 0xC0, 0], 0, "drums"),
-        (&[0, 0xB9, 0, 121, 0, 0xC9, 73], 9, "flute"),
-        (&gs_drums, 0, "drums"),
-        (&[0, 0xC0, 42, 0, 0xF0, 5, 0x7E, 0x7F, 9, 1, 0xF7], 0, "piano"),
-    ];
-    for (setup, channel, instrument) in cases {
-        let events = [setup, &note(channel)].concat();
-        assert!(render(&events, None, 512) == render(&note(0), Some(instrument), 512), "{setup:x?}");
-        assert!(render(&events, Some("violin"), 512) == render(&note(0), Some("violin"), 512));
+fn an_extra_note_on_leaves_no_drone_and_slurred_repeats_stay_whole() {
+    let (on, off) = (true, false);
+    for (edges, offs) in [
+        (&[(5, on), (5, on), (9, off), (45, on), (49, off), (50, off)][..], &[9, 49, 50][..]),
+        (&[(5, on), (5, on), (9, off), (10, on), (14, off), (170, off)], &[9, 14, 170]),
+        (&[(5, on), (5, on), (9, off), (170, off)], &[9, 170]),
+        (&[(5, on), (5, on), (9, off), (25, off)], &[25]),
+        (&[(5, on), (15, on), (15, off), (95, on), (95, off), (195, off)], &[195]),
+        (&[(5, on), (15, on), (17, off), (25, on), (27, off), (37, off)], &[37]),
+        (&[(5, on)], &[45]),
+        (&[(5, on), (200, on), (204, off)], &[45, 204]),
+    ] {
+        assert_eq!(repaired_offs(edges), offs, "{edges:?}");
     }
+    let missing_off = [0, 0x90, 60, 100, 96, 0x90, 64, 100, 96, 0x80, 64, 0];
+    assert_eq!(times_s(&file(0, [0, 96], &[&missing_off])), [0.0, 0.5, 0.5, 1.0]);
+}
+
+#[test]
+fn a_system_exclusive_message_in_packets_is_joined() {
+    let song = Song::from_midi(&file(0, [0, 96], &[&[0, 0xF0, 2, 1, 2, 5, 0xF7, 2, 3, 0xF7, 0, 0xF7, 1, 4]]))
+        .unwrap();
+    assert_eq!(song.messages().collect::<Vec<_>>(), [(0.0, &[0xF0, 1, 2, 3, 0xF7][..])]);
+}
+
+#[test]
+fn each_port_has_channels_and_resets_of_its_own() {
+    let flute = |channel: u8| [0, 0xC0 + channel, 73, 0, 0x90 + channel, 72, 90, 96, 0x80 + channel, 72, 0];
+    let bent =
+        |channel: u8| [9, 0xE0 + channel, 127, 127, 9, 0x90 + channel, 48, 90, 9, 0x80 + channel, 48, 0];
+    let expected = render_tracks(&[&flute(0), &bent(1)], None, 512);
+    let reset = [0, 0xF0, 5, 0x7E, 0x7F, 9, 1, 0xF7];
+    for [first, second] in
+        [[[0x21, 1, 0], [0x21, 1, 1]], [[0x21, 1, 7], [0x21, 1, 90]], [[9, 1, b'A'], [9, 1, b'B']]]
+    {
+        let first = [&[0, 0xFF][..], &first, &flute(0)].concat();
+        let second = [&[0, 0xFF][..], &second, &reset, &bent(0)].concat();
+        assert!(render_tracks(&[&first, &second], None, 512) == expected);
+    }
+    assert!(render_tracks(&[&flute(0), &bent(0)], None, 512) != expected);
 }

@@ -116,7 +116,7 @@ fn damaged_and_future_states_are_refused_and_change_nothing() {
     saver.set_tuning(Tuning::from_scala(Some(b"fifths\n1\n3/2\n"), None).unwrap());
     let (state, mut take) = (saver.save(built_in("flute").slot), Take::new("violin", ""));
     let refusal = |bytes: &[u8]| take.handle.restore(bytes).unwrap_err().to_string();
-    assert!(refusal(&edited(&state, |body| body[4] = 2)).contains("newer version"));
+    assert!(refusal(&edited(&state, |body| body[4] = 3)).contains("newer version"));
     assert!(refusal(b"").contains("not Timbrel's"));
 
     let mut random = fastrand::Rng::with_seed(2);

@@ -42,15 +42,19 @@ unsafe fn apply(event: *const clap_event_header, block: &mut Block, note_ends: &
                 None
             }
             CLAP_EVENT_NOTE_ON | CLAP_EVENT_NOTE_OFF | CLAP_EVENT_NOTE_CHOKE => {
-                note(&*event.cast(), note_ends)
+                note(&*event.cast(), block, note_ends)
             }
             CLAP_EVENT_NOTE_EXPRESSION => expression(&*event.cast()),
-            CLAP_EVENT_MIDI => Event::from_midi(&(*event.cast::<clap_event_midi>()).data),
+            CLAP_EVENT_MIDI => {
+                block.send_midi(&(*event.cast::<clap_event_midi>()).data);
+                None
+            }
             CLAP_EVENT_MIDI_SYSEX => {
                 let message = &*event.cast::<clap_event_midi_sysex>();
-                Event::from_midi(
+                block.send_midi(
                     std::ptr::slice_from_raw_parts(message.buffer, message.size as usize).as_ref()?,
-                )
+                );
+                None
             }
             _ => None,
         }
@@ -59,7 +63,7 @@ unsafe fn apply(event: *const clap_event_header, block: &mut Block, note_ends: &
     Some(())
 }
 
-fn note(event: &clap_event_note, note_ends: &mut NoteEnds) -> Option<Event> {
+fn note(event: &clap_event_note, block: &mut Block, note_ends: &mut NoteEnds) -> Option<Event> {
     let notes = notes(event.channel, event.key, event.note_id);
     Some(match event.header.type_ {
         CLAP_EVENT_NOTE_ON => {
@@ -67,7 +71,10 @@ fn note(event: &clap_event_note, note_ends: &mut NoteEnds) -> Option<Event> {
             let (channel, velocity) = (notes.channel.unwrap_or(0), event.velocity as f32);
             Event::NoteOn { channel, key: notes.key?, id: notes.id, velocity }
         }
-        CLAP_EVENT_NOTE_OFF => Event::NoteOff(notes),
+        CLAP_EVENT_NOTE_OFF => {
+            Event::lift(notes, event.velocity as f32).into_iter().for_each(|lift| block.send(lift));
+            Event::NoteOff(notes)
+        }
         _ => Event::Choke(notes),
     })
 }

@@ -8,9 +8,12 @@ use super::knob;
 use super::theme::{self, GAP, cut_left, cut_top};
 
 const ALWAYS_SHOWN: [Group; 3] = [Group::Sound, Group::Space, Group::Output];
-/// The browser and the pad are their controls.
-pub(super) const SHOWN_ELSEWHERE: [Param; 3] =
-    [Param::Instrument, Param::Articulation1, Param::Articulation2];
+
+/// The browser, the pad and the view of the channels are the controls of these.
+pub(super) fn is_shown_elsewhere(param: Param) -> bool {
+    matches!(param, Param::Instrument | Param::Library | Param::Articulation1 | Param::Articulation2)
+        || param.def().group == Group::Channels
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Page {
@@ -62,7 +65,7 @@ pub(super) fn show_main(ui: &mut Ui, rect: Rect, controls: &mut ParamEditor) {
 }
 
 fn params_in(group: Group) -> impl Iterator<Item = Param> {
-    Param::ALL.into_iter().filter(move |param| param.def().group == group && !SHOWN_ELSEWHERE.contains(param))
+    Param::ALL.into_iter().filter(move |param| param.def().group == group && !is_shown_elsewhere(*param))
 }
 
 /// Side by side, with the same width for every knob.

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use timbrel_engine::{Event, Param, Slot, factory};
 
-use super::panels::{Page, SHOWN_ELSEWHERE};
+use super::panels::{Page, is_shown_elsewhere};
 use super::test_desk::{Desk, Gesture};
 use egui::{PointerButton, vec2};
 
@@ -39,7 +39,7 @@ fn write_recordings(folder: &Path) {
 fn every_parameter_has_a_control() {
     let mut desk = Desk::new();
     let mut missing: Vec<Param> =
-        Param::ALL.into_iter().filter(|param| !SHOWN_ELSEWHERE.contains(param)).collect();
+        Param::ALL.into_iter().filter(|&param| !is_shown_elsewhere(param)).collect();
     for page in Page::ALL {
         desk.click(page.name());
         missing.retain(|param| !desk.shows(param.def().name));

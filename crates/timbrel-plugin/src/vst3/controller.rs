@@ -14,9 +14,13 @@ use super::events::EXPRESSIONS;
 use super::{Component, answer, utf16, view};
 use crate::params::{host_id, steps, with_host_id};
 
-/// The groups are units, numbered from 1 in the order of their names.
+/// The groups are units, numbered from 1: the first release's in the order of their names, and then the others.
 fn unit_id(group: Group) -> UnitID {
-    Group::ALL.iter().filter(|other| other.name() <= group.name()).count() as UnitID
+    const FIRST_GROUPS: usize = 7;
+    let (first, later) = Group::ALL.split_at(FIRST_GROUPS);
+    let by_name = || first.iter().filter(|other| other.name() <= group.name()).count();
+    later.iter().position(|&other| other == group).map_or_else(by_name, |place| FIRST_GROUPS + place + 1)
+        as UnitID
 }
 
 fn parameter_info(index: usize) -> Option<ParameterInfo> {

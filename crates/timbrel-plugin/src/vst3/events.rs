@@ -35,7 +35,7 @@ pub(super) enum Action {
 
 pub(super) struct Timed {
     pub sample: usize,
-    /// Among the actions of one sample. The first number is the order of arrival.
+    /// Among the actions of one sample. The first number follows the order of arrival.
     pub order: [usize; 3],
     pub action: Action,
 }
@@ -61,10 +61,8 @@ impl Timeline {
             if let Some(list) = ComRef::from_raw(data.inputEvents) {
                 for index in 0..list.getEventCount() {
                     let mut event: Vst::Event = std::mem::zeroed();
-                    if list.getEvent(index, &mut event) == kResultOk
-                        && let Some(own) = translate(&event)
-                    {
-                        self.add(event.sampleOffset, Action::Send(own), block);
+                    if list.getEvent(index, &mut event) == kResultOk {
+                        translate(&event, |own| self.add(event.sampleOffset, Action::Send(own), block));
                     }
                 }
             }
@@ -94,7 +92,14 @@ impl Timeline {
         if self.0.len() == CAPACITY {
             self.empty_into(block, 0);
         }
-        self.0.push(Timed { sample: sample.max(0) as usize, order: [self.0.len(), 0, 0], action });
+        // Queues and events come apart, but a song sends its reset first, and a bank before its program.
+        let stage = match action {
+            Action::Send(Event::System(system)) if system.is_reset() => 0,
+            Action::Send(Event::Control { number: 0, .. }) => 1,
+            _ => 2,
+        };
+        let order = [stage * CAPACITY + self.0.len(), 0, 0];
+        self.0.push(Timed { sample: sample.max(0) as usize, order, action });
     }
 
     fn empty_into(&mut self, block: &mut Block, latest_sample: usize) {
@@ -112,31 +117,36 @@ impl Timeline {
 
 /// # Safety
 /// The event's type says what it holds, and any data that it points to is there.
-unsafe fn translate(event: &Vst::Event) -> Option<Event> {
+unsafe fn translate(event: &Vst::Event, mut send: impl FnMut(Event)) {
     // SAFETY: by the caller's promise.
     unsafe {
         let body = &event.__field0;
         match event.r#type as Vst::Event_::EventTypes {
-            EventTypes_::kNoteOnEvent => note_on(&body.noteOn),
+            EventTypes_::kNoteOnEvent => note_on(&body.noteOn).into_iter().for_each(send),
             EventTypes_::kNoteOffEvent => {
-                Some(Event::NoteOff(notes(body.noteOff.channel, body.noteOff.pitch, body.noteOff.noteId)))
+                let notes = notes(body.noteOff.channel, body.noteOff.pitch, body.noteOff.noteId);
+                Event::lift(notes, body.noteOff.velocity)
+                    .into_iter()
+                    .chain([Event::NoteOff(notes)])
+                    .for_each(send);
             }
             EventTypes_::kPolyPressureEvent => {
                 let Vst::PolyPressureEvent { channel, pitch, pressure: value, noteId: id } =
                     body.polyPressure;
-                Some(Event::Expression {
+                send(Event::Expression {
                     notes: notes(channel, pitch, id),
                     kind: Expression::Pressure,
                     value,
-                })
+                });
             }
-            EventTypes_::kNoteExpressionValueEvent => expression(&body.noteExpressionValue),
+            EventTypes_::kNoteExpressionValueEvent => {
+                expression(&body.noteExpressionValue).into_iter().for_each(send)
+            }
             EventTypes_::kDataEvent if body.data.r#type == DataEvent_::DataTypes_::kMidiSysEx as u32 => {
-                Event::from_midi(
-                    std::ptr::slice_from_raw_parts(body.data.bytes, body.data.size as usize).as_ref()?,
-                )
+                let message = std::ptr::slice_from_raw_parts(body.data.bytes, body.data.size as usize);
+                Event::each_from_midi(message.as_ref().unwrap_or_default(), send);
             }
-            _ => None,
+            _ => {}
         }
     }
 }
