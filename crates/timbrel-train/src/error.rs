@@ -20,6 +20,9 @@ pub enum Error {
     /// Every recording of the source at `path` was set aside, or it has none.
     #[error("{}: nothing to learn from: {}", path.display(), reasons(path, set_aside))]
     NothingUsable { path: PathBuf, set_aside: Vec<SetAside> },
+    /// The source holds several instruments, and none of them, or no single one, was asked for.
+    #[error("{}: {cause}:\n  {}", path.display(), variants.join("\n  "))]
+    ChooseVariant { path: PathBuf, cause: String, variants: Vec<String> },
     /// The caller asked for training to stop.
     #[error("training was cancelled")]
     Cancelled,

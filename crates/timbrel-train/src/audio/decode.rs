@@ -1,27 +1,31 @@
 //! Decoding audio files, whole or in part.
 
 use std::fs::File;
-use std::io::Seek;
+use std::io::{Cursor, Read, Seek};
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::errors::Error as DecodeError;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, SeekMode, SeekTo, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::units::Timestamp;
 
 use super::Audio;
+use super::chunks::bytes_at;
 use super::limits::{check_length, check_rate, check_samples};
-use super::wav::Wav;
+use super::pcm::Pcm;
 use crate::Error;
 use crate::cancel;
 
 /// MP3 and Vorbis need some packets to settle after a seek.
 const RUN_UP_FRAMES: usize = 16_384;
+/// Twice what the longest noise takes at the highest quality.
+const LARGEST_THC_BYTES: u64 = 1 << 30;
 
-/// Reads a WAV, AIFF, FLAC, MP3 or Ogg Vorbis file, recognised by its content.
+/// Reads a WAV, AIFF, FLAC, MP3, Ogg Vorbis or `.thc` file, recognised by its content.
 ///
 /// A file that was cut short gives the sound that it still has. One of over 30 minutes or 200 million samples, or
 /// with a rate outside 1 to 768 kHz, is refused.
@@ -39,14 +43,31 @@ pub(crate) fn read_stretch(path: &Path, frames: Range<usize>) -> Result<Audio, E
         return Err(Error::invalid(path, "the file is empty"));
     }
     let file = File::open(path).map_err(Error::io(path))?;
-    let audio = match Wav::recognise(&file, metadata.len()) {
-        Some(wav) => wav.read(&file, frames),
-        // The decoders assert some things that a damaged header can make untrue.
-        None => std::panic::catch_unwind(|| Stream::open(file, metadata.len())?.decode(frames))
-            .unwrap_or_else(|_| Err("damaged audio file".into())),
+    let audio = match Pcm::recognise(&file, metadata.len()) {
+        Some(pcm) => pcm.read(&file, frames),
+        None if bytes_at(&file, 0) == Some(*b"THC\x1a") => read_thc(file, metadata.len(), frames),
+        None => Stream::read(file, metadata.len(), frames),
     };
-    cancel::check();
     audio.and_then(check_samples).map_err(|cause| Error::invalid(path, cause))
+}
+
+/// Decodes an Ogg Vorbis or FLAC stream that another file holds.
+pub(crate) fn read_compressed(bytes: Vec<u8>) -> Result<Audio, String> {
+    let length = bytes.len() as u64;
+    Stream::read(Cursor::new(bytes), length, 0..usize::MAX).and_then(check_samples)
+}
+
+fn read_thc(mut file: File, length: u64, frames: Range<usize>) -> Result<Audio, String> {
+    if length > LARGEST_THC_BYTES {
+        return Err("it is larger than 1 GB, which no .thc file is".into());
+    }
+    let mut bytes = Vec::new();
+    file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map_err(|cause| cause.to_string())?;
+    let decoded = timbrel_dsp::codec::decode(&bytes).map_err(|cause| cause.to_string())?;
+    let audio = Audio { rate_hz: decoded.rate_hz, channels: decoded.channels };
+    check_rate(audio.rate_hz)?;
+    check_length(audio.frames(), audio.channels.len(), audio.rate_hz)?;
+    Ok(audio.cut(frames))
 }
 
 struct Stream {
@@ -57,9 +78,16 @@ struct Stream {
 }
 
 impl Stream {
-    fn open(mut file: File, bytes: u64) -> Result<Self, String> {
-        file.rewind().map_err(|cause| cause.to_string())?;
-        let source = MediaSourceStream::new(Box::new(file), Default::default());
+    fn read(source: impl MediaSource + 'static, bytes: u64, frames: Range<usize>) -> Result<Audio, String> {
+        // The decoders assert some things that a damaged header can make untrue.
+        let audio = catch_unwind(AssertUnwindSafe(|| Self::open(Box::new(source), bytes)?.decode(frames)));
+        cancel::check();
+        audio.unwrap_or_else(|_| Err("damaged audio file".into()))
+    }
+
+    fn open(mut source: Box<dyn MediaSource>, bytes: u64) -> Result<Self, String> {
+        source.rewind().map_err(|cause| cause.to_string())?;
+        let source = MediaSourceStream::new(source, Default::default());
         let format = symphonia::default::get_probe()
             .probe(&Hint::new(), source, Default::default(), Default::default())
             .map_err(explain)?;

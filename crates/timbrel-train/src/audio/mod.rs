@@ -1,14 +1,16 @@
-//! Sound in memory, and reading it from WAV, AIFF, FLAC, MP3 and Ogg Vorbis files.
+//! Sound in memory, and reading it from WAV, AIFF, FLAC, MP3, Ogg Vorbis and `.thc` files.
 
 mod chunks;
 mod decode;
 mod limits;
+mod marks;
+mod pcm;
 mod resample;
-mod wav;
 
-pub(crate) use chunks::root_key;
+pub(crate) use chunks::{Chunk, chunks};
 pub use decode::read;
-pub(crate) use decode::read_stretch;
+pub(crate) use decode::{read_compressed, read_stretch};
+pub(crate) use marks::{marked_loop, root_key, wavetable_cycle};
 pub(crate) use resample::Kernel;
 
 use crate::cancel;

@@ -2,12 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::hearing::{Heard, Pitch, TOLERANCE};
+use super::hearing::{Heard, TOLERANCE};
 use crate::audio::root_key;
 use crate::cancel;
 
 /// The share of the notes that must sound as a clue says before it is believed.
 const AGREEMENT_NEEDED: f32 = 0.6;
+/// From a fundamental to its third harmonic, in semitones.
+const TWELFTH: f32 = 19.02;
+/// Under this key the harmonics lie too close for the weaker odd ones to stand out.
+const LOWEST_RESOLVED_KEY: f32 = 33.0;
+/// A partial under the key that is this many times stronger is the note itself, and no stop that supports it.
+const LEADING_STRENGTH: f32 = 1.6;
 
 /// A place where a library may keep its keys.
 #[derive(Clone, Copy, PartialEq)]
@@ -75,20 +81,20 @@ impl Reading {
     pub(super) fn new(clue: Clue, notes: &[Heard]) -> Self {
         let labels: Vec<Option<f32>> = notes.iter().map(|note| clue.key(note)).collect();
         let pitched = notes.iter().zip(&labels).filter(|(note, _)| note.pitch.key.is_some());
-        let pairs: Vec<(&Pitch, f32)> =
-            pitched.filter_map(|(note, label)| Some((&note.pitch, (*label)?))).collect();
+        let pairs: Vec<(&Heard, f32)> = pitched.filter_map(|(note, label)| Some((note, (*label)?))).collect();
         let share = |count: usize| count as f32 / pairs.len().max(1) as f32;
         let mut votes: BTreeMap<i32, Vec<f32>> = BTreeMap::new();
-        for &(pitch, label) in &pairs {
+        for &(note, label) in &pairs {
             cancel::check();
-            for shift in shifts_that_fit(pitch, label) {
+            for shift in shifts_that_fit(note, label) {
                 votes.entry(shift).or_default().push(label);
             }
         }
         // Any one note fits some shift. Only an octave is likely enough to be believed on few.
         let is_credible = |shift: i32, voters: &[f32]| {
-            let clear =
-                pairs.iter().filter(|(pitch, label)| pitch.clear && pitch.is_near(label + shift as f32));
+            let clear = pairs
+                .iter()
+                .filter(|(note, label)| note.pitch.clear && note.pitch.is_near(label + shift as f32));
             let is_octave = shift % 12 == 0 && shift.abs() <= 24;
             let needed = if is_octave {
                 1
@@ -105,7 +111,15 @@ impl Reading {
             (voters.len() * if *shift % 12 == 0 { 4 } else { 3 }, -shift.abs())
         });
         let (shift, agreeing) = best.map_or((0, unshifted), |(shift, voters)| (*shift, voters.len()));
+        // The doubtful pitches of bars and bells do not overrule a whole mapping.
+        let contradicted = pairs.iter().filter(|(note, label)| contradicts(note, *label)).count();
+        let shift = if clue == Clue::Stated && 2 * contradicted < agreeing { 0 } else { shift };
         Self { clue, labels, shift: shift as f32, agreeing, agreement: share(agreeing) }
+    }
+
+    /// The corrected label of a sound that is not among the notes.
+    pub(super) fn key_of(&self, other: &Heard) -> Option<f32> {
+        Some(self.clue.key(other)? + self.shift)
     }
 
     pub(super) fn is_borne_out(&self) -> bool {
@@ -134,9 +148,10 @@ impl Reading {
 }
 
 /// The whole numbers of semitones that would make `label` right.
-fn shifts_that_fit(pitch: &Pitch, label: f32) -> Vec<i32> {
+fn shifts_that_fit(note: &Heard, label: f32) -> Vec<i32> {
+    let pitch = &note.pitch;
     let Some(heard) = pitch.key else { return Vec::new() };
-    if !pitch.is_near(label) && pitch.has_partial_at(label) && !contradicts(pitch, label) {
+    if !pitch.is_near(label) && pitch.has_partial_at(label) && !contradicts(note, label) {
         return vec![0];
     }
     let below = (heard - label).floor() as i32;
@@ -144,11 +159,20 @@ fn shifts_that_fit(pitch: &Pitch, label: f32) -> Vec<i32> {
 }
 
 /// Whether the sound leaves no room for `label`. A pitch with no partial of its own yields to a label that has one.
-pub(super) fn contradicts(pitch: &Pitch, label: f32) -> bool {
+pub(super) fn contradicts(note: &Heard, label: f32) -> bool {
+    let (pitch, is_stated) = (&note.pitch, note.candidate.key.is_some());
     let Some(heard) = pitch.key.filter(|heard| pitch.clear && (heard - label).abs() >= TOLERANCE) else {
         return false;
     };
-    !pitch.has_partial_at(label) || (pitch.steady && heard < label && pitch.has_partial_at(heard))
+    if !pitch.has_partial_at(label) {
+        let lacks_only_fundamental = pitch.is_near(label + 12.0)
+            && (label < LOWEST_RESOLVED_KEY || pitch.has_partial_at(label + TWELFTH));
+        return !(is_stated && lacks_only_fundamental);
+    }
+    // Organs and accordions add ranks an octave or two under the key.
+    let may_be_a_stop =
+        !note.dies_away && pitch.strength_at(heard) < LEADING_STRENGTH * pitch.strength_at(label);
+    pitch.steady && heard < label && pitch.has_partial_at(heard) && !(is_stated && may_be_a_stop)
 }
 
 pub(super) fn distinct(keys: impl Iterator<Item = f32>) -> usize {

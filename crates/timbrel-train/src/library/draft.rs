@@ -1,18 +1,35 @@
 //! What a source says about its recordings, before any of them is heard.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use timbrel_instrument::Articulation;
+
+use super::loops::Looping;
 use super::name::Name;
+use super::recording::Synthesis;
 use super::{Recording, SetAside};
 
 #[derive(Default)]
 pub(super) struct Draft {
     pub candidates: Vec<Candidate>,
+    /// What sounds when a key is let go.
+    pub releases: Vec<Candidate>,
     /// Files that should have been notes, but are missing, damaged or of no use.
     pub faults: Vec<SetAside>,
-    /// Sound files that are not wanted, such as release samples.
+    /// Sound files that are not wanted, such as other microphones.
     pub passed_over: Vec<SetAside>,
     pub remarks: Vec<String>,
+    /// What there was to choose from, if anything, and what was chosen.
+    pub variants: Vec<String>,
+    pub chosen: Vec<String>,
+    /// What a source says of itself, where its path and its sounds would tell less.
+    pub name: Option<String>,
+    pub bytes: Option<u64>,
+    pub percussion: Option<bool>,
+    pub articulation: Option<Articulation>,
+    /// Whether the notes were made for their keys, which then need no checking.
+    pub has_exact_keys: bool,
 }
 
 impl Draft {
@@ -37,6 +54,8 @@ pub(super) struct Candidate {
     pub drum_key: Option<f32>,
     /// Whether the file may be split into notes.
     pub may_hold_several: bool,
+    pub is_release: bool,
+    pub looping: Looping,
 }
 
 impl Candidate {
@@ -51,6 +70,17 @@ impl Candidate {
             velocity: None,
             drum_key: None,
             may_hold_several: false,
+            is_release: false,
+            looping: Looping::default(),
         }
+    }
+
+    /// The sound called `part` that the file at `path` describes.
+    pub(super) fn made(path: &Path, part: String, sound: impl Synthesis + 'static) -> Self {
+        let mut candidate = Self::new(path.to_owned(), path);
+        candidate.name = Name::default();
+        candidate.note.made = Some(Arc::new(sound));
+        candidate.note.part = Some(part);
+        candidate
     }
 }

@@ -9,25 +9,35 @@ use super::draft::{Candidate, Draft};
 use super::name::Name;
 use super::paths::{extension, is_audio, stem};
 use super::variants::{self, Member};
-use super::{ImportOptions, MOST_FILES, note_list, sfz};
+use super::{ImportOptions, MOST_FILES, closed, decent, note_list, sfz, soundfont};
 use crate::Error;
 use crate::cancel;
 
 /// A walk gives up after this many entries of any kind, so that pointing at a whole disk fails soon.
 const MOST_ENTRIES: usize = 20 * MOST_FILES;
-/// How many of a folder's SFZ files are read in search of the main one.
-const MOST_SFZ_TRIED: usize = 64;
-const UNREADABLE_AUDIO: [&str; 10] = ["m4a", "aac", "opus", "wma", "wv", "caf", "ncw", "sf2", "gig", "nki"];
+/// How many of a folder's mappings are read in search of the main one.
+const MOST_MAPPINGS_TRIED: usize = 64;
 
 pub(super) fn read(folder: &Path, options: &ImportOptions) -> Result<Draft, Error> {
     let mut draft = Draft::default();
     let files = files(folder, &mut draft)?;
-    if let Some(mapped) = main_list(folder, &files).map(Ok).or_else(|| main_sfz(folder, &files, options)) {
+    if let Some(mapped) = main_list(folder, &files).map(Ok).or_else(|| main_mapping(folder, &files, options))
+    {
         return mapped;
     }
     let (mut recordings, others): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| is_audio(file));
-    for file in others.iter().filter(|file| UNREADABLE_AUDIO.contains(&extension(file).as_str())) {
-        draft.set_aside(file, "this format cannot be read: convert it to WAV or FLAC");
+    let is_bank = |file: &&PathBuf| ["sf2", "sf3"].contains(&extension(file).as_str());
+    if let ([], [bank]) = (&recordings[..], &others.iter().filter(is_bank).collect::<Vec<_>>()[..]) {
+        return soundfont::read(bank, options);
+    }
+    for file in &others {
+        if let Some(cause) = closed::recording(file) {
+            draft.set_aside(file, cause);
+        } else if let Some(cause) = closed::patch(file) {
+            draft.pass_over(file, cause);
+        } else if is_bank(&file) {
+            draft.pass_over(file, "a SoundFont, which is a source of its own");
+        }
     }
     drop_lossy_copies(&mut recordings, &mut draft);
     let member = |path| {
@@ -78,29 +88,35 @@ fn main_list(folder: &Path, files: &[PathBuf]) -> Option<Draft> {
     draft.candidates.iter().any(|row| row.key.is_some() && row.note.path.is_file()).then_some(draft)
 }
 
-/// Of the SFZ files that play something, the one with the most ordinary name and then the most samples.
-fn main_sfz(folder: &Path, files: &[PathBuf], options: &ImportOptions) -> Option<Result<Draft, Error>> {
+/// Of the SFZ and Decent Sampler files that play something, the one with the most ordinary name and then the most samples.
+fn main_mapping(folder: &Path, files: &[PathBuf], options: &ImportOptions) -> Option<Result<Draft, Error>> {
     let rank = |file: &Path| {
         (file.components().count(), variants::rank_of(Name::from_text(&stem(file)).words.iter()))
     };
-    let mut programs: Vec<&PathBuf> = files.iter().filter(|file| extension(file) == "sfz").collect();
+    let mut programs: Vec<&PathBuf> =
+        files.iter().filter(|file| ["sfz", "dspreset"].contains(&extension(file).as_str())).collect();
+    let read = |file: &Path, options: &ImportOptions| match extension(file).as_str() {
+        "sfz" => sfz::read(file, options),
+        _ => decent::read(file, options),
+    };
     programs.sort_by_key(|file| rank(file));
     let samples = |file: &Path| {
-        let draft = sfz::read(file, &ImportOptions::default()).unwrap_or_default();
+        let draft = read(file, &ImportOptions::default()).unwrap_or_default();
         draft.candidates.iter().filter(|candidate| candidate.note.path.is_file()).count()
     };
-    let counted: Vec<_> = programs.iter().take(MOST_SFZ_TRIED).map(|file| (*file, samples(file))).collect();
+    let counted: Vec<_> =
+        programs.iter().take(MOST_MAPPINGS_TRIED).map(|file| (*file, samples(file))).collect();
     let most = counted.iter().map(|(_, count)| *count).max().filter(|&most| most > 0)?;
     let substantial = counted.iter().filter(|(_, count)| count * 8 >= most);
     let (main, _) = substantial.min_by_key(|(file, count)| (rank(file), std::cmp::Reverse(*count)))?;
     let remark = match programs.len() {
-        1 => format!("Followed the folder's SFZ, {}.", shown(main, folder)),
+        1 => format!("Followed the folder's mapping, {}.", shown(main, folder)),
         count => format!(
-            "Of {count} SFZ files, followed {}. Give another as the source to use it.",
+            "Of {count} mappings, followed {}. Give another as the source to use it.",
             shown(main, folder)
         ),
     };
-    Some(sfz::read(main, options).map(|mut draft| {
+    Some(read(main, options).map(|mut draft| {
         draft.remarks.insert(0, remark);
         draft
     }))
@@ -112,7 +128,7 @@ fn shown(file: &Path, folder: &Path) -> String {
 
 /// Libraries made for the web keep each note in several formats, side by side or in a folder for each.
 fn drop_lossy_copies(recordings: &mut Vec<PathBuf>, draft: &mut Draft) {
-    let loss = |file: &Path| ["ogg", "oga", "mp3"].iter().position(|lossy| *lossy == extension(file));
+    let loss = |file: &Path| ["ogg", "oga", "mp3", "thc"].iter().position(|lossy| *lossy == extension(file));
     let mut seen = HashSet::new();
     recordings.sort_by_key(|file| loss(file));
     recordings.retain(|file| {

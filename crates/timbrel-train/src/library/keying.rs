@@ -2,18 +2,31 @@
 
 use timbrel_instrument::labels::note_name;
 
+use super::ImportOptions;
 use super::clues::{Clue, Reading, best_guess, contradicts, distinct};
 use super::draft::Draft;
 use super::drums;
-use super::hearing::Heard;
+use super::hearing::{Heard, TOLERANCE};
 
-/// Sets the keys, sets aside the notes that have none, and returns whether they are drums.
-pub(super) fn assign(notes: &mut Vec<Heard>, percussion: Option<bool>, draft: &mut Draft) -> bool {
-    let stated = Reading::new(Clue::Stated, notes);
-    let guessed = best_guess(notes);
-    let percussion = percussion.unwrap_or_else(|| sounds_like_a_kit(notes, [&stated, &guessed]));
+/// Sets the keys, sets aside the sounds that have none, and returns whether the notes are drums.
+pub(super) fn assign(
+    notes: &mut Vec<Heard>,
+    releases: &mut Vec<Heard>,
+    options: &ImportOptions,
+    draft: &mut Draft,
+) -> bool {
+    let keeps_keys = options.keep_keys || draft.has_exact_keys;
+    let mut readings = [Reading::new(Clue::Stated, notes), best_guess(notes)];
+    let percussion = options
+        .percussion
+        .or(draft.percussion)
+        .unwrap_or_else(|| sounds_like_a_kit(notes, readings.each_ref()));
+    if keeps_keys || percussion {
+        readings.iter_mut().for_each(|reading| reading.shift = 0.0);
+    }
+    key_releases(releases, &readings, draft);
     let found =
-        if percussion { drum_keys(notes, draft) } else { pitched_keys(notes, [stated, guessed], draft) };
+        if percussion { drum_keys(notes, draft) } else { pitched_keys(notes, readings, keeps_keys, draft) };
     let mut found = found.into_iter();
     notes.retain_mut(|note| {
         let key = found.next().flatten().filter(|key| (0.0..=127.0).contains(key));
@@ -27,6 +40,21 @@ pub(super) fn assign(notes: &mut Vec<Heard>, percussion: Option<bool>, draft: &m
         key.is_some()
     });
     percussion
+}
+
+/// A release seldom has a pitch to go by, so it is labelled as the notes are.
+fn key_releases(releases: &mut Vec<Heard>, readings: &[Reading; 2], draft: &mut Draft) {
+    releases.retain_mut(|release| {
+        let [stated, guessed] = readings.each_ref().map(|reading| reading.key_of(release));
+        let named = release.candidate.name.notes.first().copied();
+        let key = stated.or(release.candidate.drum_key).or(guessed).or(named);
+        let key = key.filter(|key| (0.0..=127.0).contains(key));
+        match key {
+            Some(key) => release.candidate.note.key = key,
+            None => draft.pass_over(&release.candidate.note.path, "a release sample without a key"),
+        }
+        key.is_some()
+    });
 }
 
 /// A kit's keys are drum keys or drum names, and its sounds do not follow them in pitch.
@@ -51,16 +79,19 @@ fn drum_key(note: &Heard) -> Option<f32> {
 }
 
 fn drum_keys(notes: &[Heard], draft: &mut Draft) -> Vec<Option<f32>> {
-    draft.remarks.push(
-        "Taken as a drum kit on General MIDI keys. Pass --percussion no for a pitched instrument.".into(),
-    );
+    draft.remarks.push("Taken as a drum kit on General MIDI keys.".into());
     let any_key = |note: &Heard| {
         note.candidate.drum_key.or(note.candidate.key).or(note.candidate.name.notes.first().copied())
     };
     notes.iter().map(|note| drum_key(note).or_else(|| any_key(note))).collect()
 }
 
-fn pitched_keys(notes: &[Heard], [stated, mut guessed]: [Reading; 2], draft: &mut Draft) -> Vec<Option<f32>> {
+fn pitched_keys(
+    notes: &[Heard],
+    [stated, mut guessed]: [Reading; 2],
+    keeps_keys: bool,
+    draft: &mut Draft,
+) -> Vec<Option<f32>> {
     // Names that the sounds do not bear out still beat the doubtful pitches of gongs and pans, if they vary.
     if !guessed.is_borne_out() && guessed.distinct_labels() < 2 {
         guessed.labels.fill(None);
@@ -82,9 +113,24 @@ fn pitched_keys(notes: &[Heard], [stated, mut guessed]: [Reading; 2], draft: &mu
             .remarks
             .push("No pitch was found, so each sound was put on the key of its strongest frequency.".into());
     }
+    let sounds_lower = |&index: &usize| {
+        let note = &notes[index];
+        label(index).is_some_and(|label| note.pitch.is_near(label - 12.0) && !contradicts(note, label))
+    };
+    // Which rank of an organ stands out differs from pipe to pipe.
+    let is_organ = 4 * (0..notes.len()).filter(sounds_lower).count() > notes.len();
+    if is_organ && !keeps_keys {
+        draft.remarks.push(
+            "The keys were kept, though the notes reach an octave under them, as with a 16-foot stop.".into(),
+        );
+    }
+    let may_move = |semitones: f32| {
+        let is_octaves = (semitones - 12.0 * (semitones / 12.0).round()).abs() < TOLERANCE;
+        !(keeps_keys || (is_organ && is_octaves))
+    };
     let mut key = |index: usize, note: &Heard| match (label(index), note.pitch.key) {
-        (Some(label), Some(heard)) if contradicts(&note.pitch, label) => {
-            let file = note.candidate.note.path.file_name().unwrap_or_default().to_string_lossy();
+        (Some(label), Some(heard)) if contradicts(note, label) && may_move(heard - label) => {
+            let file = note.candidate.note.name();
             let [label, sounding] = [label, heard].map(|key| note_name(key.round() as u8));
             draft
                 .remarks

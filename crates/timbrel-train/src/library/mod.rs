@@ -1,34 +1,45 @@
 //! Whatever a user points at, as a list of notes with keys and velocities.
 //!
-//! A source (`note_list`, `sfz`, `folder`) makes a `draft` of what it says about its files. `hearing` splits and
-//! measures each of them. `keying` and `velocity` then weigh the one against the other.
+//! A source (`note_list`, `folder`, `sfz`, `decent`, `soundfont`, `sdt`) makes a `draft` of what it says about its
+//! sounds. `waves` and `loops` make notes of those that repeat, and `hearing` splits and measures each. `keying` and
+//! `velocity` then weigh what is said against what is heard.
 
+mod closed;
 mod clues;
+mod decent;
 mod draft;
 mod drums;
+mod envelope;
 mod folder;
 mod hearing;
 mod keying;
 mod keys;
+mod loops;
+mod mapping;
 mod name;
 mod note_list;
 mod paths;
 mod recording;
 mod sdt;
 mod sfz;
+mod soundfont;
 mod text;
 mod variants;
 mod velocity;
+mod waves;
 
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use rayon::prelude::*;
+use timbrel_instrument::Articulation;
 
 use crate::Error;
 use draft::{Candidate, Draft};
 use hearing::Heard;
+pub(crate) use hearing::pitch_error;
+#[allow(unused_imports)]
+pub(crate) use hearing::{KEY_TRACK_FRAMES_PER_S, key_track};
 #[doc(hidden)]
 pub use paths::SOURCE_EXTENSIONS;
 pub use recording::Recording;
@@ -44,8 +55,12 @@ const MOST_FILES: usize = 10_000;
 pub struct ImportOptions {
     /// Whether the keys are General MIDI drums.
     pub percussion: Option<bool>,
-    /// Words from the name of the articulation or microphone to use, in a folder or SFZ that has several.
+    /// Words from the name of the articulation, microphone, preset or resonator to use, in a source that has several.
     pub variant: Option<String>,
+    /// Whether keys stay as they are labelled, whatever the notes sound like.
+    pub keep_keys: bool,
+    /// Whether pitched notes hold for as long as their keys do, or die away.
+    pub sustained: Option<bool>,
 }
 
 /// A file that was not used, and why.
@@ -70,33 +85,56 @@ pub struct Library {
     pub bytes: u64,
     /// Whether the keys are General MIDI drums and not pitches.
     pub percussion: bool,
+    /// Whether the notes hold for as long as their keys do. `None` leaves it to their sound.
+    pub sustained: Option<bool>,
+    /// The articulations, microphones, presets or resonators that the source offers, if there is a choice.
+    pub variants: Vec<String>,
+    /// Those of `variants` that the notes come from.
+    pub chosen_variants: Vec<String>,
+    /// What sounds when a key is let go, each with its key and velocity.
+    #[allow(dead_code)]
+    pub(crate) releases: Vec<Recording>,
+    /// What `g0` does, where the source says.
+    pub(crate) articulation: Option<Articulation>,
     /// The faults come first in `set_aside`.
     fault_count: usize,
 }
 
 impl Library {
-    /// Imports a note list, a folder, an SFZ, a recording, or a Sound Design Toolkit resonator.
+    /// Imports a note list, a folder, an SFZ, a Decent Sampler preset, a SoundFont, a recording, a wavetable, or a
+    /// Sound Design Toolkit resonator or project.
     pub fn open(source: &Path, options: &ImportOptions) -> Result<Library, Error> {
         let mut draft = read(source, options)?;
-        let mut heard = listen(&mut draft);
-        let percussion = keying::assign(&mut heard, options.percussion, &mut draft);
+        waves::play(&mut draft);
+        let mut heard = listen(std::mem::take(&mut draft.candidates), &mut draft);
+        let mut releases = listen(std::mem::take(&mut draft.releases), &mut draft);
+        let percussion = keying::assign(&mut heard, &mut releases, options, &mut draft);
         velocity::assign(&mut heard, percussion, &mut draft);
-        let Draft { faults, passed_over, remarks, .. } = draft;
-        let (fault_count, set_aside) = (faults.len(), [faults, passed_over].concat());
+        velocity::assign(&mut releases, false, &mut Draft::default());
+        let (fault_count, set_aside) = (draft.faults.len(), [draft.faults, draft.passed_over].concat());
         if heard.is_empty() {
             return Err(Error::NothingUsable { path: source.to_owned(), set_aside });
         }
-        let notes: Vec<Recording> = heard.into_iter().map(|note| note.candidate.note).collect();
+        let [notes, releases]: [Vec<Recording>; 2] =
+            [heard, releases].map(|all| all.into_iter().map(|one| one.candidate.note).collect());
+        if !releases.is_empty() {
+            draft.remarks.push(format!("Release samples, kept apart from the notes: {}.", releases.len()));
+        }
         let files: BTreeSet<&PathBuf> = notes.iter().map(|note| &note.path).collect();
-        let bytes = files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum();
+        let file_bytes = || files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum();
         Ok(Library {
             source: source.to_owned(),
-            name: name(source),
+            name: draft.name.unwrap_or_else(|| name(source)),
+            bytes: draft.bytes.unwrap_or_else(file_bytes),
             notes,
             set_aside,
-            remarks,
-            bytes,
+            remarks: draft.remarks,
             percussion,
+            sustained: options.sustained,
+            variants: draft.variants,
+            chosen_variants: draft.chosen,
+            releases,
+            articulation: draft.articulation,
             fault_count,
         })
     }
@@ -130,11 +168,17 @@ fn is_list(source: &Path) -> bool {
 
 fn read(source: &Path, options: &ImportOptions) -> Result<Draft, Error> {
     let is_folder = source.metadata().map_err(Error::io(source))?.is_dir();
+    if let Some(cause) = closed::patch(source).or_else(|| closed::recording(source)).filter(|_| !is_folder) {
+        return Err(Error::invalid(source, cause));
+    }
     let draft = match paths::extension(source).as_str() {
         _ if is_folder => folder::read(source, options)?,
         "sfz" => sfz::read(source, options)?,
+        "dspreset" => decent::read(source, options)?,
+        "sf2" | "sf3" => soundfont::read(source, options)?,
+        "json" => sdt::read(source, options)?,
         _ if options.variant.is_some() => {
-            return Err(Error::invalid(source, "only a folder or an SFZ has variants"));
+            return Err(Error::invalid(source, "a note list or a single recording has no variants"));
         }
         _ if is_list(source) => note_list::read(source)?,
         "xls" | "xlsx" | "ods" | "numbers" => {
@@ -143,17 +187,12 @@ fn read(source: &Path, options: &ImportOptions) -> Result<Draft, Error> {
         "zip" | "rar" | "7z" | "gz" | "xz" | "tar" => {
             return Err(Error::invalid(source, "unpack the archive first"));
         }
-        kind => {
-            let mut candidate = Candidate::new(source.to_owned(), paths::folder_of(source));
-            if kind == "json" {
-                candidate.note.rendered = Some(Arc::new(sdt::render_hit(source)?));
-            } else {
-                candidate.may_hold_several = true;
-            }
-            Draft { candidates: vec![candidate], ..Draft::default() }
+        _ => {
+            let candidate = Candidate::new(source.to_owned(), paths::folder_of(source));
+            Draft { candidates: vec![Candidate { may_hold_several: true, ..candidate }], ..Draft::default() }
         }
     };
-    if draft.candidates.len() > MOST_FILES {
+    if draft.candidates.len().max(draft.releases.len()) > MOST_FILES {
         return Err(Error::invalid(
             source,
             format!("more than {MOST_FILES} recordings: pick one instrument"),
@@ -162,22 +201,25 @@ fn read(source: &Path, options: &ImportOptions) -> Result<Draft, Error> {
     Ok(draft)
 }
 
-/// Hears the draft's candidates, and sets aside those that cannot be heard or that repeat another.
-fn listen(draft: &mut Draft) -> Vec<Heard> {
-    let candidates = std::mem::take(&mut draft.candidates);
-    let results: Vec<_> = candidates.par_iter().map(hearing::listen).collect();
+/// Hears the candidates, and sets aside those that cannot be heard or that repeat another.
+fn listen(candidates: Vec<Candidate>, draft: &mut Draft) -> Vec<Heard> {
+    let hear = |candidate| hearing::listen(loops::played_out(candidate).as_ref().unwrap_or(candidate));
+    let results: Vec<_> = candidates.par_iter().map(hear).collect();
     let (mut heard, mut seen) = (Vec::new(), HashSet::new());
     for (candidate, result) in candidates.iter().zip(results) {
         let path = &candidate.note.path;
         match result {
-            Err(reason) => draft.set_aside(path, reason),
+            Err(reason) => match &candidate.note.part {
+                Some(part) => draft.set_aside(path, format!("{part}: {reason}")),
+                None => draft.set_aside(path, reason),
+            },
             // A list or an SFZ may repeat a sound on purpose.
             Ok(notes) if candidate.may_hold_several && !seen.insert(notes[0].candidate.note.fingerprint) => {
                 draft.pass_over(path, "the same sound as another file");
             }
             Ok(notes) => {
                 if notes.len() > 1 {
-                    let file = path.file_name().unwrap_or_default().to_string_lossy();
+                    let file = candidate.note.name();
                     draft.remarks.push(format!("{file} was split into {} notes.", notes.len()));
                 }
                 heard.extend(notes);

@@ -21,6 +21,7 @@ struct Columns {
     key: Option<usize>,
     velocity: Option<usize>,
     articulation: [Option<usize>; 2],
+    trigger: Option<usize>,
 }
 
 struct Row {
@@ -52,6 +53,7 @@ pub(super) fn read(path: &Path) -> Result<Draft, Error> {
             continue;
         }
         match columns.candidate(&row, Candidate::new(file.clone(), folder_of(path))) {
+            Ok(candidate) if candidate.is_release => draft.releases.push(candidate),
             Ok(candidate) => draft.candidates.push(candidate),
             Err(fault) => draft.set_aside(&file, format!("line {} of the list: {fault}", row.line)),
         }
@@ -114,6 +116,7 @@ impl Columns {
             ]),
             velocity: column(&["velocity", "vel", "midivelocity", "dynamic", "dynamics"]),
             articulation: [column(&["g0", "articulation1"]), column(&["g1", "articulation2"])],
+            trigger: column(&["trigger"]),
         })
     }
 
@@ -122,11 +125,17 @@ impl Columns {
         let column = |index: usize| (index < row.cells.len()).then_some(index);
         (is_audio(Path::new(row.cells.first()?))
             && row.cell(Some(1)).is_none_or(|key| keys::parse(key).is_some()))
-        .then(|| Self { file: 0, key: column(1), velocity: column(2), articulation: [column(3), column(4)] })
+        .then(|| Self {
+            file: 0,
+            key: column(1),
+            velocity: column(2),
+            articulation: [column(3), column(4)],
+            trigger: None,
+        })
     }
 
     fn count(&self) -> usize {
-        [self.key, self.velocity].iter().chain(&self.articulation).flatten().count()
+        [self.key, self.velocity, self.trigger].iter().chain(&self.articulation).flatten().count()
     }
 
     fn candidate(&self, row: &Row, mut candidate: Candidate) -> Result<Candidate, String> {
@@ -149,6 +158,11 @@ impl Columns {
             let fault = || format!("the articulation `{cell}` is not a number from 0 to 1");
             *value = share.filter(|share| (0.0..=1.0).contains(share)).ok_or_else(fault)?;
         }
+        candidate.is_release = match row.cell(self.trigger).map(str::to_lowercase).as_deref() {
+            None | Some("attack") => false,
+            Some("release") => true,
+            Some(other) => return Err(format!("the trigger `{other}` is neither attack nor release")),
+        };
         Ok(candidate)
     }
 }
@@ -159,7 +173,12 @@ fn scale_velocities(draft: &mut Draft) {
     if shares {
         draft.remarks.push("The list's velocities run from 0 to 1, and were scaled to 127.".into());
     }
-    for velocity in draft.candidates.iter_mut().filter_map(|candidate| candidate.velocity.as_mut()) {
+    for velocity in draft
+        .candidates
+        .iter_mut()
+        .chain(&mut draft.releases)
+        .filter_map(|candidate| candidate.velocity.as_mut())
+    {
         *velocity = if shares { *velocity * 127.0 } else { *velocity }.max(1.0);
     }
 }

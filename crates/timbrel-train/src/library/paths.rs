@@ -8,11 +8,13 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::cancel;
 
-/// The extensions of the files that can be learned from: SFZ, resonators, note lists and recordings.
+/// The extensions of the files that can be learned from: mappings, banks, resonators, note lists and recordings.
 #[doc(hidden)]
-pub const SOURCE_EXTENSIONS: [&str; 14] =
-    ["sfz", "json", "csv", "tsv", "txt", "wav", "wave", "flac", "aif", "aiff", "aifc", "ogg", "oga", "mp3"];
-const AUDIO_EXTENSIONS: &[&str] = SOURCE_EXTENSIONS.split_at(5).1;
+pub const SOURCE_EXTENSIONS: [&str; 18] = [
+    "sfz", "dspreset", "sf2", "sf3", "json", "csv", "tsv", "txt", "wav", "wave", "flac", "aif", "aiff",
+    "aifc", "ogg", "oga", "mp3", "thc",
+];
+const AUDIO_EXTENSIONS: &[&str] = SOURCE_EXTENSIONS.split_at(8).1;
 
 /// Forgives backslashes, letter case, the two Unicode spellings of accents, and samples converted to another format.
 #[derive(Default)]

@@ -1,12 +1,14 @@
 //! Choosing the main articulation and microphone of a library that has several.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 use super::draft::{Candidate, Draft};
 use super::keys::dynamic_velocity;
+use super::loops::Looping;
 use super::name::Name;
 use super::{ImportOptions, drums};
-use crate::cancel;
+use crate::{Error, cancel};
 
 /// Ways of playing, from the most ordinary down. A name with none of them ranks second.
 const TECHNIQUES: [&str; 3] = [
@@ -24,8 +26,9 @@ const MICROPHONES: [&str; 3] = [
     "room far amb ambient ambience hall distant overhead overheads oh tree decca outrigger rear surround wet \
      reverb btm",
 ];
-const NOT_NOTES: &str = "rel release releases rls rt keyoff noteoff noise noises keynoise click clicks thump \
-                         squeak squeaks resonance reso breath breaths demo preview";
+const RELEASES: &str = "rel release releases rls rt keyoff noteoff";
+const NOISES: &str = "noise noises keynoise click clicks thump squeak squeaks resonance reso breath breaths demo \
+                      preview";
 const MECHANISM: &str = "pedal hammer damper fret";
 
 /// A recording, and the part of the library that it is in.
@@ -50,7 +53,9 @@ struct Variant {
 
 /// Moves the main variant, or the one asked for, into `draft`, and sets the rest aside.
 pub(super) fn choose(members: Vec<Member>, options: &ImportOptions, draft: &mut Draft) -> Result<(), String> {
-    let mut variants = group(without_noises(members, draft));
+    let (releases, notes) = without_noises(members, draft);
+    let common = common_words(&notes);
+    let mut variants = group(notes, &common);
     let most_keys = variants.iter().map(|(_, variant)| variant.keys.len()).max().unwrap_or(0);
     variants.sort_by_key(|(_, variant)| variant.rank(most_keys));
     let labels = variants.iter().map(|(label, _)| format!("`{label}`")).collect::<Vec<_>>().join(", ");
@@ -64,20 +69,39 @@ pub(super) fn choose(members: Vec<Member>, options: &ImportOptions, draft: &mut 
     if !variants.is_empty() && !variants.iter().any(|(label, _)| is_wanted(label)) {
         return Err(format!("it has no variant `{}`, only {labels}", wanted.unwrap_or_default()));
     }
-    let (count, mut chosen, mut used) = (variants.len(), Variant::default(), Vec::new());
+    let all: Vec<String> = variants.iter().map(|(label, _)| label.clone()).collect();
+    let (mut chosen, mut used, mut other_words) = (Variant::default(), Vec::new(), BTreeSet::new());
     for (label, variant) in variants {
         if is_wanted(&label) && (used.is_empty() || variant.completes(&chosen)) {
-            used.push(format!("`{label}`"));
+            used.push(label);
             chosen.absorb(variant);
         } else {
+            other_words.extend(label.split(' ').map(str::to_owned));
             for candidate in variant.candidates {
                 draft.pass_over(&candidate.note.path, format!("another articulation or microphone: {label}"));
             }
         }
     }
-    if used.len() < count {
-        let used = used.join(", ");
-        draft.remarks.push(format!("Of the variants {labels}, chose {used}. Pick another with --variant."));
+    // A release belongs to the chosen notes unless it has a word that only other variants have.
+    used.iter().flat_map(|label| label.split(' ')).for_each(|word| _ = other_words.remove(word));
+    for (label, variant) in group(releases, &common) {
+        let is_other =
+            |word: &str| other_words.contains(word) || (is_far(word) && !chosen.manner.contains(word));
+        for candidate in variant.candidates {
+            if label.split(' ').any(is_other) {
+                draft.pass_over(
+                    &candidate.note.path,
+                    "a release sample of another articulation or microphone",
+                );
+            } else {
+                let looping = Looping { is_on: Some(false), ..Looping::default() };
+                draft.releases.push(Candidate { may_hold_several: false, looping, ..candidate });
+            }
+        }
+    }
+    if used.len() < all.len() {
+        draft.remarks.push(format!("Of the variants {labels}, chose `{}`.", used.join("`, `")));
+        (draft.variants, draft.chosen) = (all, used);
     }
     draft.candidates.append(&mut chosen.candidates);
     Ok(())
@@ -91,8 +115,44 @@ pub(super) fn rank_of<'a>(words: impl Iterator<Item = &'a String> + Clone) -> [u
     })
 }
 
+/// The words of a group's name, without those for its layer or its take.
+pub(super) fn distinguishing_words(text: &str) -> Option<String> {
+    let is_telling = |word: &String| dynamic_velocity(word).is_none() && !listed("group round robin", word);
+    let words: Vec<String> = Name::from_text(text).words.into_iter().filter(is_telling).collect();
+    (!words.is_empty()).then(|| words.join(" "))
+}
+
+/// The one of `names` that `wanted` spells, or else the only one that has all its words.
+pub(super) fn pick(path: &Path, what: &str, names: &[String], wanted: Option<&str>) -> Result<usize, Error> {
+    let text = wanted.unwrap_or_default().trim().to_lowercase();
+    let among = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
+        (0..names.len()).filter(|&index| test(&names[index].to_lowercase())).collect()
+    };
+    // A preset's name follows its number.
+    let tiers = [
+        among(&|name| name == text),
+        among(&|name| name.split_once(' ').is_some_and(|(number, rest)| number == text || rest == text)),
+        among(&|name| text.split_whitespace().all(|word| name.contains(word))),
+    ];
+    let fitting = tiers.into_iter().find(|tier| !tier.is_empty()).unwrap_or_default();
+    let (cause, variants) = match (&fitting[..], wanted) {
+        (&[index], _) => return Ok(index),
+        ([], _) => (format!("it has no {what} `{text}`, only these"), names.to_vec()),
+        (_, None) => (format!("choose one of its {} {what}s", names.len()), names.to_vec()),
+        _ => (
+            format!("`{text}` fits several {what}s"),
+            fitting.iter().map(|&index| names[index].clone()).collect(),
+        ),
+    };
+    Err(Error::ChooseVariant { path: path.to_owned(), cause, variants })
+}
+
 fn listed(list: &str, word: &str) -> bool {
     list.split(' ').any(|entry| entry == word)
+}
+
+fn is_far(word: &str) -> bool {
+    listed(MICROPHONES[2], word)
 }
 
 fn is_manner(word: &str) -> bool {
@@ -106,7 +166,10 @@ fn common_words(members: &[Member]) -> Vec<String> {
     common
 }
 
-fn without_noises(members: Vec<Member>, draft: &mut Draft) -> Vec<Member> {
+/// The releases and the notes.
+fn without_noises(members: Vec<Member>, draft: &mut Draft) -> (Vec<Member>, Vec<Member>) {
+    let (mut releases, members): (Vec<_>, Vec<_>) =
+        members.into_iter().partition(|member| member.candidate.is_release);
     let common = common_words(&members);
     // Notes played with the pedal cover the keyboard. The pedal's own noises do not, though `pedalD1` reads as a note.
     let names = members.iter().map(|member| &member.candidate.name);
@@ -116,21 +179,29 @@ fn without_noises(members: Vec<Member>, draft: &mut Draft) -> Vec<Member> {
     let is_noise = |name: &Name| {
         let mechanism = (name.notes.is_empty() || mechanism_keys.len() < 5) && drums::key(name).is_none();
         let mut own = name.words.iter().filter(|word| !common.contains(word));
-        own.any(|word| listed(NOT_NOTES, word) || (mechanism && listed(MECHANISM, word)))
+        own.any(|word| {
+            listed(RELEASES, word) || listed(NOISES, word) || (mechanism && listed(MECHANISM, word))
+        })
     };
     let (noises, notes): (Vec<_>, Vec<_>) =
         members.into_iter().partition(|member| is_noise(&member.candidate.name));
     if notes.is_empty() {
-        return noises;
+        return (releases, noises);
     }
     for member in noises {
-        draft.pass_over(&member.candidate.note.path, "by its name a release or noise sample, not a note");
+        let name = &member.candidate.name;
+        if name.words.iter().any(|word| listed(RELEASES, word) && !common.contains(word))
+            && !name.has("pedal")
+        {
+            releases.push(member);
+        } else {
+            draft.pass_over(&member.candidate.note.path, "by its name a noise, not a note");
+        }
     }
-    notes
+    (releases, notes)
 }
 
-fn group(members: Vec<Member>) -> Vec<(String, Variant)> {
-    let common = common_words(&members);
+fn group(members: Vec<Member>, common: &[String]) -> Vec<(String, Variant)> {
     let mut variants: BTreeMap<String, Variant> = BTreeMap::new();
     for (index, Member { candidate, label, switched_off }) in members.into_iter().enumerate() {
         cancel::check();

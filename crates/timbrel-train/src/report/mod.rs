@@ -1,18 +1,22 @@
 //! The account of a training run, as text and as a web page.
 
 mod clips;
+mod flaws;
+mod listing;
 mod page;
 mod picture;
 
+use std::collections::BTreeSet;
 use std::fmt;
-use std::path::Path;
 
+use rayon::prelude::*;
 use timbrel_instrument::Instrument;
 use timbrel_instrument::labels::{file_size, note_name, printable};
 
 use crate::library::{Library, Recording, SetAside};
-use crate::score::{self, NoteScores, Scores};
-use crate::{Error, audio::Audio};
+use crate::score::{self, Scores};
+use crate::{Error, audio::Audio, cancel};
+pub use flaws::Flaw;
 
 /// What was used, what was set aside and why, and how near the instrument is to its recordings.
 ///
@@ -21,6 +25,8 @@ pub struct Report<'a> {
     library: &'a Library,
     instrument: &'a Instrument,
     used: Vec<(Recording, Scores)>,
+    /// For each of `used`.
+    flaws: Vec<Option<Flaw>>,
     set_aside: Vec<SetAside>,
 }
 
@@ -38,12 +44,18 @@ impl<'a> Report<'a> {
             lost == 0 || lost < library.notes.iter().filter(|other| other.path == note.path).count()
         };
         let mut notes: Vec<Recording> = library.notes.iter().filter(is_used).cloned().collect();
-        notes.sort_by(|a, b| a.key.round().total_cmp(&b.key.round()).then(a.velocity.total_cmp(&b.velocity)));
-        let scores = score::score_recordings(&notes, &[], render)?;
-        let used = notes.into_iter().zip(scores.into_iter().map(|note: NoteScores| note.render)).collect();
+        notes.sort_by(listing::by_key_and_velocity);
+        let play = |note: Recording| {
+            cancel::check();
+            let (real, rebuilt) =
+                (note.load_untouched()?, render(note.key, note.velocity, note.articulation));
+            let scores = score::compare(&real, &rebuilt);
+            Ok(((note, scores), Flaw::find(&real, &rebuilt, &scores, instrument.kind())))
+        };
+        let (used, flaws) = notes.into_par_iter().map(play).collect::<Result<_, Error>>()?;
         let mut all_set_aside = library.set_aside.clone();
         all_set_aside.extend(set_aside.iter().filter(|aside| !library.set_aside.contains(aside)).cloned());
-        Ok(Self { library, instrument, used, set_aside: all_set_aside })
+        Ok(Self { library, instrument, used, flaws, set_aside: all_set_aside })
     }
 
     /// The score over the training notes.
@@ -51,8 +63,32 @@ impl<'a> Report<'a> {
         Scores::summary(self.used.iter().map(|(_, scores)| *scores))
     }
 
+    /// The notes that came out badly, and how.
+    pub fn flaws(&self) -> impl Iterator<Item = (&Recording, Flaw)> {
+        self.used.iter().zip(&self.flaws).filter_map(|((note, _), flaw)| Some((note, (*flaw)?)))
+    }
+
+    /// One sentence on how many notes came out badly.
+    pub fn verdict(&self) -> String {
+        match (self.flaws().count(), self.used.len()) {
+            (0, _) => "Every note is near its recording in spectrum, length and pitch.".into(),
+            (_, 1) => "The note came out badly.".into(),
+            (count, all) => format!("{count} of {all} notes came out badly."),
+        }
+    }
+
+    /// A line for each note that came out badly, and then what to try.
+    fn flaw_lines(&self) -> Vec<String> {
+        let library = self.library;
+        let line =
+            |(note, flaw)| format!("{} ({}) {flaw}.", library.key_label(note), library.note_label(note));
+        let advice: BTreeSet<&str> = self.flaws().map(|(_, flaw)| flaw.advice()).collect();
+        self.flaws().map(line).chain(advice.into_iter().map(str::to_owned)).collect()
+    }
+
     /// One sentence on the instrument.
-    fn summary(&self) -> String {
+    #[doc(hidden)]
+    pub fn summary(&self) -> String {
         let kind = self.instrument.kind();
         let (lowest, highest) = self.instrument.key_range().into_inner();
         format!(
@@ -63,42 +99,31 @@ impl<'a> Report<'a> {
             file_size(self.library.bytes)
         )
     }
+}
 
-    /// A file's path from the source's folder.
-    fn shown(&self, path: &Path) -> String {
-        let source = self.library.source.as_path();
-        let inside = |root: &Path| path.strip_prefix(root).ok().filter(|rest| !rest.as_os_str().is_empty());
-        inside(source).or_else(|| inside(source.parent()?)).unwrap_or(path).display().to_string()
-    }
-
-    fn key_label(&self, note: &Recording) -> String {
-        let name = if self.library.percussion { "key".into() } else { note_name(note.key.round() as u8) };
-        format!("{name} {:.0}", note.key.round())
+/// A singer's note may lie between two keys. Playing the nearer one faster or slower keeps that out of the score.
+#[doc(hidden)]
+pub fn in_tune_with_recording(
+    render: impl Fn(f32, f32, [f32; 2]) -> Audio + Sync,
+) -> impl Fn(f32, f32, [f32; 2]) -> Audio + Sync {
+    move |key, velocity, articulation| {
+        let audio = render(key, velocity, articulation);
+        let speed = ((key - key.round()) / 12.0).exp2();
+        Audio { rate_hz: (audio.rate_hz as f32 * speed).round() as u32, ..audio }
     }
 }
 
 impl fmt::Display for Report<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let mut line = |text: String| writeln!(out, "{}", printable(&text));
-        line(format!("Used: {}", self.used.len()))?;
-        for (note, scores) in &self.used {
-            let (key, file) = (self.key_label(note), self.shown(&note.path));
-            line(format!(
-                "  {key:<8} velocity {:>3.0}  {:>5.1} dB  {file}",
-                note.velocity, scores.spectrum_db
-            ))?;
-        }
-        if !self.set_aside.is_empty() {
-            line(format!("Set aside: {}", self.set_aside.len()))?;
-        }
-        for SetAside { path, reason } in &self.set_aside {
-            line(format!("  {}: {reason}", self.shown(path)))?;
-        }
-        self.library.remarks.iter().try_for_each(|remark| line(remark.clone()))?;
+        let used = self.used.iter().map(|(note, scores)| (note, format!("{:>5.1} dB  ", scores.spectrum_db)));
+        self.library.lines(used, &self.set_aside).into_iter().try_for_each(&mut line)?;
         if let Some(scores) = self.scores() {
             line(format!("Score on the training notes: {scores}"))?;
             line(format!("Texture: {}", scores.texture))?;
         }
+        line(self.verdict())?;
+        self.flaw_lines().into_iter().try_for_each(|text| line(format!("  {text}")))?;
         line(format!("{}: {}", self.instrument.about().name, self.summary()))
     }
 }

@@ -22,13 +22,16 @@ impl Report<'_> {
     pub fn html(&self, render: impl Fn(f32, f32, [f32; 2]) -> Audio + Sync) -> Result<String, Error> {
         let figure = |&index: &usize| self.figure(&self.used[index], &render);
         let figures = self.pictured().par_iter().map(figure).collect::<Result<String, Error>>()?;
-        let remarks: String =
-            self.library.remarks.iter().map(|text| format!("<li>{}</li>\n", escaped(text))).collect();
+        let items = |lines: &[String]| -> String {
+            lines.iter().map(|text| format!("<li>{}</li>\n", escaped(text))).collect()
+        };
+        let (remarks, flaws) = (items(&self.library.remarks), items(&self.flaw_lines()));
         Ok(format!(
             "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width\">\n\
              <title>{name}: training report</title>\n<style>\n{style}</style>\n\
              <h1>{name}</h1>\n<p class=\"quiet\">{summary}</p>\n<ul>\n{remarks}</ul>\n\
+             <h2>{verdict}</h2>\n<ul>\n{flaws}</ul>\n\
              <h2>Score on the training notes</h2>\n{score}{quiz}\
              <h2>Real and rebuilt</h2>\n\
              <p class=\"quiet\">Time runs to the right and frequency upwards. The colours span 80 dB.</p>\n{figures}\
@@ -36,6 +39,7 @@ impl Report<'_> {
             name = escaped(&self.instrument.about().name),
             style = include_str!("page.css"),
             quiz = if figures.is_empty() { "" } else { include_str!("quiz.html") },
+            verdict = self.verdict(),
             summary = self.summary(),
             score = self.scores().map(score_table).unwrap_or_default(),
             used_count = self.used.len(),
@@ -43,7 +47,7 @@ impl Report<'_> {
             aside_count = self.set_aside.len(),
             set_aside = table(
                 ["File", "Why"],
-                self.set_aside.iter().map(|file| [self.shown(&file.path), file.reason.clone()])
+                self.set_aside.iter().map(|file| [self.library.shown(&file.path), file.reason.clone()])
             ),
         ))
     }
@@ -90,9 +94,9 @@ impl Report<'_> {
         };
         Ok(format!(
             "<figure><figcaption>{}, velocity {:.0} <span class=\"quiet\">{}: {scores}</span></figcaption>{}{}</figure>\n",
-            self.key_label(note),
+            self.library.key_label(note),
             note.velocity,
-            escaped(&self.shown(&note.path)),
+            escaped(&self.library.note_label(note)),
             TITLES.into_iter().zip(&pair.pngs).map(picture).collect::<String>(),
             TITLES.into_iter().zip(&wavs).map(player).collect::<String>()
         ))
@@ -102,8 +106,8 @@ impl Report<'_> {
         let row = |(note, scores): &(Recording, Scores)| {
             let [spectrum, attack, life, noise] = scores.texts();
             [
-                self.shown(&note.path),
-                self.key_label(note),
+                self.library.note_label(note),
+                self.library.key_label(note),
                 format!("{:.0}", note.velocity),
                 spectrum,
                 attack,

@@ -99,8 +99,8 @@ pub fn score_notes(
     score_recordings(&recordings, &samples, render)
 }
 
-/// As [`score_notes`], for notes that are imported already. With no `samples` the sampler is left out.
-pub(crate) fn score_recordings(
+/// As [`score_notes`], for notes that are imported already.
+fn score_recordings(
     notes: &[Recording],
     samples: &[Recording],
     render: impl Fn(f32, f32, [f32; 2]) -> Audio + Sync,

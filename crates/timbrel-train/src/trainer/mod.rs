@@ -3,6 +3,7 @@
 mod analysis;
 mod bands;
 mod fit;
+mod limits;
 mod network;
 mod spans;
 mod store;
@@ -53,6 +54,7 @@ pub fn train(
     options: &TrainOptions,
     progress: &(dyn Fn(Progress) -> bool + Sync),
 ) -> Result<Trained, Error> {
+    limits::check(library, &options.about)?;
     let job = Job { seed: options.seed, store: Store::new(options.work_dir.as_deref())?, progress };
     let (analysis, set_aside) = analysis::analyse(library, &job)?;
     let (model, layers) = fit::fit(analysis, &job)?;
@@ -60,6 +62,7 @@ pub fn train(
     if about.name.is_empty() {
         about.name.clone_from(&library.name);
     }
+    about.articulations[0] = about.articulations[0].take().or_else(|| library.articulation.clone());
     let instrument = Instrument::new(about, model, &layers, library.bytes).map_err(|cause| {
         Error::invalid(&library.source, format!("no playable instrument came of it ({cause})"))
     })?;

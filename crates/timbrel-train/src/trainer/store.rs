@@ -8,6 +8,9 @@ use serde::de::DeserializeOwned;
 
 use crate::Error;
 
+/// Raised when stored work changes its shape or meaning within a version.
+const REVISION: u32 = 2;
+
 pub(super) struct Store<'a> {
     folder: Option<&'a Path>,
 }
@@ -24,7 +27,8 @@ impl<'a> Store<'a> {
     pub(super) fn name(kind: &str, inputs: &impl Serialize) -> String {
         use std::hash::{DefaultHasher, Hash, Hasher};
         let mut hasher = DefaultHasher::new();
-        (env!("CARGO_PKG_VERSION"), postcard::to_stdvec(inputs).unwrap_or_default()).hash(&mut hasher);
+        (env!("CARGO_PKG_VERSION"), REVISION, postcard::to_stdvec(inputs).unwrap_or_default())
+            .hash(&mut hasher);
         format!("{kind}-{:016x}", hasher.finish())
     }
 

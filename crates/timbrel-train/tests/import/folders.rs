@@ -108,9 +108,9 @@ fn clutter_is_ignored_and_noises_are_set_aside() {
     }
     studio.record("thud.wav", &noise_hit(1));
     let library = studio.open("");
-    assert_eq!((keys(&library), library.set_aside.len(), library.faults().count()), (vec![60, 64], 6, 2));
+    assert_eq!((keys(&library), library.set_aside.len(), library.faults().count()), (vec![60, 64], 5, 2));
     assert!(
-        reason(&library, "c4_rel.wav").contains("release")
+        reason(&library, "pedalD1.wav").contains("noise")
             && reason(&library, "thud.wav").contains("no pitch")
     );
 }

@@ -39,8 +39,8 @@ fn switches_and_controllers_select_the_main_articulation() {
          <group> on_locc64=100 <region> sample=5.wav",
     );
     let library = studio.open("a.sfz");
-    assert_eq!((keys(&library), library.set_aside.len(), library.faults().count()), (vec![64], 4, 0));
-    assert_eq!(reason(&library, "4.wav"), "a release sample");
+    assert_eq!((keys(&library), library.set_aside.len(), library.faults().count()), (vec![64], 3, 0));
+    assert!(library.remarks.contains(&"Release samples, kept apart from the notes: 1.".into()));
     assert_eq!(keys(&studio.open_variant("a.sfz", "wire").unwrap()), [60]);
 }
 

@@ -42,6 +42,18 @@ impl Levels {
         highest(&self.db[frames])
     }
 
+    /// The level of the last half second.
+    pub(super) fn end_db(&self) -> f32 {
+        highest(&self.db[self.db.len().saturating_sub(FRAMES_PER_S / 2)..])
+    }
+
+    /// Whether the sound is well under its start for the later part of its first three seconds.
+    pub(super) fn dies_away(&self) -> bool {
+        let body = &self.db[self.body(0..self.db.len())];
+        let body = &body[..body.len().min(3 * FRAMES_PER_S)];
+        highest(&body[body.len() * 3 / 5..]) < highest(&body[..body.len().div_ceil(5)]) - 6.0
+    }
+
     /// The first frame within 20 dB of the peak.
     pub(super) fn onset(&self) -> usize {
         let threshold = self.peak_db() - 20.0;

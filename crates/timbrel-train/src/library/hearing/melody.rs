@@ -21,7 +21,7 @@ const LONGEST_PIECE_FRAMES: usize = 300;
 const COST_OF_A_NOTE: f64 = 9.0;
 
 /// The key in each frame that is periodic.
-pub(super) struct Melody(Vec<Option<f32>>);
+pub(super) struct Melody(pub(super) Vec<Option<f32>>);
 
 impl Melody {
     /// Follows the pitch with de Cheveigné and Kawahara's YIN.

@@ -7,6 +7,7 @@ mod pitch;
 use std::ops::Range;
 
 use super::draft::Candidate;
+use super::envelope::FAINTEST_HOLD_DB;
 use super::recording::fingerprint;
 use crate::audio::Audio;
 use crate::cancel;
@@ -16,6 +17,9 @@ pub(super) use pitch::{Pitch, TOLERANCE};
 
 /// Level and pitch are followed in frames of 10 ms.
 const FRAMES_PER_S: usize = 100;
+/// The rate of [`key_track`].
+#[allow(dead_code)]
+pub(crate) const KEY_TRACK_FRAMES_PER_S: usize = FRAMES_PER_S;
 const SHORTEST_S: f32 = 0.02;
 /// Under one step of a 16-bit file.
 const SILENT_BELOW: f32 = 3e-5;
@@ -29,8 +33,28 @@ pub(super) struct Heard {
     pub candidate: Candidate,
     pub pitch: Pitch,
     pub level_db: f32,
+    pub dies_away: bool,
     /// Whether the file has other keys too, so that its name cannot be this note's key.
     pub among_other_keys: bool,
+}
+
+/// The fractional MIDI key of each frame of a mono signal that is periodic there, from 50 Hz up.
+#[allow(dead_code)]
+pub(crate) fn key_track(samples: &[f32], rate_hz: u32) -> Vec<Option<f32>> {
+    Melody::of(samples, rate_hz).0
+}
+
+/// By how many semitones `rebuilt` sounds above `real`, if both have a pitch and they are plainly not the same.
+pub(crate) fn pitch_error(real: &Audio, rebuilt: &Audio) -> Option<f32> {
+    let [real, rebuilt] = [real, rebuilt].map(|audio| {
+        let mono = audio.mono();
+        let levels = Levels::of(&mono, audio.rate_hz);
+        pitch_of(&mono[levels.onset() * levels.hop..], audio.rate_hz)
+    });
+    let error = rebuilt.key? - real.key?;
+    // Where the strongest partials agree, the two pitches are only two readings of one spectrum.
+    let is_shared = rebuilt.has_partial_at(real.strongest_key) && real.has_partial_at(rebuilt.strongest_key);
+    (error.abs() > TOLERANCE && (real.clear || real.steady) && !is_shared).then_some(error)
 }
 
 /// The notes of one file, or why it has none.
@@ -103,7 +127,14 @@ fn hear(candidate: &Candidate, audio: &Audio, frames: Range<usize>, legato: bool
     candidate.note.frames = offset + frames.start..offset + frames.end;
     candidate.note.legato = legato;
     candidate.note.fingerprint = fingerprint(&part);
-    Heard { candidate, pitch, level_db: levels.peak_db(), among_other_keys: false }
+    candidate.note.holds &= levels.end_db() > levels.peak_db() + FAINTEST_HOLD_DB;
+    Heard {
+        candidate,
+        pitch,
+        level_db: levels.peak_db(),
+        dies_away: levels.dies_away(),
+        among_other_keys: false,
+    }
 }
 
 fn pitch_of(sound: &[f32], rate_hz: u32) -> Pitch {

@@ -25,7 +25,8 @@ pub(in crate::library) struct Pitch {
     pub strongest_key: f32,
     /// Whether the strongest partials are narrow lines, which wide vibrato does not leave.
     pub steady: bool,
-    partial_keys: Vec<f32>,
+    /// The key and strength of each partial.
+    partials: Vec<(f32, f32)>,
 }
 
 struct Partial {
@@ -49,12 +50,16 @@ impl Pitch {
             clear: harmonic_hz.is_some(),
             steady: partials.iter().take(4).filter(|partial| partial.prominence > 40.0).count() >= 3,
             strongest_key: hz_to_pitch(strongest_bin as f32 * bin_hz),
-            partial_keys: partials.iter().map(|partial| hz_to_pitch(partial.hz)).collect(),
+            partials: partials.iter().map(|partial| (hz_to_pitch(partial.hz), partial.strength)).collect(),
         }
     }
 
     pub(crate) fn has_partial_at(&self, key: f32) -> bool {
-        self.partial_keys.iter().any(|partial| (partial - key).abs() < TOLERANCE)
+        self.strength_at(key) > 0.0
+    }
+
+    pub(crate) fn strength_at(&self, key: f32) -> f32 {
+        self.partials.iter().find(|(own, _)| (own - key).abs() < TOLERANCE).map_or(0.0, |partial| partial.1)
     }
 
     pub(crate) fn is_near(&self, key: f32) -> bool {

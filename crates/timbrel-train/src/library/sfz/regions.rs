@@ -4,32 +4,13 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::parse::{Item, items};
 use crate::cancel;
+use crate::library::envelope::Envelope;
 use crate::library::keys;
+use crate::library::loops::Looping;
+use crate::library::mapping::{DYNAMICS_CONTROLLERS, Region, Role};
 use crate::library::text::number;
 
 const LEVELS: [&str; 4] = ["global", "master", "group", "region"];
-/// The modulation wheel and expression, which select dynamics and not articulations.
-const DYNAMICS_CONTROLLERS: [u8; 2] = [1, 11];
-
-/// What the import needs to know of a region.
-pub(super) struct Region {
-    /// With the default path before it.
-    pub sample: String,
-    /// The pitch of the sample itself.
-    pub root_key: Option<f32>,
-    pub lowest_key: Option<f32>,
-    /// `None` if it plays at every velocity.
-    pub velocities: Option<[u8; 2]>,
-    pub gain: f32,
-    pub offset: usize,
-    pub end: Option<usize>,
-    /// Why it is not a note, if it is not.
-    pub not_a_note: Option<&'static str>,
-    /// The key switch and controller ranges that select it; empty if it needs none.
-    pub selector: String,
-    pub label: Option<String>,
-    pub switched_off: bool,
-}
 
 /// The opcodes in force.
 #[derive(Default)]
@@ -42,14 +23,15 @@ struct Scope<'a> {
     default_switch: Option<f32>,
 }
 
-pub(super) fn regions(text: &str) -> Vec<Region> {
+/// Each with the default path that is in force for it.
+pub(super) fn regions(text: &str) -> Vec<(String, Region)> {
     let (mut regions, mut scope, mut level) = (Vec::new(), Scope::default(), None);
     for item in items(text).chain([Item::Header(String::new())]) {
         cancel::check();
         match item {
             Item::Header(header) => {
                 if level == Some(LEVELS.len() - 1) {
-                    regions.extend(scope.region());
+                    regions.extend(scope.region().map(|region| (scope.default_path.to_owned(), region)));
                 }
                 level = LEVELS.iter().position(|name| *name == header);
                 for inner in level.unwrap_or(LEVELS.len())..LEVELS.len() {
@@ -85,6 +67,7 @@ impl<'a> Scope<'a> {
         let names = match name.as_str() {
             "key" => vec!["lokey".into(), "pitch_keycenter".into()],
             "pitch" => vec!["tune".into()],
+            "loopmode" | "loopstart" | "loopend" => vec![name.replace("loop", "loop_")],
             _ if name.starts_with("on_locc") || name.starts_with("start_locc") => vec!["on_locc".into()],
             _ => vec![name],
         };
@@ -118,21 +101,38 @@ impl<'a> Scope<'a> {
         } else {
             self.key("pitch_keycenter")
         };
-        let slash =
-            if self.default_path.is_empty() || self.default_path.ends_with(['/', '\\']) { "" } else { "/" };
+        let percent = |name: &str| self.number(name).map_or(1.0, |percent| percent / 100.0);
+        let amplitude: f32 = ["amplitude", "group_amplitude", "master_amplitude", "global_amplitude"]
+            .map(percent)
+            .iter()
+            .product();
+        let looping = Looping {
+            is_on: self.text("loop_mode").map(|mode| mode.to_lowercase().starts_with("loop")),
+            start: frame("loop_start"),
+            end: frame("loop_end").filter(|&last| last > 0).map(|last| last + 1),
+            envelope: Envelope::from_times(
+                or_zero("ampeg_attack"),
+                or_zero("ampeg_hold"),
+                or_zero("ampeg_decay"),
+                // Without a time for the decay, it is controllers that set the envelope.
+                if or_zero("ampeg_decay") > 0.0 { percent("ampeg_sustain") } else { 1.0 },
+            ),
+        };
         let (selector, switched_off) = self.selector();
         Some(Region {
-            sample: format!("{}{slash}{sample}", self.default_path),
+            sample: sample.to_owned(),
             root_key: centre.map(|key| key - or_zero("transpose") - or_zero("tune") / 100.0),
             lowest_key: self.key("lokey"),
             velocities: self.velocities(),
-            gain: 10f32.powf(volume_db.clamp(-60.0, 48.0) / 20.0),
+            gain: (amplitude.abs() * 10f32.powf(volume_db.clamp(-60.0, 48.0) / 20.0)).clamp(1e-3, 250.0),
+            looping,
             offset: frame("offset").unwrap_or(0),
             end: frame("end").filter(|&end| end > 0),
-            not_a_note: match self.text("trigger").map(str::to_lowercase).as_deref() {
-                Some("release" | "release_key") => Some("a release sample"),
-                Some("legato") => Some("a legato transition"),
-                _ => self.text("on_locc").map(|_| "a noise that a pedal or controller triggers"),
+            role: match self.text("trigger").map(str::to_lowercase).as_deref() {
+                Some("release" | "release_key") => Role::Release,
+                Some("legato") => Role::Legato,
+                _ if self.text("on_locc").is_some() => Role::Controller,
+                _ => Role::Note,
             },
             label: ["sw_label", "master_label", "group_label"]
                 .iter()

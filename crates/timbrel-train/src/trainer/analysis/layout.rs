@@ -1,20 +1,22 @@
 //! What the whole library says about the kind of instrument, and where each key's partials lie.
 
 use timbrel_dsp::partials::Stretch;
-use timbrel_dsp::synth::{PARTIALS, hz_to_pitch, pitch_to_hz};
+use timbrel_dsp::synth::{PARTIALS, db_to_power, hz_to_pitch, pitch_to_hz};
 use timbrel_instrument::{Kind, Partials};
 
 use super::slots::Slots;
 use super::survey::Survey;
-use crate::library::Recording;
+use crate::library::{Library, Recording};
 use crate::numbers::{Line, largest, median, rounded, weighted_mean};
 
 /// A library whose notes fall by more than this from start to middle is struck or plucked.
 const DECAYING_FALL_DB: f32 = 3.5;
 /// Shorter sounds are blips, however level they are.
 const SHORTEST_SUSTAINED_S: f32 = 0.15;
-/// A note further than this from the library's tuning belongs to another key.
-const WRONG_KEY_SEMITONES: f32 = 0.72;
+/// With more of its power than this between the harmonics of its keys, an instrument has a 16-foot stop.
+const LEAST_UNDERTONE_SHARE: f32 = 0.01;
+/// Fainter peaks than these say nothing of a series.
+const JUDGED_PEAKS: usize = 96;
 /// Below this a string is as good as harmonic.
 const LEAST_STIFFNESS: f32 = 2e-6;
 /// A-4 and its neighbours are what the rest is tuned to.
@@ -23,6 +25,8 @@ const TUNING_KEY: f32 = 66.0;
 pub(in crate::trainer) struct Layout {
     pub kind: Kind,
     series: Series,
+    /// Whether the series starts an octave under the key.
+    has_undertones: bool,
     /// Each recording's key and peak level.
     peaks_db: Vec<(u8, f32)>,
 }
@@ -34,27 +38,23 @@ enum Series {
 }
 
 impl Layout {
-    /// Also gives the key that each recording really sounds.
-    pub(super) fn of(surveyed: &[(&Recording, Survey)], percussion: bool) -> (Self, Vec<u8>) {
+    /// Also gives the key of each recording.
+    pub(super) fn of(surveyed: &[(&Recording, Survey)], library: &Library) -> (Self, Vec<u8>) {
         let surveys = || surveyed.iter().map(|(_, survey)| survey);
-        let kind = match percussion {
+        let is_looped = 2 * surveyed.iter().filter(|(recording, _)| recording.holds).count() > surveyed.len();
+        let sounds_held = median(surveys().map(|survey| survey.fall_db)) <= DECAYING_FALL_DB
+            && median(surveys().map(|survey| survey.rings_s)) >= SHORTEST_SUSTAINED_S;
+        let kind = match library.percussion {
             true => Kind::Percussion,
-            false if median(surveys().map(|survey| survey.fall_db)) > DECAYING_FALL_DB => Kind::Decaying,
-            false if median(surveys().map(|survey| survey.rings_s)) < SHORTEST_SUSTAINED_S => Kind::Decaying,
-            false => Kind::Sustained,
+            false if library.sustained.unwrap_or(is_looped || sounds_held) => Kind::Sustained,
+            false => Kind::Decaying,
         };
         let harmonic =
             kind == Kind::Sustained || (kind == Kind::Decaying && median(surveys().map(harmonicity)) > 0.45);
-        let offset = |(recording, survey): &(&Recording, Survey)| {
-            hz_to_pitch(survey.stretch.fundamental_hz) - recording.key
-        };
-        let tuning = median(surveyed.iter().map(offset));
-        let key = |note: &(&Recording, Survey)| {
-            let error = offset(note) - tuning;
-            let correction = if harmonic && error.abs() > WRONG_KEY_SEMITONES { error } else { 0.0 };
-            (note.0.key + correction).round().clamp(0.0, 127.0) as u8
-        };
-        let keys: Vec<u8> = surveyed.iter().map(key).collect();
+        let has_undertones =
+            kind == Kind::Sustained && median(surveys().map(undertone_share)) > LEAST_UNDERTONE_SHARE;
+        let keys: Vec<u8> =
+            surveyed.iter().map(|(recording, _)| recording.key.round().clamp(0.0, 127.0) as u8).collect();
         let notes = || keys.iter().copied().zip(surveys());
         let series = if harmonic {
             let point = |(key, survey): (u8, &Survey)| {
@@ -66,7 +66,7 @@ impl Layout {
             Series::Modal(Slots::new(notes(), kind == Kind::Percussion))
         };
         let peaks_db = notes().map(|(key, survey)| (key, survey.peak_db)).collect();
-        (Self { kind, series, peaks_db }, keys)
+        (Self { kind, series, has_undertones, peaks_db }, keys)
     }
 
     pub(crate) fn is_harmonic(&self) -> bool {
@@ -78,7 +78,8 @@ impl Layout {
         match &self.series {
             Series::Modal(slots) => slots.recorded_hz(key),
             Series::Harmonic(_) if self.kind == Kind::Sustained => {
-                (1..=PARTIALS).map(|number| number as f32 * survey.stretch.fundamental_hz).collect()
+                let lowest_hz = survey.stretch.fundamental_hz / if self.has_undertones { 2.0 } else { 1.0 };
+                (1..=PARTIALS).map(|number| number as f32 * lowest_hz).collect()
             }
             Series::Harmonic(_) => (1..=PARTIALS).map(|number| survey.stretch.partial_hz(number)).collect(),
         }
@@ -87,6 +88,9 @@ impl Layout {
     pub(crate) fn partials(&self, key: u8) -> Partials {
         match &self.series {
             Series::Modal(slots) => Partials::Cents(slots.cents(key)),
+            Series::Harmonic(_) if self.has_undertones => Partials::Cents(
+                (1..=PARTIALS).map(|number| (1200.0 * (number as f32 / 2.0).log2()).round() as i16).collect(),
+            ),
             Series::Harmonic(_) if self.kind == Kind::Sustained => Partials::Stiffness(0.0),
             Series::Harmonic(points) => Partials::Stiffness(stiffness_at(points, key.into())),
         }
@@ -139,12 +143,30 @@ fn harmonicity(survey: &Survey) -> f32 {
                 < (0.012 * frequency_hz).min(0.2 * stretch.fundamental_hz)
         })
     };
-    let numbers: Vec<_> =
-        survey.peaks.iter().map(|peak| (number_of(peak.frequency_hz), peak.level_db)).collect();
+    let numbers: Vec<_> = survey
+        .peaks
+        .iter()
+        .take(JUDGED_PEAKS)
+        .map(|peak| (number_of(peak.frequency_hz), peak.level_db))
+        .collect();
     let on_series =
         weighted_mean(numbers.iter().map(|(number, db)| (f32::from(number.is_some()), (db + 45.0).max(0.0))));
     let is_present = |number: &usize| numbers.iter().any(|&(found, db)| found == Some(*number) && db > -50.0);
     on_series * (1..=3).filter(is_present).count() as f32 / 3.0
+}
+
+/// The share of the power that lies halfway between the first harmonics, and under the first.
+fn undertone_share(survey: &Survey) -> f32 {
+    let is_between = |frequency_hz: f32| {
+        let number = frequency_hz / survey.stretch.fundamental_hz;
+        number < 6.0 && (number.fract() - 0.5).abs() < 0.01 * number
+    };
+    weighted_mean(
+        survey
+            .peaks
+            .iter()
+            .map(|peak| (f32::from(is_between(peak.frequency_hz)), db_to_power(peak.level_db))),
+    )
 }
 
 /// The typical stiffness of the nearest recordings, carried to `key` along their trend.

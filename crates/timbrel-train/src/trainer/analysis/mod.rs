@@ -53,7 +53,7 @@ pub(super) fn analyse<'a>(library: &'a Library, job: &Job) -> Result<(Analysis<'
         return Err(Error::NothingUsable { path: library.source.clone(), set_aside });
     }
 
-    let (layout, keys) = Layout::of(&surveyed, library.percussion);
+    let (layout, keys) = Layout::of(&surveyed, library);
     let done = AtomicUsize::new(0);
     let measure = |((recording, survey), &key): (&(&'a Recording, Survey), &u8)| {
         job.report(Stage::Measure, done.fetch_add(1, Ordering::Relaxed), surveyed.len())?;

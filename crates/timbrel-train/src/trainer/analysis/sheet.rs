@@ -106,6 +106,7 @@ impl Sheet {
         if let Some(sweep) = sweep {
             sweep.write(&mut frames, &mut texture, &partials_hz);
         }
+        tail::end(&mut frames, known, survey, kind);
         let top_db = largest(frames.iter().flat_map(Frame::levels_db));
         frames.iter_mut().flat_map(Frame::levels_db_mut).for_each(|db| *db = (*db - top_db).max(-RANGE_DB));
         Ok(Self { frames, partials_hz, life, texture, ripple_db: tracks.ripple_db, pairs, courses_db })

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use timbrel_dsp::partials::{LongSpectrum, Peak, Stretch, fit_stretch};
-use timbrel_dsp::synth::{pitch_to_hz, power_to_db};
+use timbrel_dsp::synth::{FRAME_TIMES_S, pitch_to_hz, power_to_db};
 use timbrel_dsp::{cycles, envelope};
 
 use crate::Error;
@@ -19,6 +19,8 @@ const HIGHEST_RATE_HZ: u32 = 48_000;
 const ONSET_SHARE: f32 = 0.04;
 const SHARP_ATTACK_S: f32 = 0.01;
 const LEVEL_STEP_S: f32 = 0.01;
+/// Enough for the dense modes of a cymbal.
+const MOST_PEAKS: usize = 160;
 /// Modes closer than this count as one that beats.
 pub(super) const MODE_SPACING_HZ: f32 = 36.0;
 
@@ -27,6 +29,12 @@ pub(super) struct Survey {
     onset_s: f32,
     /// From the onset until the sound has died away or the recording fades out.
     pub rings_s: f32,
+    /// From the onset to the last sound of the recording.
+    pub lasts_s: f32,
+    /// The highest level from each frame's time on, against the peak, as far as the recording lasts.
+    pub ceilings_db: Vec<f32>,
+    /// The same from the end of `rings_s`.
+    pub late_db: f32,
     /// From the onset until a player starts to end the note.
     pub holds_s: f32,
     /// How much quieter the middle of the note is than its start.
@@ -64,14 +72,21 @@ impl Survey {
         let held_s = last_above(middle_db - 6.0) as f32 * LEVEL_STEP_S;
         let rings_s = 0.88 * sounding as f32 * LEVEL_STEP_S;
 
+        let ceiling_db = |time_s: f32| {
+            largest(levels_db[((time_s / LEVEL_STEP_S) as usize).min(sounding - 1)..].iter().copied())
+        };
+
         audio.channels.iter_mut().for_each(|channel| drop(channel.drain(..onset)));
         let spectrum = LongSpectrum::new(&audio.channels, rate_hz, rings_s.clamp(0.1, 0.9));
         let mut peaks = spectrum.peaks(MODE_SPACING_HZ.min(0.6 * pitch_to_hz(recording.key)), 13.0);
-        peaks.truncate(96);
+        peaks.truncate(MOST_PEAKS);
         cancel::check();
         Ok(Self {
             onset_s: onset as f32 / rate_hz,
             rings_s,
+            lasts_s: sounding as f32 * LEVEL_STEP_S,
+            ceilings_db: FRAME_TIMES_S.map(ceiling_db).into(),
+            late_db: ceiling_db(rings_s),
             holds_s: (held_s - 0.15).max(0.85 * held_s).min(held_s - 0.04).max(SHORTEST_S),
             fall_db: median(levels_db.iter().take(10).copied().take(span.div_ceil(4))) - middle_db,
             peak_db: power_to_db(peak * peak),

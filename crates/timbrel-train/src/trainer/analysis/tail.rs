@@ -1,9 +1,12 @@
-//! Carries a note on past the end of its recording, and leaves the recording's hiss and rumble behind.
+//! Carries a note on past the end of its recording, or ends it there, and leaves the recording's hiss and rumble behind.
 
 use timbrel_dsp::synth::{
     FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, PARTIALS, db_to_power, noise_band_hz, power_to_db,
 };
 
+use timbrel_instrument::Kind;
+
+use super::survey::Survey;
 use crate::numbers::Line;
 
 const SLOWEST_DB_PER_S: f32 = 1.5;
@@ -15,6 +18,11 @@ const ATTACK_FRAMES: usize = 8;
 /// Steady noise that is this low, and well under the fundamental, comes from the room.
 pub(super) const RUMBLE_HZ: f32 = 100.0;
 const RUMBLE_CUT_DB: f32 = 9.0;
+/// A sound that is this far down near the end of its recording has died away, and was not cut off.
+const DIED_AWAY_DB: f32 = -48.0;
+/// Nobody cuts a ringing note, or a ringing drum, shorter than this.
+const SHORTEST_CUT_NOTE_S: f32 = 0.5;
+const SHORTEST_CUT_DRUM_S: f32 = 2.0;
 
 /// A sustained note settles on the mean of the second half of its recording.
 pub(super) fn hold(frames: &mut Vec<Frame>, fundamental_hz: f32) {
@@ -22,7 +30,7 @@ pub(super) fn hold(frames: &mut Vec<Frame>, fundamental_hz: f32) {
     let late = &frames[known.saturating_sub(4).max(known / 2)..];
     let mut steady = Frame::flat(0.0);
     late.iter().for_each(|frame| steady.add_scaled(frame, 1.0 / late.len() as f32));
-    frames.truncate(timbrel_instrument::Kind::Sustained.last_frame());
+    frames.truncate(Kind::Sustained.last_frame());
     frames.resize(FRAMES, steady);
     for band in
         (0..NOISE_BANDS).take_while(|&band| noise_band_hz(band as f32) < RUMBLE_HZ.min(fundamental_hz / 2.0))
@@ -34,8 +42,7 @@ pub(super) fn hold(frames: &mut Vec<Frame>, fundamental_hz: f32) {
 /// Each partial and band of a struck note goes on falling as it did while it stood clear of the noise.
 pub(super) fn die_away(frames: &mut Vec<Frame>, noise_under_db: &[[f32; PARTIALS]]) {
     let known = frames.len();
-    let totals_db: Vec<f32> =
-        frames.iter().map(|frame| power_to_db(frame.levels_db().map(db_to_power).sum())).collect();
+    let totals_db: Vec<f32> = frames.iter().map(total_db).collect();
     let note_db_per_s = (-late_trend(&totals_db).slope).max(SLOWEST_DB_PER_S);
     let noise_db_per_s = note_db_per_s.max(SLOWEST_NOISE_DB_PER_S);
     frames.resize(FRAMES, Frame::flat(f32::MAX));
@@ -55,6 +62,33 @@ pub(super) fn die_away(frames: &mut Vec<Frame>, noise_under_db: &[[f32; PARTIALS
             noise_db_per_s,
         );
     }
+}
+
+/// A sound that ends in its recording ends there, whatever the trend of the `known` frames. Only a pitched note that
+/// was cut off while it rang is left to ring on.
+pub(super) fn end(frames: &mut [Frame], known: usize, survey: &Survey, kind: Kind) {
+    let is_drum = kind == Kind::Percussion;
+    let is_short = survey.lasts_s < if is_drum { SHORTEST_CUT_DRUM_S } else { SHORTEST_CUT_NOTE_S };
+    // Whether it follows the recording's last moments, and in what share of the recording's length it then falls by 60 dB.
+    let (follows, share) = match kind {
+        Kind::Sustained => return,
+        _ if survey.late_db < DIED_AWAY_DB => (false, 0.3),
+        _ if is_short => (true, 0.15),
+        Kind::Percussion => (false, 1.0),
+        Kind::Decaying => return,
+    };
+    let last_db = total_db(&frames[known - 1]);
+    for (index, frame) in frames.iter_mut().enumerate().skip(known) {
+        let recorded_db =
+            if follows { survey.ceilings_db[index] - survey.ceilings_db[known - 1] } else { 0.0 };
+        let past = (FRAME_TIMES_S[index] / survey.lasts_s - 1.0).max(0.0);
+        let excess_db = (total_db(frame) - (last_db + recorded_db - 60.0 * past / share)).max(0.0);
+        frame.levels_db_mut().for_each(|level_db| *level_db -= excess_db);
+    }
+}
+
+fn total_db(frame: &Frame) -> f32 {
+    power_to_db(frame.levels_db().map(db_to_power).sum())
 }
 
 /// Stops a band from swelling after the strike, which is the room's doing, and returns for how many frames

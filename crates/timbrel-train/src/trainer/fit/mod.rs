@@ -19,18 +19,14 @@ use timbrel_instrument::{Dense, Kind, Model};
 
 use super::analysis::{Analysis, Take};
 use super::network::{self, Lesson};
-use super::{Job, Stage};
+use super::{Job, Stage, limits};
 use crate::Error;
 use crate::cancel;
-use crate::numbers::{largest, nearest, representatives};
+use crate::numbers::{largest, nearest};
 use zone::ZonePlan;
 
-const MOST_STOPS: usize = 6;
-
 pub(super) fn fit(Analysis { layout, takes }: Analysis, job: &Job) -> Result<(Model, Vec<Dense>), Error> {
-    let stops = [0, 1].map(|axis| {
-        representatives(takes.iter().map(|take| take.recording.articulation[axis]), MOST_STOPS, 0.02)
-    });
+    let stops = limits::stops(takes.iter().map(|take| take.recording));
     let mut takes_by_zone: Vec<Vec<Take>> =
         (0..stops[0].len() * stops[1].len()).map(|_| Vec::new()).collect();
     for take in takes {

@@ -9,13 +9,12 @@ use timbrel_instrument::Kind;
 use super::audition::{Trial, Trim};
 use super::neighbours::{Blend, Recorded};
 use crate::cancel;
-use crate::numbers::{largest, mean, nearest, representatives};
+use crate::numbers::{largest, mean, nearest};
 use crate::score::Reference;
 use crate::trainer::analysis::{Layout, Take};
 use crate::trainer::bands::Bands;
-use crate::trainer::spans;
+use crate::trainer::{limits, spans};
 
-const MOST_LAYERS: usize = 6;
 const MOST_AUDITIONS: usize = 32;
 const UNMEASURED_DB_PER_OCTAVE: f32 = 24.0;
 const MOST_OVERSHOOT_DB: f32 = 6.0;
@@ -38,7 +37,7 @@ impl<'a> Source<'a> {
         for take in takes {
             let layers = layers_by_set.entry(set_of(take)).or_insert_with(|| {
                 let set = takes.iter().filter(|other| set_of(other) == set_of(take));
-                representatives(set.map(|other| other.recording.velocity), MOST_LAYERS, 5.0)
+                limits::layers(set.map(|other| other.recording.velocity))
             });
             let velocity = layers[nearest(layers, take.recording.velocity)].round() as u8;
             groups.entry((take.key, velocity)).or_default().push(take);
