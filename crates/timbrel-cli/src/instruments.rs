@@ -30,7 +30,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         return Ok(writeln!(stdout(), "{:#}", instruments.iter().map(describe).collect::<Value>())?);
     }
     let row = |[name, kind, range, size, credits]: [&str; 5]| {
-        writeln!(stdout(), "{name:<15} {kind:<11} {range:<17} {size:>6}  {credits}")
+        writeln!(stdout(), "{name:<17} {kind:<11} {range:<17} {size:>6}  {credits}")
     };
     row(["NAME", "KIND", "RANGE", "SIZE", "CREDITS"])?;
     for (name, instrument) in &instruments {

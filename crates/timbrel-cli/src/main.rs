@@ -1,9 +1,12 @@
 //! The `timbrel` command: one file per subcommand.
 
+mod flac;
 mod info;
 mod instruments;
+mod interrupt;
 mod outputs;
 mod parameters;
+mod progress;
 mod render;
 mod score;
 mod source;
@@ -27,7 +30,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Play a MIDI file into a WAV file
+    /// Play a MIDI file into a WAV or FLAC file
     Render(render::Args),
     /// Learn an instrument from recordings
     Train(train::Args),

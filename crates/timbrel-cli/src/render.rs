@@ -1,19 +1,21 @@
 //! `timbrel render`
 
-use std::fs::File;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use timbrel_engine::{Handle, Param, Settings, Slot, Song, SongRenderer, Tuning};
+use timbrel_engine::{Handle, Param, Patch, Settings, Slot, Song, SongRenderer, Tuning};
+use timbrel_instrument::labels::printable;
 use timbrel_instrument::write_atomically;
 
+use crate::flac::StereoFlac;
 use crate::parameters::{parameter_help, parse_assignment};
-use crate::wav::{Format, LARGEST_DATA_BYTES, StereoWav};
-use crate::{outputs, source};
+use crate::progress::Progress;
+use crate::wav::{Format, LARGEST_DATA_BYTES, Quantiser, StereoWav};
+use crate::{interrupt, outputs, source};
 
 const LONGEST_SONG_S: f64 = 2.0 * 3600.0;
-const OTHER_AUDIO_FORMATS: [&str; 9] = ["aac", "aif", "aiff", "caf", "flac", "m4a", "mp3", "ogg", "opus"];
+const OTHER_AUDIO_FORMATS: [&str; 8] = ["aac", "aif", "aiff", "caf", "m4a", "mp3", "ogg", "opus"];
 
 #[derive(clap::Args)]
 #[command(after_long_help = parameter_help())]
@@ -21,10 +23,13 @@ pub(crate) struct Args {
     /// A standard MIDI file, at most two hours long
     #[arg(value_name = "IN.mid")]
     midi: PathBuf,
-    /// The WAV file to write
+    /// The WAV or FLAC file to write
     #[arg(short, long, value_name = "OUT.wav")]
     output: PathBuf,
-    /// Play everything on this instrument [default: the nearest to each General MIDI program]
+    /// Also write each MIDI channel to a file of its own, in this folder
+    #[arg(long, value_name = "FOLDER")]
+    stems: Option<PathBuf>,
+    /// Play everything on this instrument [default: by General MIDI program]
     #[arg(short, long, value_name = "NAME|FILE")]
     instrument: Option<PathBuf>,
     /// The sample rate
@@ -39,7 +44,7 @@ pub(crate) struct Args {
     /// Set a parameter of the plugin; --help lists them
     #[arg(long = "set", value_name = "ID=VALUE", value_parser = parse_assignment)]
     assignments: Vec<(Param, f32)>,
-    /// The WAV file's samples
+    /// The samples; FLAC has no floats
     #[arg(long, value_enum, default_value = "24")]
     format: Format,
     /// A Scala scale to play in
@@ -48,6 +53,25 @@ pub(crate) struct Args {
     /// A Scala keyboard map
     #[arg(long, value_name = "FILE.kbm")]
     kbm: Option<PathBuf>,
+}
+
+impl Args {
+    fn is_flac(&self) -> bool {
+        self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("flac"))
+    }
+
+    fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.instrument, &self.scl, &self.kbm].into_iter().flatten().chain([&self.midi])
+    }
+
+    fn follows_programs(&self) -> bool {
+        let given =
+            |wanted| self.assignments.iter().rfind(|(param, _)| *param == wanted).map(|(_, value)| *value);
+        let is_chosen = self.instrument.is_some()
+            || given(Param::Instrument).is_some()
+            || given(Param::Library).and_then(Slot::in_library).is_some();
+        given(Param::Multi).map_or(!is_chosen, |value| value > 0.0)
+    }
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
@@ -59,15 +83,24 @@ pub(crate) fn run(args: Args) -> Result<()> {
     if let Some(name) = &args.instrument {
         handle.load_custom(&source::instrument_bytes(name)?).with_context(|| name.display().to_string())?;
         settings.set(Param::Instrument, Slot::CUSTOM.value());
+        settings.set(Param::Library, 0.0);
     }
     handle.set_tuning(read_tuning(args.scl.as_deref(), args.kbm.as_deref())?);
-    let is_chosen =
-        args.instrument.is_some() || args.assignments.iter().any(|(param, _)| *param == Param::Instrument);
-    let renderer =
-        SongRenderer::new(handle.start(args.rate as f32, &settings, args.seed)?, &song, !is_chosen);
+    let engine = handle.start(args.rate as f32, &settings, args.seed)?;
+    let mut renderer = SongRenderer::new(engine, &song, args.follows_programs());
+    let name = printable(&args.midi.display().to_string());
+    song.warnings().for_each(|warning| eprintln!("warning: {name}: {warning}"));
 
-    write_atomically(&args.output, |file| stream(renderer, file, song.length_s(), &args))
-        .with_context(|| args.output.display().to_string())?;
+    interrupt::allowing(|| {
+        if let Some(folder) = &args.stems {
+            fs::create_dir_all(folder)
+                .with_context(|| format!("cannot make the folder {}", folder.display()))?;
+        }
+        let mut progress = Progress::new("rendering", (song.length_s() * f64::from(args.rate)) as u64)?;
+        let length = write(&args.output, &args, &mut progress, |left, right| renderer.render(left, right))?;
+        drop(progress);
+        args.stems.as_ref().map_or(Ok(()), |folder| write_stems(&mut renderer, length, folder, &args))
+    })?;
     if handle.meters().limited {
         eprintln!("note: the limiter held some peaks down; --set gain=-6 leaves more room");
     }
@@ -75,11 +108,15 @@ pub(crate) fn run(args: Args) -> Result<()> {
 }
 
 fn check_output(args: &Args) -> Result<()> {
-    let extension = args.output.extension().unwrap_or_default();
+    let (name, extension) = (args.output.display(), args.output.extension().unwrap_or_default());
     let is_other_format = OTHER_AUDIO_FORMATS.iter().any(|format| extension.eq_ignore_ascii_case(format));
-    ensure!(!is_other_format, "{}: only WAV is written; end the name in .wav", args.output.display());
-    let inputs = [&args.instrument, &args.scl, &args.kbm].into_iter().flatten().chain([&args.midi]);
-    outputs::check(&args.output, inputs)
+    ensure!(!is_other_format, "{name}: only WAV and FLAC are written; end the name in .wav or .flac");
+    let is_float = matches!(args.format, Format::Float);
+    ensure!(
+        !(is_float && args.is_flac()),
+        "{name}: FLAC holds no floats; choose --format 16 or 24, or a WAV file"
+    );
+    outputs::check(&args.output, args.inputs())
 }
 
 fn read_song(args: &Args) -> Result<Song> {
@@ -92,8 +129,9 @@ fn read_song(args: &Args) -> Result<Song> {
     );
     let bytes_per_s = f64::from(args.rate) * 2.0 * f64::from(args.format.bytes_per_sample());
     ensure!(
-        (song.length_s() + SongRenderer::LONGEST_TAIL_S + 1.0) * bytes_per_s <= LARGEST_DATA_BYTES,
-        "{minutes:.1} minutes would pass the 4 GB limit of a WAV file; choose a lower --rate or --format"
+        args.is_flac()
+            || (song.length_s() + SongRenderer::LONGEST_TAIL_S + 1.0) * bytes_per_s <= LARGEST_DATA_BYTES,
+        "{minutes:.1} minutes would pass the 4 GB limit of a WAV file; choose FLAC, or a lower --rate or --format"
     );
     Ok(song)
 }
@@ -113,15 +151,58 @@ fn read_tuning(scl: Option<&Path>, kbm: Option<&Path>) -> Result<Tuning> {
     Ok(tuning)
 }
 
-fn stream(mut renderer: SongRenderer, file: &mut File, length_s: f64, args: &Args) -> Result<()> {
-    let style = ProgressStyle::with_template("rendering {wide_bar} {percent:>3}% {eta:>4}")?;
-    let progress = ProgressBar::new((length_s * f64::from(args.rate)) as u64);
-    let progress = progress.with_style(style).with_finish(ProgressFinish::AndClear);
-    let mut wav = StereoWav::new(file, args.rate, args.format)?;
-    let (mut left, mut right) = (vec![0.0; args.block as usize], vec![0.0; args.block as usize]);
-    while let count @ 1.. = renderer.render(&mut left, &mut right) {
-        wav.write(&left[..count], &right[..count])?;
-        progress.inc(count as u64);
+/// Each has the length of the whole song, so that they line up.
+fn write_stems(renderer: &mut SongRenderer, length: usize, folder: &Path, args: &Args) -> Result<()> {
+    let channels = renderer.channels();
+    let mut progress = Progress::new("rendering stems", length as u64 * channels.len() as u64)?;
+    for (channel, slot) in channels {
+        let instrument =
+            if slot == Slot::CUSTOM { String::new() } else { format!("-{}", Patch::Plain(slot).name()) };
+        let extension = if args.is_flac() { "flac" } else { "wav" };
+        let path = folder.join(format!("channel-{:02}{instrument}.{extension}", channel + 1));
+        outputs::check(&path, args.inputs())?;
+        outputs::check_apart(&args.output, &path, "stem")?;
+        renderer.restart_with_only(channel);
+        let mut remaining = length;
+        write(&path, args, &mut progress, |left, right| {
+            let count = remaining.min(left.len());
+            let played = renderer.render(&mut left[..count], &mut right[..count]);
+            [left, right].into_iter().for_each(|side| side[played..].fill(0.0));
+            remaining -= count;
+            count
+        })?;
     }
-    Ok(wav.finish()?)
+    Ok(())
+}
+
+/// Writes the blocks that `fill` gives until it gives none, and returns their length.
+fn write(
+    path: &Path,
+    args: &Args,
+    progress: &mut Progress,
+    mut fill: impl FnMut(&mut [f32], &mut [f32]) -> usize,
+) -> Result<usize> {
+    let mut stream = |sink: &mut dyn FnMut(&[u8]) -> Result<()>| {
+        let (mut left, mut right) = (vec![0.0; args.block as usize], vec![0.0; args.block as usize]);
+        let (mut quantiser, mut length) = (Quantiser::new(args.format), 0);
+        while let count @ 1.. = fill(&mut left, &mut right) {
+            interrupt::check()?;
+            sink(quantiser.samples(&left[..count], &right[..count]))?;
+            progress.advance(count as u64);
+            length += count;
+        }
+        anyhow::Ok(length)
+    };
+    let written = write_atomically(path, |file| {
+        if args.is_flac() {
+            let mut flac = StereoFlac::new(file, args.rate, 8 * usize::from(args.format.bytes_per_sample()))?;
+            let length = stream(&mut |samples| flac.write(samples))?;
+            flac.finish().map(|()| length)
+        } else {
+            let mut wav = StereoWav::new(file, args.rate, args.format)?;
+            let length = stream(&mut |samples| Ok(wav.write(samples)?))?;
+            Ok(wav.finish().map(|()| length)?)
+        }
+    });
+    written.with_context(|| path.display().to_string())
 }

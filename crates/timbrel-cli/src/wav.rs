@@ -29,12 +29,39 @@ impl Format {
     }
 }
 
-pub(crate) struct StereoWav<W: Write + Seek> {
-    file: BufWriter<W>,
+/// Turns blocks of stereo audio into interleaved little-endian samples.
+pub(crate) struct Quantiser {
     format: Format,
-    header_bytes: u64,
     block: Vec<u8>,
     dither: fastrand::Rng,
+}
+
+impl Quantiser {
+    pub(crate) fn new(format: Format) -> Self {
+        Self { format, block: Vec::new(), dither: fastrand::Rng::with_seed(0) }
+    }
+
+    pub(crate) fn samples(&mut self, left: &[f32], right: &[f32]) -> &[u8] {
+        let Self { block, dither, .. } = self;
+        match self.format {
+            Format::Float => interleave(left, right, block, f32::to_le_bytes),
+            Format::Int24 => interleave(left, right, block, |sample| {
+                let [low, middle, high, _] = nearest(sample * 8_388_607.0).to_le_bytes();
+                [low, middle, high]
+            }),
+            Format::Int16 => interleave(left, right, block, |sample| {
+                // Silence is left undithered, so that it stays silence.
+                let noise = if sample == 0.0 { 0.0 } else { dither.f32() - dither.f32() };
+                (nearest(sample * 32_766.0 + noise) as i16).to_le_bytes()
+            }),
+        }
+        block
+    }
+}
+
+pub(crate) struct StereoWav<W: Write + Seek> {
+    file: BufWriter<W>,
+    header_bytes: u64,
 }
 
 impl<W: Write + Seek> StereoWav<W> {
@@ -51,25 +78,11 @@ impl<W: Write + Seek> StereoWav<W> {
         let (mut file, header) =
             (BufWriter::with_capacity(1 << 18, file), spec.into_header_for_infinite_file());
         file.write_all(&header)?;
-        let dither = fastrand::Rng::with_seed(0);
-        Ok(Self { file, format, header_bytes: header.len() as u64, block: Vec::new(), dither })
+        Ok(Self { file, header_bytes: header.len() as u64 })
     }
 
-    pub(crate) fn write(&mut self, left: &[f32], right: &[f32]) -> io::Result<()> {
-        let Self { block, dither, .. } = self;
-        match self.format {
-            Format::Float => interleave(left, right, block, f32::to_le_bytes),
-            Format::Int24 => interleave(left, right, block, |sample| {
-                let [low, middle, high, _] = nearest(sample * 8_388_607.0).to_le_bytes();
-                [low, middle, high]
-            }),
-            Format::Int16 => interleave(left, right, block, |sample| {
-                // Silence is left undithered, so that it stays silence.
-                let noise = if sample == 0.0 { 0.0 } else { dither.f32() - dither.f32() };
-                (nearest(sample * 32_766.0 + noise) as i16).to_le_bytes()
-            }),
-        }
-        self.file.write_all(block)
+    pub(crate) fn write(&mut self, samples: &[u8]) -> io::Result<()> {
+        self.file.write_all(samples)
     }
 
     /// Fills in the sizes of the file and of its audio, each of which counts the bytes after itself.

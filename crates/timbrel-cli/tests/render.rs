@@ -22,10 +22,15 @@ impl Folder {
         Self(folder)
     }
 
+    fn command(&self, words: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_timbrel"));
+        command.args(words.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
     /// What it printed, or its error.
     fn timbrel(&self, words: &str) -> Result<String, String> {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_timbrel"));
-        let output = command.args(words.split_whitespace()).current_dir(self.0.path()).output().unwrap();
+        let output = self.command(words).output().unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
         if output.status.success() { Ok(stdout) } else { Err(stderr) }
     }
@@ -67,6 +72,10 @@ fn flags_choose_the_instrument_the_seed_and_the_tuning() {
     let audio = |flags| folder.render(flags).1;
     let violin = audio("--instrument violin");
     assert!(violin == audio("--instrument my.timbrel") && violin == audio("--set instrument=violin"));
+    assert!(
+        violin == audio("--set channel_1=41")
+            && violin == audio("-i violin --set multi=on --set channel_1=custom")
+    );
     assert!(violin != audio("") && violin != audio("--instrument violin --seed 1"));
     assert!(audio("--kbm a.kbm") == audio("--set transpose=9"));
 }
@@ -106,9 +115,78 @@ fn errors_name_the_file_and_the_cause_and_leave_the_output_alone() {
         );
     }
     assert!(folder.timbrel("render song.mid -o out.MP3").unwrap_err().contains("only WAV"));
+    assert!(folder.timbrel("render song.mid -o out.flac --format float").unwrap_err().contains("no floats"));
     assert!(folder.timbrel("render song.mid -o nowhere/out.wav").unwrap_err().contains("nowhere"));
     assert_eq!(fs::read(folder.0.path().join("out.wav")).unwrap(), b"precious");
     assert_eq!(fs::read_dir(folder.0.path()).unwrap().count(), 6);
+}
+
+#[test]
+fn flac_holds_the_same_samples_as_wav_at_any_rate() {
+    let folder = Folder::with(&[]);
+    for flags in ["", "--format 16 --block 37 --rate 11025", "--rate 192000"] {
+        let (spec, samples) = folder.render(&format!("--set width=0 {flags}"));
+        folder.timbrel(&format!("render song.mid -o out.FLAC --set width=0 {flags}")).unwrap();
+        let bytes = |name| fs::read(folder.0.path().join(name)).unwrap();
+        assert!(
+            bytes("out.FLAC").starts_with(b"fLaC") && 2 * bytes("out.FLAC").len() < bytes("out.wav").len()
+        );
+        // The envelope has a row for each sample, at its time.
+        let [wav, flac] = ["wav", "FLAC"].map(|extension| {
+            folder.timbrel(&format!("envelope out.{extension} -o out.csv")).unwrap();
+            bytes("out.csv")
+        });
+        assert!(wav == flac && wav.len() > samples.len(), "{spec:?}");
+    }
+}
+
+#[test]
+fn stems_have_one_channel_each_and_add_up_to_the_song() {
+    let events = b"\0\xc0\x49\0\x90\x48\x64\x10\x92\x30\x64\x50\x80\x48\0\x60\x82\x30\0";
+    let folder = Folder::with(&[("song.mid", &[&SONG[..21], &[events.len() as u8], events].concat())]);
+    let (_, mut rest) = folder.render("--format float --set noise=0 --stems parts/all");
+    let power = |samples: &[f32]| samples.iter().map(|sample| sample * sample).sum::<f32>();
+    let (whole, stems) = (power(&rest), folder.0.path().join("parts/all"));
+    for name in ["channel-01-flute.wav", "channel-03-piano.wav"] {
+        let stem: Vec<f32> = hound::WavReader::open(stems.join(name)).unwrap().samples().flatten().collect();
+        assert!(stem.len() == rest.len() && power(&stem) > 0.05 * whole, "{name}");
+        rest.iter_mut().zip(stem).for_each(|(rest, sample)| *rest -= sample);
+    }
+    assert!(power(&rest) < 1e-3 * whole, "{}", power(&rest) / whole);
+    assert_eq!(fs::read_dir(stems).unwrap().count(), 2);
+}
+
+#[test]
+fn a_damaged_song_plays_with_a_warning() {
+    let folder = Folder::with(&[("damaged.mid", &[&SONG[..11], &[2], &SONG[12..]].concat())]);
+    let output = folder.command("render damaged.mid -o damaged.wav").output().unwrap();
+    assert!(
+        String::from_utf8(output.stderr).unwrap().starts_with("warning: damaged.mid: the header counts 2")
+    );
+    folder.render("");
+    let [damaged, whole] =
+        ["damaged.wav", "out.wav"].map(|name| fs::read(folder.0.path().join(name)).unwrap());
+    assert!(output.status.success() && damaged == whole);
+}
+
+#[test]
+#[cfg(unix)]
+fn an_interrupted_render_leaves_no_file() {
+    // A note of an hour and a half.
+    let long = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x0a\0\x90\x3c\x64\xc0\x80\0\x80\x3c\0";
+    let folder = Folder::with(&[("song.mid", long)]);
+    let names = || fs::read_dir(folder.0.path()).unwrap().flatten().map(|entry| entry.file_name());
+    for signal in [libc::SIGINT, libc::SIGTERM] {
+        let mut render = folder.command("render song.mid -o out.wav -i violin").spawn().unwrap();
+        while !names().any(|name| name.to_string_lossy().ends_with(".part")) {
+            assert_eq!(render.try_wait().unwrap(), None);
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        // SAFETY: the process is this test's child, and has not been waited for.
+        unsafe { libc::kill(render.id() as i32, signal) };
+        assert_eq!(render.wait().unwrap().code(), Some(130));
+        assert_eq!(names().collect::<Vec<_>>(), ["song.mid"]);
+    }
 }
 
 #[test]

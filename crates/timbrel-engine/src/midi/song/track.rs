@@ -81,16 +81,16 @@ impl<'a> Cursor<'a> {
         if let Some(Reading { fault: None, .. }) = plain {
             return plain;
         }
-        let is_proved = |reading: &Reading| match reading.step {
-            Step::End => true,
+        let doubts = |reading: &Reading| match reading.step {
+            Step::End => Some(0),
             // Far likelier a byte of padding, and then a status.
-            Step::Channel([0x80..=0x9F, 0, 127]) => false,
-            _ => reading.after.makes_sense(),
+            Step::Channel([0x80..=0x9F, 0, 127]) => None,
+            _ => reading.after.doubts(),
         };
         let without_real_time = self.reading(true);
         let is_stray = plain.is_some_and(|plain| plain.fault == Some(Fault::StrayBytes));
         let guesses = if is_stray { [plain, without_real_time] } else { [without_real_time, plain] };
-        (guesses.into_iter().flatten().find(is_proved))
+        (guesses.into_iter().flatten().filter(|guess| doubts(guess).is_some()).min_by_key(doubts))
             .or_else(|| self.skipping(NEAR_BYTES))
             .or(without_real_time)
             .or_else(|| self.skipping(usize::MAX))
@@ -119,28 +119,29 @@ impl<'a> Cursor<'a> {
         })
     }
 
-    /// Whether the next events read well. A fault in one of them counts only if it may come of being out of step.
-    fn makes_sense(mut self) -> bool {
+    fn makes_sense(self) -> bool {
+        self.doubts().is_some()
+    }
+
+    /// How many of the next events have faults, or `None` if they seem to be read out of step.
+    fn doubts(mut self) -> Option<usize> {
+        let mut doubts = 0;
         for _ in 0..PROOF_EVENTS {
             if self.is_at_end() {
                 break;
             }
-            let mut body = self;
-            let is_padded = self.rest[0] == 0x80 || body.number().is_none();
-            let has_status = body.rest.first() >= Some(&0x80);
-            match self.reading(false) {
-                Some(reading)
-                    if !is_padded && (has_status || reading.fault.is_none() || reading.is_loud_note()) =>
-                {
-                    if reading.step == Step::End {
-                        break;
-                    }
-                    self = reading.after;
-                }
-                _ => return false,
+            let (reading, mut body) = (self.reading(false)?, self);
+            let has_status = body.number().and(body.byte()) >= Some(0x80);
+            // No program begins a number with a zero.
+            if self.rest[0] == 0x80 || reading.fault.is_some() && !has_status && !reading.is_loud_note() {
+                return None;
             }
+            if reading.step == Step::End {
+                break;
+            }
+            (self, doubts) = (reading.after, doubts + usize::from(reading.fault.is_some()));
         }
-        true
+        Some(doubts)
     }
 
     /// The next event as it stands, or with real-time bytes taken out of it as on a cable.
