@@ -97,12 +97,10 @@ pub(crate) fn run(args: Args) -> Result<()> {
 
 /// The flags that would overrule what was chosen.
 fn hints(library: &Library, args: &Args, has_flaws: bool) -> String {
-    let is_corrected =
-        library.remarks.iter().any(|remark| remark.contains("corrected") || remark.contains("moved"));
     let hints = [
         (!library.variants.is_empty() && args.variant.is_none(), "Pick another variant with --variant.\n"),
         (library.percussion && args.percussion.is_none(), "Pass --percussion no for a pitched instrument.\n"),
-        (is_corrected, "Pass --keep-keys to leave the keys as they are labelled.\n"),
+        (library.has_corrected_keys, "Pass --keep-keys to leave the keys as they are labelled.\n"),
         (
             has_flaws,
             "--sustained and --percussion set the kind, and a note list sets keys and leaves notes out.\n",

@@ -62,6 +62,7 @@ impl Instance {
             return false;
         };
         engine.rely_on_offline_flag();
+        self.shared.audition.set_rate(rate_hz);
         let mut player = lock(&self.player);
         if let Some(setup) = player.setup.take() {
             engine.reset_to(setup);
@@ -97,6 +98,7 @@ impl Instance {
         let Some(mut player) = try_lock(&self.player) else { return };
         // Keys that were clicked while nothing was processing should not sound now.
         while player.from_editor.pop().is_ok() {}
+        self.shared.audition.skip();
         if let Some(engine) = &mut player.engine {
             follow_params(engine, &self.shared);
             reset(engine);
@@ -136,6 +138,10 @@ impl Instance {
                 engine.reset_to(engine.midi_setup());
             }
             block.advance_to(usize::MAX);
+        }
+        if !transport.is_offline {
+            block.is_news |=
+                self.shared.audition.add_to(block.output.left, block.output.right.as_deref_mut());
         }
         if block.is_news {
             self.shared.repaint.request();

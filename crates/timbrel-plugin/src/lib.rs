@@ -1,6 +1,7 @@
 //! Timbrel as a VST3 and CLAP plugin: the engine's parameters, state and events in a host's terms, and the
 //! editor. Every format plays through `instance`, which keeps the engine's real-time contract.
 
+mod audition;
 mod clap;
 mod editor;
 mod instance;

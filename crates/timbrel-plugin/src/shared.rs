@@ -10,6 +10,7 @@ use nice_plug::prelude::{AtomicF32, ParamPtr, Params};
 use timbrel_engine::{Handle, Param, Settings, Slot, Tuning};
 use timbrel_instrument::Instrument;
 
+use crate::audition::Audition;
 use crate::params::HostParams;
 use crate::repaint::Repaint;
 use crate::state;
@@ -18,6 +19,7 @@ pub(crate) struct Shared {
     pub params: HostParams,
     pub handle: Handle,
     pub repaint: Repaint,
+    pub audition: Arc<Audition>,
     /// Whether the host has yet to hear of a change that no parameter shows, such as a new tuning.
     pub is_modified: AtomicBool,
     /// The editor's magnification.
@@ -39,6 +41,7 @@ impl Default for Shared {
             params: HostParams::default(),
             handle: Handle::new(),
             repaint: Repaint::default(),
+            audition: Arc::default(),
             is_modified: AtomicBool::new(false),
             zoom: AtomicF32::new(1.0),
             preset: Mutex::default(),

@@ -24,7 +24,7 @@ impl Wanted {
             Self::Instrument => ["Open an instrument", "Choose a .timbrel file."],
             Self::Recordings => [
                 "New instrument from recordings",
-                "Choose a folder of single notes, an SFZ file, a note list or one recording.",
+                "Choose a folder of notes, an SFZ, a SoundFont, a Decent Sampler preset, a note list or one recording.",
             ],
             Self::Tuning => ["Load a tuning", "Choose a Scala scale (.scl) or keyboard map (.kbm)."],
         }
@@ -182,9 +182,7 @@ impl FileDialog {
             |is_folder| self.found.as_ref().filter(|found| found.1 == is_folder).map(|found| &found.0);
         let (file, folder) = (self.selected.as_ref().or(typed(false)), typed(true));
         let buttons = match self.wanted {
-            Wanted::Recordings => {
-                &[("Learn from this folder", folder), ("Learn from the chosen file", file)][..]
-            }
+            Wanted::Recordings => &[("Read this folder", folder), ("Read the chosen file", file)][..],
             _ => &[("Open", file)],
         };
         let mut answer = None;

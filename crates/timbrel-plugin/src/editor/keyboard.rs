@@ -9,10 +9,10 @@ use super::controls::ParamEditor;
 use super::theme::{self, BRASS, RAISED, WELL};
 
 const KEYS: RangeInclusive<u8> = 21..=108;
-const IVORY: Color32 = Color32::from_rgb(0xE9, 0xE5, 0xDC);
+pub(super) const IVORY: Color32 = Color32::from_rgb(0xE9, 0xE5, 0xDC);
 const UNRECORDED_IVORY: Color32 = Color32::from_rgb(0x76, 0x79, 0x80);
 
-fn is_black(key: u8) -> bool {
+pub(super) fn is_black(key: u8) -> bool {
     matches!(key % 12, 1 | 3 | 6 | 8 | 10)
 }
 

@@ -17,7 +17,7 @@ mod test_desk;
 #[cfg(test)]
 mod tests;
 mod theme;
-mod training_card;
+mod training;
 mod tuning;
 mod window;
 
@@ -28,7 +28,6 @@ use timbrel_engine::{Meters, Spectrum};
 use timbrel_instrument::Instrument;
 
 use crate::shared::Shared;
-use crate::training::{Learned, Training};
 use crate::user_files::Folders;
 use browser::Browser;
 use controls::ParamEditor;
@@ -37,6 +36,7 @@ use meter::Meter;
 use panels::Page;
 use preset_bar::PresetBar;
 use theme::{GAP, PANEL, ROUNDING, cut_bottom, cut_left, cut_right, cut_top};
+use training::{TrainingPage, Wish};
 pub(crate) use window::Window;
 
 const SMALLEST_SIZE: Vec2 = vec2(1060.0, 680.0);
@@ -49,8 +49,7 @@ struct Editor {
     page: Page,
     dialog: Option<FileDialog>,
     last_folder: PathBuf,
-    training: Option<Training>,
-    learned: Option<Learned>,
+    training: Option<TrainingPage>,
 }
 
 impl Editor {
@@ -64,7 +63,6 @@ impl Editor {
             page: Page::Shape,
             dialog: None,
             training: None,
-            learned: None,
         }
     }
 
@@ -72,12 +70,15 @@ impl Editor {
         theme::apply(context);
         self.browser.scan(&self.folders.instruments);
         self.presets = PresetBar::scan(&self.folders.presets);
+        self.training.iter_mut().for_each(TrainingPage::reopen);
         // The peak since the last reading is old news.
         shared.handle.meters();
     }
 
     fn show(&mut self, ui: &mut Ui, controls: &mut ParamEditor) {
-        self.collect_training(&controls.shared);
+        if self.training.as_mut().is_some_and(|page| page.training.collect()) {
+            self.browser.scan(&self.folders.instruments);
+        }
         // A host may give less room than was asked for. Rounding to pixels should not count as that.
         let size = ui.available_size().max(SMALLEST_SIZE - Vec2::splat(2.0));
         ScrollArea::new([size.x > ui.available_width(), size.y > ui.available_height()]).show(ui, |ui| {
@@ -98,6 +99,14 @@ impl Editor {
         let spectrum = shared.handle.spectrum();
 
         self.show_header(ui, cut_top(&mut rect, 36.0), instrument, &meters, controls);
+        if let Some(page) = self.training.as_mut().filter(|page| page.is_shown) {
+            match page.show(ui, rect, &self.folders.instruments, controls) {
+                Some(Wish::Close) => self.training = None,
+                Some(Wish::OtherSource) => self.ask_for(Wanted::Recordings),
+                _ => {}
+            }
+            return;
+        }
         let recorded = instrument.map_or(0..=127, Instrument::key_range);
         keyboard::show(ui, cut_bottom(&mut rect, 76.0), recorded, meters.keys, controls);
         self.show_sidebar(ui, cut_left(&mut rect, 216.0), controls);
@@ -133,16 +142,10 @@ impl Editor {
     }
 
     fn show_sidebar(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut ParamEditor) {
-        if self.training.is_some() || self.learned.is_some() {
-            let card = cut_bottom(&mut rect, training_card::HEIGHT);
-            ui.painter().rect_filled(card, ROUNDING, PANEL);
-            theme::within(ui, card.shrink(10.0), |ui| {
-                if let Some(training) = &self.training {
-                    training_card::show_progress(ui, training);
-                }
-                self.learned.take_if(|learned| training_card::show_result(ui, learned, controls));
-            });
-        } else if ui.place(cut_bottom(&mut rect, 26.0), Button::new("New from recordings…")).clicked() {
+        if let Some(page) = &mut self.training {
+            page.is_shown |= ui.place(cut_bottom(&mut rect, 26.0), Button::new(page.reminder())).clicked();
+        }
+        if ui.place(cut_bottom(&mut rect, 26.0), Button::new("New from recordings…")).clicked() {
             self.ask_for(Wanted::Recordings);
         }
         if ui.place(cut_bottom(&mut rect, 26.0), Button::new("Open an instrument…")).clicked() {
@@ -168,24 +171,10 @@ impl Editor {
             (Some(Answer::Chosen(path)), Wanted::Tuning) => tuning::load(&path, controls),
             (Some(Answer::Chosen(path)), Wanted::Recordings) => {
                 controls.shared.clear_error();
-                self.training = Some(Training::start(
-                    path,
-                    self.folders.instruments.clone(),
-                    controls.shared.repaint.clone(),
-                ));
+                self.training = Some(TrainingPage::new(path, &controls.shared));
             }
             (None, _) if !is_dismissed => self.dialog = Some(dialog),
             _ => {}
         }
-    }
-
-    fn collect_training(&mut self, shared: &Shared) {
-        let Some(outcome) = self.training.as_ref().and_then(Training::take_outcome) else { return };
-        self.training = None;
-        match outcome {
-            Ok(learned) => self.learned = learned,
-            Err(cause) => shared.report(format!("No instrument was learned. {cause}")),
-        }
-        self.browser.scan(&self.folders.instruments);
     }
 }

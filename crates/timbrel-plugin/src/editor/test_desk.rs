@@ -241,7 +241,7 @@ impl Desk {
     }
 
     pub(super) fn wait_for_training(&mut self) {
-        while self.editor.training.is_some() {
+        while self.editor.training.as_ref().is_some_and(|page| page.training.is_at_work()) {
             std::thread::sleep(Duration::from_millis(100));
             self.frame(Vec::new());
         }

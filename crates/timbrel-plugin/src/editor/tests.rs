@@ -1,8 +1,6 @@
 //! Drives the editor with a mouse, finding things by the text that is painted.
 
-use std::f32::consts::TAU;
 use std::fs;
-use std::path::Path;
 
 use timbrel_engine::{Event, Param, Slot, factory};
 
@@ -12,27 +10,6 @@ use egui::{PointerButton, vec2};
 
 fn last_factory() -> timbrel_instrument::Instrument {
     timbrel_instrument::Instrument::from_bytes(factory::all().last().unwrap().bytes).unwrap()
-}
-
-/// Three plucked notes, a fifth and an octave apart.
-fn write_recordings(folder: &Path) {
-    fs::create_dir(folder).unwrap();
-    for (name, pitch_hz) in [("A3", 220.0), ("E4", 329.63), ("A4", 440.0)] {
-        let spec = hound::WavSpec {
-            channels: 1,
-            sample_rate: 44_100,
-            bits_per_sample: 32,
-            sample_format: hound::SampleFormat::Float,
-        };
-        let mut writer = hound::WavWriter::create(folder.join(format!("pluck_{name}.wav")), spec).unwrap();
-        for time_s in (0..44_100).map(|sample| sample as f32 / 44_100.0) {
-            let partial = |number: f32| {
-                (TAU * number * pitch_hz * time_s).sin() * (-3.0 * number * time_s).exp() / number
-            };
-            writer.write_sample(0.3 * (partial(1.0) + partial(2.0) + partial(3.0))).unwrap();
-        }
-        writer.finalize().unwrap();
-    }
 }
 
 #[test]
@@ -103,11 +80,11 @@ fn a_typed_path_counts_without_enter_and_a_new_try_clears_the_old_error() {
     assert!(desk.shows("a.tsv") && desk.shows("b.txt"));
     desk.click(&desk.home().display().to_string());
     desk.replace_text("~/nowhere");
-    desk.click("Learn from this folder");
+    desk.click("Read this folder");
     assert!(desk.shows("~/nowhere"), "nothing is learned from a path that does not exist");
     desk.click("~/nowhere");
     desk.replace_text(" '~/empty/' ");
-    desk.click("Learn from this folder");
+    desk.click("Read this folder");
     assert!(!desk.mentions("An old error"));
     desk.wait_for_training();
     assert!(desk.mentions(&format!("{}: nothing to learn from", desk.home().join("empty").display())));
@@ -262,41 +239,6 @@ fn the_pad_appears_with_articulations_and_moves_both() {
     desk.click_at(crossing);
     assert!((desk.value(Param::Articulation1) - down.value).abs() < 0.02);
     assert!((desk.value(Param::Articulation2) - across.value).abs() < 0.02);
-}
-
-#[test]
-fn training_from_a_folder_outlives_the_window_and_its_result_plays() {
-    let mut desk = Desk::new();
-    write_recordings(&desk.home().join("plucks"));
-    desk.click_each(&["New from recordings…", "plucks", "Learn from this folder"]);
-    desk.reopen();
-    desk.wait_for_training();
-    assert_eq!(desk.shared.slot(), Slot::PIANO);
-    desk.click("Play it");
-    assert_eq!(desk.shared.slot(), Slot::CUSTOM);
-    assert_eq!(desk.shared.instrument().unwrap().key_range(), 57..=69);
-    assert!(desk.shows("YOUR INSTRUMENTS"));
-}
-
-#[test]
-fn training_that_is_cancelled_or_fails_leaves_no_file() {
-    let mut desk = Desk::new();
-    fs::create_dir(desk.home().join("empty")).unwrap();
-    desk.click_each(&["New from recordings…", "empty", "Learn from this folder"]);
-    desk.wait_for_training();
-    assert!(desk.mentions("No instrument was learned."));
-
-    write_recordings(&desk.home().join("plucks"));
-    desk.click_each(&[
-        "Dismiss",
-        "New from recordings…",
-        "↑ Up",
-        "plucks",
-        "Learn from this folder",
-        "Cancel",
-    ]);
-    desk.wait_for_training();
-    assert!(desk.shows("New from recordings…") && !desk.shows("Dismiss") && !desk.shows("YOUR INSTRUMENTS"));
 }
 
 #[test]

@@ -28,8 +28,9 @@ pub(super) struct Draft {
     pub bytes: Option<u64>,
     pub percussion: Option<bool>,
     pub articulation: Option<Articulation>,
-    /// Whether the notes were made for their keys, which then need no checking.
-    pub has_exact_keys: bool,
+    /// Whether the notes are cycles that were played at their keys, which then need no checking.
+    pub is_oscillator: bool,
+    pub has_corrected_keys: bool,
 }
 
 impl Draft {

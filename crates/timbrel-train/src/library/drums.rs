@@ -4,6 +4,8 @@ use super::name::Name;
 
 /// General MIDI's drum keys, with the second level's additions.
 pub(super) const KEYS: std::ops::RangeInclusive<f32> = 27.0..=87.0;
+/// The bass drum, where drum pads begin.
+pub(super) const FIRST_KEY: u8 = 36;
 
 const HAT: &str = "hat hats hihat hihats hh";
 const TOM: &str = "tom toms";

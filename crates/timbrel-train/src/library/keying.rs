@@ -15,7 +15,7 @@ pub(super) fn assign(
     options: &ImportOptions,
     draft: &mut Draft,
 ) -> bool {
-    let keeps_keys = options.keep_keys || draft.has_exact_keys;
+    let keeps_keys = options.keep_keys || draft.is_oscillator;
     let mut readings = [Reading::new(Clue::Stated, notes), best_guess(notes)];
     let percussion = options
         .percussion
@@ -25,8 +25,11 @@ pub(super) fn assign(
         readings.iter_mut().for_each(|reading| reading.shift = 0.0);
     }
     key_releases(releases, &readings, draft);
-    let found =
-        if percussion { drum_keys(notes, draft) } else { pitched_keys(notes, readings, keeps_keys, draft) };
+    let found = if percussion {
+        drum_keys(notes, options.percussion.is_some(), draft)
+    } else {
+        pitched_keys(notes, readings, keeps_keys, draft)
+    };
     let mut found = found.into_iter();
     notes.retain_mut(|note| {
         let key = found.next().flatten().filter(|key| (0.0..=127.0).contains(key));
@@ -78,12 +81,21 @@ fn drum_key(note: &Heard) -> Option<f32> {
     stated.or_else(|| drums::key(name)).or_else(|| name.numbers.first().copied().filter(in_kit))
 }
 
-fn drum_keys(notes: &[Heard], draft: &mut Draft) -> Vec<Option<f32>> {
+/// In a kit that `is_asked_for`, sounds that name no drum take the free keys.
+fn drum_keys(notes: &[Heard], is_asked_for: bool, draft: &mut Draft) -> Vec<Option<f32>> {
     draft.remarks.push("Taken as a drum kit on General MIDI keys.".into());
     let any_key = |note: &Heard| {
         note.candidate.drum_key.or(note.candidate.key).or(note.candidate.name.notes.first().copied())
     };
-    notes.iter().map(|note| drum_key(note).or_else(|| any_key(note))).collect()
+    let mut keys: Vec<Option<f32>> =
+        notes.iter().map(|note| drum_key(note).or_else(|| any_key(note))).collect();
+    if is_asked_for && keys.contains(&None) {
+        let free: Vec<f32> =
+            (drums::FIRST_KEY..=127).map(f32::from).filter(|key| !keys.contains(&Some(*key))).collect();
+        keys.iter_mut().filter(|key| key.is_none()).zip(free).for_each(|(key, free)| *key = Some(free));
+        draft.remarks.push("Sounds that name no drum were put on the free keys from 36 up.".into());
+    }
+    keys
 }
 
 fn pitched_keys(
@@ -97,6 +109,7 @@ fn pitched_keys(
         guessed.labels.fill(None);
     }
     draft.remarks.extend([&stated, &guessed].into_iter().filter_map(Reading::remark));
+    draft.has_corrected_keys = stated.shift != 0.0 || guessed.shift != 0.0;
     let label = |index: usize| {
         [&stated, &guessed].iter().find_map(|reading| Some(reading.labels[index]? + reading.shift))
     };
@@ -135,6 +148,7 @@ fn pitched_keys(
             draft
                 .remarks
                 .push(format!("{file} is labelled {label} but sounds {sounding}, and was moved there."));
+            draft.has_corrected_keys = true;
             Some(heard)
         }
         (None, None) if only_noises => Some(note.pitch.strongest_key.clamp(21.0, 108.0)),

@@ -91,9 +91,13 @@ pub struct Library {
     pub variants: Vec<String>,
     /// Those of `variants` that the notes come from.
     pub chosen_variants: Vec<String>,
+    /// Whether any note is on another key than its label gave. `remarks` says which.
+    pub has_corrected_keys: bool,
     /// What sounds when a key is let go, each with its key and velocity.
     #[allow(dead_code)]
     pub(crate) releases: Vec<Recording>,
+    /// Whether the notes are cycles, whose spectrum moves with the pitch.
+    pub(crate) is_oscillator: bool,
     /// What `g0` does, where the source says.
     pub(crate) articulation: Option<Articulation>,
     /// The faults come first in `set_aside`.
@@ -133,7 +137,9 @@ impl Library {
             sustained: options.sustained,
             variants: draft.variants,
             chosen_variants: draft.chosen,
+            has_corrected_keys: draft.has_corrected_keys,
             releases,
+            is_oscillator: draft.is_oscillator,
             articulation: draft.articulation,
             fault_count,
         })

@@ -222,6 +222,15 @@ mod tests {
     }
 
     #[test]
+    fn a_negative_gain_takes_from_the_attack() {
+        let start = |gain: f32| {
+            let json = format!(r#"{{"freqs": [500, 500], "decays": [1, 0.1], "gains": [[1, {gain}]]}}"#);
+            strike(&json).unwrap().cut(0..100).peak()
+        };
+        assert!(start(-1.0) < 0.1 && start(1.0) > 0.85, "{} {}", start(-1.0), start(1.0));
+    }
+
+    #[test]
     fn a_fault_is_named() {
         for (from, to, message) in [
             ("\"freqs\"", "\"hertz\"", "missing field `freqs`"),

@@ -70,7 +70,7 @@ pub(super) fn play(draft: &mut Draft) {
         }
         stops.push(Stop { name: (index + 1).to_string(), value });
     }
-    (draft.has_exact_keys, draft.percussion) = (true, Some(false));
+    (draft.is_oscillator, draft.percussion) = (true, Some(false));
     draft.articulation = (count > 1).then(|| Articulation { name: "Wave".into(), stops });
     draft.remarks.push(match all.len() {
         1 => "Taken as a single cycle, and played as an oscillator would.".into(),

@@ -5,6 +5,7 @@ mod flaws;
 mod listing;
 mod page;
 mod picture;
+mod portrait;
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -17,6 +18,8 @@ use crate::library::{Library, Recording, SetAside};
 use crate::score::{self, Scores};
 use crate::{Error, audio::Audio, cancel};
 pub use flaws::Flaw;
+#[doc(hidden)]
+pub use portrait::Portrait;
 
 /// What was used, what was set aside and why, and how near the instrument is to its recordings.
 ///

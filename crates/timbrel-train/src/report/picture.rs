@@ -5,10 +5,10 @@ use crate::score::RATE_HZ;
 use crate::score::measures::{aligned, levelled};
 use crate::spectrogram::{Spectrogram, decibels};
 
-const HEIGHT: usize = 256;
+pub(super) const HEIGHT: usize = 256;
 const LOWEST_HZ: f32 = 40.0;
 const HIGHEST_HZ: f32 = 16_000.0;
-const RANGE_DB: f32 = 80.0;
+pub(super) const RANGE_DB: f32 = 80.0;
 const LONGEST_S: f32 = 2.5;
 /// From silence to the loudest, with lightness rising steadily.
 const COLOURS: [[f32; 3]; 5] = [
@@ -31,7 +31,12 @@ impl Pair {
         let duration_s = real.duration_s().min(LONGEST_S);
         let length = (duration_s * RATE_HZ as f32) as usize;
         let size = if duration_s < 0.6 { 1024 } else { 2048 };
-        let [real, rebuilt] = [real, rebuilt].map(|audio| rows_db(&levelled(&audio, length), size));
+        let [real, rebuilt] = [real, rebuilt].map(|audio| {
+            let mut frames = Spectrogram::new(&levelled(&audio, length).channels, length, size).frames;
+            // The last windows hang over the cut, which would show as a click.
+            frames.truncate(frames.len().saturating_sub(3).max(1));
+            rows_db(&frames, size)
+        });
         let top_db = real.iter().flatten().copied().fold(f32::MIN, f32::max);
         Ok(Self { pngs: [encode(&real, top_db)?, encode(&rebuilt, top_db)?], duration_s })
     }
@@ -48,10 +53,7 @@ fn warp(hz: f32) -> f32 {
 }
 
 /// The top row first. Each shows the strongest of its bins, so that thin partials stay visible.
-fn rows_db(audio: &Audio, size: usize) -> Vec<Vec<f32>> {
-    let mut frames = Spectrogram::new(&audio.channels, audio.frames(), size).frames;
-    // The last windows hang over the cut, which would show as a click.
-    frames.truncate(frames.len().saturating_sub(3).max(1));
+pub(super) fn rows_db(frames: &[Vec<f32>], size: usize) -> Vec<Vec<f32>> {
     let heights: Vec<f32> =
         (0..=size / 2).map(|bin| height_of((bin * RATE_HZ as usize) as f32 / size as f32)).collect();
     let first_bin = |row: usize| heights.partition_point(|&height| height < row as f32 / HEIGHT as f32);

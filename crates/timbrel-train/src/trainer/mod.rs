@@ -54,6 +54,9 @@ pub fn train(
     options: &TrainOptions,
     progress: &(dyn Fn(Progress) -> bool + Sync),
 ) -> Result<Trained, Error> {
+    if library.notes.is_empty() {
+        return Err(Error::invalid(&library.source, "every note was left out"));
+    }
     limits::check(library, &options.about)?;
     let job = Job { seed: options.seed, store: Store::new(options.work_dir.as_deref())?, progress };
     let (analysis, set_aside) = analysis::analyse(library, &job)?;

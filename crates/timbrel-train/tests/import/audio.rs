@@ -137,3 +137,67 @@ fn resampling_keeps_what_fits_and_removes_what_does_not() {
     let alias = sine(11_200.0, 48_000).resampled(22_050);
     assert!(alias.channels[0][200..4000].iter().all(|sample| sample.abs() < 10f32.powf(-85.0 / 20.0)));
 }
+
+/// A mono AIFF at 22,050 Hz. Its sizes are right unless they are given.
+fn aiff(
+    bits: u8,
+    compression: &str,
+    frames: u32,
+    [offset, block]: [u32; 2],
+    data: &[u8],
+    size: Option<u32>,
+) -> Vec<u8> {
+    let rate = [0x40, 0x0d, 0xac, 0x44, 0, 0, 0, 0, 0, 0];
+    let format =
+        [&[0, 1], frames.to_be_bytes().as_slice(), &[0, bits], &rate, compression.as_bytes()].concat();
+    let sound =
+        [[offset, block].map(u32::to_be_bytes).as_flattened(), &vec![9; offset as usize], data].concat();
+    let sizes =
+        [size.unwrap_or(sound.len() as u32 + 60), format.len() as u32, size.unwrap_or(sound.len() as u32)];
+    let [all, format_size, sound_size] = sizes.map(u32::to_be_bytes);
+    // The name's chunk lacks the byte that should pad it.
+    let head = [
+        b"FORM".as_slice(),
+        &all,
+        if compression.is_empty() { b"AIFF" } else { b"AIFC" },
+        b"NAME\0\0\0\x01x",
+    ];
+    [&head.concat(), b"COMM".as_slice(), &format_size, &format, b"SSND", &sound_size, &sound].concat()
+}
+
+#[test]
+fn reads_an_aiff_of_any_byte_order_alignment_and_stated_size() {
+    let (studio, sound) = (Studio::new(), &tone(60.0)[..1000]);
+    let words = || sound.iter().map(|sample| (sample * 2f32.powi(31)) as i32);
+    let big =
+        |bytes: usize| words().flat_map(|word| word.to_be_bytes()[..bytes].to_vec()).collect::<Vec<u8>>();
+    let little: Vec<u8> = words().flat_map(|word| word.to_le_bytes()[1..].to_vec()).collect();
+    let floats: Vec<u8> = sound.iter().flat_map(|sample| sample.to_be_bytes()).collect();
+    for (kind, bytes, frames) in [
+        ("little-endian", aiff(24, "sowt", 1000, [0, 0], &little, None), 1000),
+        ("floats", aiff(32, "FL32", 1000, [0, 0], &floats, None), 1000),
+        ("20 bits", aiff(20, "NONE", 1000, [0, 0], &big(3), None), 1000),
+        ("in blocks", aiff(16, "", 1000, [458, 512], &[big(2), vec![0; 48]].concat(), None), 1000),
+        ("cut short", aiff(16, "", 1000, [0, 0], &big(2), None)[..1065].to_vec(), 501),
+        ("too large", aiff(16, "", 4000, [0, 0], &big(2), Some(u32::MAX)), 1000),
+        ("too small", aiff(16, "", 1000, [0, 0], &big(2), Some(2000)), 1000),
+        ("never closed", aiff(16, "", 0, [0, 0], &big(2), Some(0)), 1000),
+    ] {
+        let audio = read(&studio.write("a.aif", bytes)).unwrap();
+        assert_eq!((audio.rate_hz, audio.frames()), (RATE_HZ, frames), "{kind}");
+        assert!(largest_difference(&audio.channels[0], sound) < 1e-4, "{kind}");
+    }
+}
+
+#[test]
+fn an_aiff_keeps_its_loop_in_markers() {
+    let data: Vec<u8> =
+        held(57.04, &[(1.0, 1.0)])[..5000].iter().flat_map(|x| ((x * 3e4) as i16).to_be_bytes()).collect();
+    let markers = b"MARK\0\0\0\x16\0\x02\0\x07\0\0\x0f\xa0\x02in\0\0\x08\0\0\x13\x88\x02to\0";
+    let instrument = b"INST\0\0\0\x14\x39\0\0\x7f\0\x7f\0\0\0\x01\0\x07\0\x08\0\0\0\0\0\0";
+    let studio = Studio::new();
+    studio
+        .write("a.aif", [&aiff(16, "", 5000, [0, 0], &data, None), markers.as_slice(), instrument].concat());
+    let played = studio.open("a.aif").notes[0].load().unwrap().mono();
+    assert!(largest_difference(&played[90_000..91_000], &played[4000..5000]) < 1e-6);
+}

@@ -176,3 +176,30 @@ fn a_folder_follows_its_own_list_or_sfz() {
 fn an_empty_folder_says_what_it_lacks() {
     assert!(Studio::new().refusal("").contains("no WAV, AIFF"));
 }
+
+#[test]
+fn releases_go_with_their_articulation() {
+    let studio = Studio::new();
+    studio.record_tones(&[("sus/c4.wav", 60), ("pizz/c4.wav", 60)]);
+    let names = ["sus/c4_rel.wav", "pizz/c4_rel.wav", "Releases/e4.wav", "rel7.wav"];
+    (0..).zip(names).for_each(|(seed, name)| _ = studio.record(name, &noise_hit(seed)));
+    let library = studio.open("");
+    assert!(keys(&library) == [60] && remarks(&library, "kept apart from the notes: 2."), "{library}");
+    assert!(
+        reason(&library, "pizz/c4_rel.wav").contains("another")
+            && reason(&library, "rel7.wav").contains("without a key")
+    );
+}
+
+#[test]
+fn a_closed_format_is_named_with_the_way_round() {
+    let studio = Studio::new();
+    for (name, format) in
+        [("Harp.NKI", "Kontakt"), ("harp.exs", "EXS24"), ("harp.dslibrary", "unpack"), ("a.m4a", "AAC")]
+    {
+        studio.write(name, "closed");
+        assert!(studio.refusal(name).contains(format) && studio.refusal("").contains(format), "{name}");
+    }
+    studio.record_tones(&[("c4.wav", 60)]);
+    assert_eq!(studio.open("").faults().count(), 1, "only the recording is missed");
+}

@@ -2,9 +2,13 @@
 
 mod audio;
 mod cancelling;
+mod decent;
 mod folders;
+mod keys;
+mod loops;
 mod note_lists;
 mod recordings;
 mod scores;
 mod sfz;
+mod soundfonts;
 mod studio;

@@ -106,18 +106,30 @@ fn a_damaged_list_or_sfz_gives_an_error_or_notes_in_range() {
     let (studio, mut random) = (studio(), fastrand::Rng::with_seed(3));
     let sfz = "#define $K 60\n<group> hivel=90 /* a */ <region> key=$K sample=été.wav offset=9 end=9000 // b\n#include \"x\"";
     for (name, text) in [("notes.csv", PLAIN), ("notes.sfz", sfz)] {
-        for _ in 0..150 {
-            match Library::open(
-                &studio.write(name, damaged(text.as_bytes(), &mut random)),
-                &Default::default(),
-            ) {
-                Ok(library) => assert!(library.notes.iter().all(|note| {
-                    (0.0..=127.0).contains(&note.key)
-                        && (1.0..=127.0).contains(&note.velocity)
-                        && note.load().is_ok()
-                })),
-                Err(error) => assert!(error.to_string().contains(name), "{error}"),
-            }
-        }
+        survives_damage(&studio, name, 150, || damaged(text.as_bytes(), &mut random));
     }
+}
+
+#[test]
+fn releases_are_kept_apart_from_the_notes() {
+    let studio = studio();
+    studio.record("off.wav", &noise_hit(1));
+    studio.write("notes.csv", "file,key,trigger\nsub/b.wav,63,\noff.wav,63,Release\nsub/b.wav,63,pedal\n");
+    let library = studio.open("notes.csv");
+    assert!(keys(&library) == [63] && remarks(&library, "Release samples, kept apart from the notes: 1."));
+    assert!(reason(&library, "b.wav").contains("line 4 of the list: the trigger `pedal`"));
+}
+
+#[test]
+fn too_many_notes_are_refused_before_any_work() {
+    let studio = Studio::new();
+    studio.record_tones(&[("low.wav", 28), ("high.wav", 100)]);
+    let row = |index: u8| {
+        let (file, key) = [("low.wav", 28), ("high.wav", 100)][usize::from(index % 2)];
+        format!("{file},{key},{},{},{}\n", 20 + 20 * (index % 6), index / 6 % 2, f32::from(index / 12) / 5.0)
+    };
+    studio.write("notes.csv", format!("file,key,velocity,g0,g1\n{}", (0..72).map(row).collect::<String>()));
+    let refusal =
+        timbrel_train::train(&studio.open("notes.csv"), &Default::default(), &|_| panic!("work began"));
+    assert!(refusal.unwrap_err().to_string().contains("make 5256 notes, and the limit is 4096"));
 }

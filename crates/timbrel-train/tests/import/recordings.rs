@@ -109,3 +109,39 @@ fn a_noise_is_learned_with_a_remark_that_it_has_no_pitch() {
     let is_remarked = |name| studio.open(name).remarks.iter().any(|remark| remark.starts_with("No pitch"));
     assert!(is_remarked("hiss.wav") && !is_remarked("tone.wav"));
 }
+
+#[test]
+fn a_project_gives_a_note_for_each_resonator_or_the_one_that_is_named() {
+    let studio = Studio::new();
+    let [low, high, hammer] =
+        [440, 660, 0].map(|hz| format!(r#"{{"freqs": [{hz}], "decays": [0.2], "gains": [[1]]}}"#));
+    let by_name = format!(
+        r#"{{"resonators": {{"bar": {low}, "glass": {high}, "hammer": {hammer}}}, "interactors": {{}}}}"#
+    );
+    let in_pairs = format!(
+        r#"{{"resonators": [{{"key": "bar", "value": {low}}}, {{"key": "glass", "value": {high}}}]}}"#
+    );
+    for project in [&by_name, &in_pairs] {
+        studio.write("set.json", project);
+        assert_eq!(
+            (keys(&studio.open("set.json")), studio.open("set.json").faults().count()),
+            (vec![69, 76], 0)
+        );
+        assert_eq!(keys(&studio.open_variant("set.json", "Glass").unwrap()), [76]);
+    }
+    let crowd: Vec<String> = (0..257).map(|number| format!("\"{number}\": {low}")).collect();
+    studio.write("set.json", format!("{{\"resonators\": {{{}}}}}", crowd.join(",")));
+    assert!(studio.refusal("set.json").contains("256 resonators"));
+    let mut random = fastrand::Rng::with_seed(8);
+    survives_damage(&studio, "set.json", 150, || damaged(by_name.as_bytes(), &mut random));
+}
+
+#[test]
+fn a_compressed_note_is_a_source() {
+    let studio = Studio::new();
+    let bytes = timbrel_dsp::codec::encode(&[tone(62.0)], RATE_HZ, 9).unwrap();
+    studio.write("notes/take.thc", &bytes);
+    assert!(keys(&studio.open("notes")) == [62] && keys(&studio.open("notes/take.thc")) == [62]);
+    studio.write("cut.thc", &bytes[..bytes.len() / 2]);
+    assert!(studio.refusal("cut.thc").contains("damaged or cut short"));
+}

@@ -79,3 +79,17 @@ fn endless_expansion_is_refused() {
     studio.write("huge.sfz", format!("#define $A aaaaaaaa\n{}", "#define $A $A$A\n".repeat(60)));
     assert!(studio.refusal("huge.sfz").contains("64 MB"));
 }
+
+#[test]
+fn the_default_path_is_a_prefix_or_a_folder_and_amplitude_counts() {
+    let studio = Studio::new();
+    studio.record_tones(&[("samples/bar_1.wav", 60), ("samples/2.wav", 64)]);
+    studio.write(
+        "a.sfz",
+        "<control> default_path=samples/bar_ <global> global_amplitude=50 <region> sample=1.wav key=60 amplitude=40\n\
+         <control> default_path=samples <region> sample=2.wav key=64",
+    );
+    let library = studio.open("a.sfz");
+    assert_eq!(keys(&library), [60, 64]);
+    assert!(largest_difference(&library.notes[0].load().unwrap().mono(), &scaled(&tone(60.0), 0.2)) < 1e-3);
+}

@@ -28,6 +28,22 @@ pub(crate) fn tone(key: f32) -> Vec<f32> {
     struck(key, &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0].map(|number| (number, 1.0 / number)))
 }
 
+/// Steady partials, each a ratio to the key's pitch and an amplitude.
+pub(crate) fn held(key: f32, partials: &[(f32, f32)]) -> Vec<f32> {
+    samples(0.8, |t| {
+        partials.iter().map(|(ratio, level)| 0.15 * level * (TAU * hz(key) * ratio * t).sin()).sum()
+    })
+}
+
+pub(crate) fn level_db(sound: &[f32]) -> f32 {
+    10.0 * (sound.iter().map(|sample| sample * sample).sum::<f32>() / sound.len() as f32).log10()
+}
+
+/// A RIFF chunk.
+pub(crate) fn chunk(id: &str, content: &[u8]) -> Vec<u8> {
+    [id.as_bytes(), &(content.len() as u32).to_le_bytes(), content, &[0][..content.len() % 2]].concat()
+}
+
 pub(crate) fn noise_hit(seed: u64) -> Vec<f32> {
     let mut random = fastrand::Rng::with_seed(seed);
     samples(0.4, |t| (random.f32() - 0.5) * (-12.0 * t).exp())
@@ -112,6 +128,33 @@ pub(crate) fn velocities(library: &Library) -> Vec<i32> {
 
 pub(crate) fn reason<'a>(library: &'a Library, file: &str) -> &'a str {
     &library.set_aside.iter().find(|aside| aside.path.ends_with(file)).expect(file).reason
+}
+
+pub(crate) fn remarks(library: &Library, words: &str) -> bool {
+    library.remarks.iter().any(|remark| remark.contains(words))
+}
+
+/// Damages a source again and again. It must give an error that names it, or notes that can be learned from.
+pub(crate) fn survives_damage(
+    studio: &Studio,
+    name: &str,
+    rounds: usize,
+    mut damage: impl FnMut() -> Vec<u8>,
+) {
+    let mut survivors = 0;
+    for _ in 0..rounds {
+        match Library::open(&studio.write(name, damage()), &Default::default()) {
+            Ok(library) => {
+                survivors += 1;
+                for note in &library.notes {
+                    assert!((0.0..=127.0).contains(&note.key) && (1.0..=127.0).contains(&note.velocity));
+                    assert!(note.load().unwrap().channels.concat().iter().all(|sample| sample.is_finite()));
+                }
+            }
+            Err(error) => assert!(error.to_string().contains(name), "{error}"),
+        }
+    }
+    assert!(survivors > 0, "the damage never reached past the first checks");
 }
 
 /// `bytes` with a few of them changed, most often near the start, and sometimes cut short.

@@ -1,5 +1,7 @@
 //! What the whole library says about the kind of instrument, and where each key's partials lie.
 
+use std::collections::BTreeSet;
+
 use timbrel_dsp::partials::Stretch;
 use timbrel_dsp::synth::{PARTIALS, db_to_power, hz_to_pitch, pitch_to_hz};
 use timbrel_instrument::{Kind, Partials};
@@ -15,6 +17,7 @@ const DECAYING_FALL_DB: f32 = 3.5;
 const SHORTEST_SUSTAINED_S: f32 = 0.15;
 /// With more of its power than this between the harmonics of its keys, an instrument has a 16-foot stop.
 const LEAST_UNDERTONE_SHARE: f32 = 0.01;
+const FEWEST_ORGAN_KEYS: usize = 6;
 /// Fainter peaks than these say nothing of a series.
 const JUDGED_PEAKS: usize = 96;
 /// Below this a string is as good as harmonic.
@@ -24,6 +27,8 @@ const TUNING_KEY: f32 = 66.0;
 
 pub(in crate::trainer) struct Layout {
     pub kind: Kind,
+    /// Whether it may have resonances that stay put from key to key.
+    pub has_body: bool,
     series: Series,
     /// Whether the series starts an octave under the key.
     has_undertones: bool,
@@ -66,7 +71,10 @@ impl Layout {
             Series::Modal(Slots::new(notes(), kind == Kind::Percussion))
         };
         let peaks_db = notes().map(|(key, survey)| (key, survey.peak_db)).collect();
-        (Self { kind, series, has_undertones, peaks_db }, keys)
+        // From a few keys, the trainer would take an organ's ranks for formants.
+        let is_small_organ = has_undertones && keys.iter().collect::<BTreeSet<_>>().len() < FEWEST_ORGAN_KEYS;
+        let has_body = harmonic && !library.is_oscillator && !is_small_organ;
+        (Self { kind, has_body, series, has_undertones, peaks_db }, keys)
     }
 
     pub(crate) fn is_harmonic(&self) -> bool {

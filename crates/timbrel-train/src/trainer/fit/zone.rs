@@ -41,8 +41,7 @@ impl<'a> ZonePlan<'a> {
         report: impl Fn(usize) -> Result<(), Error>,
     ) -> Result<Self, Error> {
         report(0)?;
-        let body =
-            if layout.is_harmonic() { body::fit(takes, layout.kind, among_others) } else { Body::FLAT };
+        let body = if layout.has_body { body::fit(takes, layout.kind, among_others) } else { Body::FLAT };
         report(1)?;
         let source = Source::new(layout, takes, &body);
         report(2)?;

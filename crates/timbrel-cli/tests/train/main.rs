@@ -1,5 +1,7 @@
 //! `timbrel train` and `timbrel score`, run as a user runs them.
 
+mod sources;
+
 use std::f32::consts::TAU;
 use std::path::Path;
 use std::process::{Command, Output};
