@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use timbrel_dsp::effects::{Room, SympatheticStrings};
-use timbrel_dsp::synth::{Body, Frame, Life, Mixer, Moment, PARTIALS, Series, Tone};
+use timbrel_dsp::synth::{Body, Frame, Handling, Life, Mixer, Moment, Series, Tone};
 use timbrel_engine::{Event, Handle, Settings};
 
 const RATE_HZ: f32 = 48_000.0;
@@ -19,11 +19,7 @@ fn synthesis(criterion: &mut Criterion) {
         pitch: 36.0,
         levels: &Frame::flat(-50.0),
         body: &Body::FLAT,
-        gain: 1.0,
-        natural: 1.0,
-        width: 0.5,
-        pan: 0.0,
-        partial_limit: PARTIALS,
+        handling: &Handling::default(),
     };
     criterion.bench_function("128 partials into the spectrum", |bench| {
         bench.iter(|| tone.add_frame(black_box(&moment), mixer.spectrum()));

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, DVector};
 use timbrel_dsp::synth::{
-    Body, Frame, Life, Mixer, Moment, PARTIALS, Series, Tone, db_to_power, pitch_to_hz,
+    Body, Frame, Handling, HopSpectrum, Life, Mixer, Moment, Series, Tone, db_to_power, pitch_to_hz,
 };
 
 const RATES_HZ: [f32; 5] = [22_050.0, 44_100.0, 48_000.0, 96_000.0, 192_000.0];
@@ -37,16 +37,11 @@ impl Setup {
         let mut mixer = Mixer::new(self.rate_hz);
         let hop_s = mixer.hop_s();
         let mut tone = Tone::new(Series::stretched(self.stiffness), &self.life, hop_s, self.seed);
-        let moment = |time_s| Moment {
-            time_s,
-            pitch: self.pitch,
-            levels: &self.levels,
-            body: &Body::FLAT,
-            gain: gain_at(time_s),
-            natural: 1.0,
-            width: 0.5,
-            pan: 0.0,
-            partial_limit: PARTIALS,
+        let mut add_frame = |time_s: f32, spectrum: &mut HopSpectrum| {
+            let handling = &Handling { gain: gain_at(time_s), ..Handling::default() };
+            let moment =
+                Moment { time_s, pitch: self.pitch, levels: &self.levels, body: &Body::FLAT, handling };
+            tone.add_frame(&moment, spectrum);
         };
         let [mut left, mut right] = [0; 2].map(|_| vec![0.0; (length_s * self.rate_hz) as usize]);
         let mut time_s = None;
@@ -54,14 +49,14 @@ impl Setup {
             if mixer.samples_left() == 0 {
                 if let Some(time_s) = &mut time_s {
                     *time_s += hop_s;
-                    tone.add_frame(&moment(*time_s), mixer.spectrum());
+                    add_frame(*time_s, mixer.spectrum());
                 }
                 mixer.begin_hop();
             }
             if sample == self.start {
                 mixer.start_notes(self.seed, 0.002, |at_s, spectrum| {
                     time_s = Some(at_s);
-                    tone.add_frame(&moment(at_s), spectrum);
+                    add_frame(at_s, spectrum);
                 });
             }
             mixer.read(&mut left[sample..=sample], &mut right[sample..=sample]);

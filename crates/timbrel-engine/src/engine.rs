@@ -162,7 +162,7 @@ impl Engine {
             let count = self.mixer.samples_left().min(length - done);
             let (left, right) = (&mut left[done..][..count], &mut right[done..][..count]);
             self.mixer.read(left, right);
-            limited |= self.output.process(left, right);
+            limited |= self.output.process(left, right, self.mixer.sent(count));
             self.position += count as u64;
             self.work_ahead(count);
             done += count;
@@ -225,7 +225,7 @@ impl Engine {
 
     /// Whether every note and tail has ended.
     pub fn is_silent(&self) -> bool {
-        self.keyboard.voices.count() == 0 && self.now_s() >= self.quiet_from_s && self.output.is_silent()
+        self.keyboard.is_silent() && self.now_s() >= self.quiet_from_s && self.output.is_silent()
     }
 
     /// Gets ready for the first message of a song, whose instruments load when they first play.
@@ -266,18 +266,20 @@ impl Engine {
         self.await_instruments();
         self.is_under_way = true;
         self.advance_voices(usize::MAX);
+        self.keyboard.add_accompaniment(&mut self.mixer);
         self.mixer.begin_hop();
 
         let now_s = self.now_s();
         let end_s = now_s + f64::from(hop_s);
-        let Keyboard { voices, controls, .. } = &mut self.keyboard;
-        if voices.count() > 0 {
+        if !self.keyboard.is_silent() {
             self.quiet_from_s = end_s + AFTERMATH_S;
         }
+        let Keyboard { voices, controls, .. } = &mut self.keyboard;
         voices.plan_hop(controls, end_s + f64::from(hop_s));
         self.handle.meters.show_voices(voices.count(), voices.held_keys());
         self.handle.meters.show_spectrum_if_watched(|| voices.spectrum());
         if now_s < self.hush_until_s && voices.are_all_fading() {
+            self.keyboard.hush();
             self.output.hush();
         }
         self.handle.meters.channels.set(self.keyboard.sounding_channels());
@@ -355,7 +357,7 @@ impl Engine {
 
     fn take_new_rack(&mut self) {
         if let Some(rack) = self.handle.depot.take_new_rack() {
-            self.keyboard.change_rack(rack);
+            self.keyboard.change_rack(rack, self.now_s());
             self.worker.notify();
         }
     }

@@ -1,6 +1,6 @@
 //! From the mixed notes to the host: sympathetic strings, the room, the gain and the limiter.
 
-use timbrel_dsp::effects::{Limiter, Ramp, Room, SympatheticStrings, peak};
+use timbrel_dsp::effects::{Limiter, Ramp, Room, SympatheticStrings, WILDEST_SAMPLE, peak};
 use timbrel_dsp::synth::pitch_to_hz;
 
 use crate::play::Keyboard;
@@ -8,8 +8,6 @@ use crate::{Param, Settings};
 
 /// The free strings are those of this key and the eleven above it.
 const LOWEST_STRING: u8 = 36;
-/// No instrument comes near this. A damaged one must not leave a NaN circling in the room.
-const WILDEST_SAMPLE: f32 = 1e4;
 
 pub(crate) struct Output {
     strings: SympatheticStrings,
@@ -58,15 +56,15 @@ impl Output {
         self.limiter.foresee(peak(left).max(peak(right)).min(WILDEST_SAMPLE) * self.gain.highest());
     }
 
-    /// Tells whether the limiter worked.
-    pub(crate) fn process(&mut self, left: &mut [f32], right: &mut [f32]) -> bool {
+    /// `sent` is what goes to the room whatever its amount. Tells whether the limiter worked.
+    pub(crate) fn process(&mut self, left: &mut [f32], right: &mut [f32], sent: Option<[&[f32]; 2]>) -> bool {
         for channel in [&mut *left, &mut *right] {
             channel
                 .iter_mut()
                 .for_each(|sample| *sample = if sample.abs() < WILDEST_SAMPLE { *sample } else { 0.0 });
         }
         self.strings.process(left, right);
-        self.room.process(left, right);
+        self.room.process_with(left, right, sent);
         self.gain.apply([left, right]);
         self.limiter.process(left, right)
     }

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Names and credits. None of it changes the sound.
+use crate::{Dampers, Transition};
+
+/// Names and credits, and what recordings of single notes cannot show.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -15,6 +17,10 @@ pub struct About {
     pub credits: String,
     /// What `articulation1` and `articulation2` do, where they do anything.
     pub articulations: [Option<Articulation>; 2],
+    /// For training, `None` leaves it to the trainer. An instrument of format version 1 or 2 has none.
+    pub transition: Option<Transition>,
+    /// Likewise.
+    pub dampers: Option<Dampers>,
 }
 
 /// One continuous control of the sound, such as the vowel.

@@ -8,6 +8,7 @@ mod atomic;
 mod container;
 #[doc(hidden)]
 pub mod labels;
+mod manner;
 mod model;
 mod network;
 mod onnx;
@@ -17,12 +18,14 @@ mod validate;
 use std::path::{Path, PathBuf};
 
 pub use about::{About, Articulation, Stop};
+pub use manner::{Dampers, Transition};
 pub use model::Kind;
 pub use network::NETWORK_INPUTS;
 // For Timbrel's other crates.
 #[doc(hidden)]
 pub use {
     atomic::write_atomically,
+    manner::{EndNoise, Manner},
     model::{CODE_LENGTH, Key, Layer, Model, Partials, Zone},
     network::{Dense, network_input},
 };
@@ -64,14 +67,18 @@ pub struct Instrument {
 
 impl Instrument {
     /// Packs a trained network, rounding its weights to 8 bits. `recordings_bytes` is the size of what it
-    /// was trained on.
+    /// was trained on. What `about` says of transitions and dampers overrules the model.
     #[doc(hidden)]
     pub fn new(
         about: About,
-        model: Model,
+        mut model: Model,
         layers: &[Dense],
         recordings_bytes: u64,
     ) -> Result<Self, FormatError> {
+        if let Some(manner) = &mut model.manner {
+            manner.transition = about.transition.unwrap_or(manner.transition);
+            manner.dampers = about.dampers.unwrap_or(manner.dampers);
+        }
         let header = container::Header { about, recordings_bytes, model };
         Self::from_bytes(&container::pack(header, &onnx::encode(layers))?)
     }

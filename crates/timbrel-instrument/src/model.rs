@@ -5,6 +5,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use timbrel_dsp::synth::{Beat, Body, Frame, Life, NOISE_BANDS, Series, Texture};
 
+use crate::Manner;
+
 /// How many learned numbers tell the network one note from another.
 pub const CODE_LENGTH: usize = 24;
 
@@ -65,6 +67,8 @@ pub struct Model {
     pub zones: Vec<Zone>,
     /// Notes that were not recorded share that of one that was.
     pub textures: Vec<Texture>,
+    /// Without one, each note is played by itself, as before format version 3.
+    pub manner: Option<Manner>,
 }
 
 impl Model {

@@ -1,8 +1,8 @@
 //! The rules that let the audio thread trust a model without checking it again.
 
-use timbrel_dsp::synth::{Beat, Body, NOISE_BANDS, PARTIALS, Texture};
+use timbrel_dsp::synth::{Beat, Body, NOISE_BANDS, PARTIALS, Stray, Texture};
 
-use crate::{Key, Kind, Model, Partials, Zone};
+use crate::{EndNoise, Key, Kind, Model, Partials, Zone};
 
 const MAX_STOPS: usize = 16;
 /// Bounds the time and memory that loading takes.
@@ -38,10 +38,28 @@ pub(crate) fn model(model: &Model) -> Verdict {
         "a note's texture is missing",
     )?;
     model.textures.iter().try_for_each(texture)?;
+    model
+        .manner
+        .iter()
+        .flat_map(|own| [&own.key_noises, &own.damper_noises])
+        .try_for_each(|list| end_noises(list))?;
     model.zones.iter().try_for_each(|each| zone(each, model.kind))
 }
 
+fn end_noises(noises: &[EndNoise]) -> Verdict {
+    let fits = |noise: &EndNoise| {
+        (noise.bands_db.len(), noise.course_db.len()) == (NOISE_BANDS, EndNoise::FRAMES)
+            && noise.bands_db.iter().chain(&noise.course_db).all(|&db| db <= 0)
+    };
+    require(noises.len() <= EndNoise::MOST && noises.iter().all(fits), "a release noise is out of range")
+}
+
 fn texture(texture: &Texture) -> Verdict {
+    let stray_fits = |stray: &Stray| {
+        Stray::PLACES.contains(&stray.place)
+            && stray.gain_db <= Stray::MOST_GAIN_DB
+            && stray.fall_db_per_s <= Stray::FASTEST_DB_PER_S
+    };
     let fits = |values: &[f32], most: f32| {
         values.len() <= PARTIALS && values.iter().all(|value| value.abs() <= most)
     };
@@ -56,7 +74,9 @@ fn texture(texture: &Texture) -> Verdict {
         && fits(&texture.ripple_db, Texture::DEEPEST_RIPPLE_DB)
         && fits(&texture.glide_semitones, Texture::WIDEST_GLIDE)
         && (0.0..=Texture::WIDEST_VARIATION_DB).contains(&texture.variation_db)
-        && texture.parting_turns.abs() <= 0.5;
+        && texture.parting_turns.abs() <= 0.5
+        && texture.strays.len() <= Stray::MOST
+        && texture.strays.iter().all(stray_fits);
     require(in_range, "a texture is out of range")
 }
 

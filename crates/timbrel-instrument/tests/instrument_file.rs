@@ -2,14 +2,15 @@
 
 use std::io::Write;
 
-use timbrel_dsp::synth::{Beat, Body, Life, NOISE_BANDS, Texture};
+use timbrel_dsp::synth::{Beat, Body, Life, NOISE_BANDS, Stray, Texture};
 use timbrel_instrument::{
-    About, Dense, FormatError, Instrument, Key, Kind, Layer, MAX_FILE_BYTES, Model, NETWORK_INPUTS, Partials,
-    Zone, write_atomically,
+    About, Dampers, Dense, EndNoise, FormatError, Instrument, Key, Kind, Layer, MAX_FILE_BYTES, Manner,
+    Model, NETWORK_INPUTS, Partials, Transition, Zone, write_atomically,
 };
 
 const VERSION_1: &[u8] = include_bytes!("fixtures/version-1.timbrel");
 const VERSION_2: &[u8] = include_bytes!("fixtures/version-2.timbrel");
+const VERSION_3: &[u8] = include_bytes!("fixtures/version-3.timbrel");
 
 fn plain_model() -> Model {
     let key = |number| Key {
@@ -30,11 +31,12 @@ fn plain_model() -> Model {
         stops: [vec![0.0], vec![0.0]],
         zones: vec![zone],
         textures: Vec::new(),
+        manner: None,
     }
 }
 
 /// Every number is one that the file holds exactly.
-fn model() -> Model {
+fn textured_model() -> Model {
     let mut model = plain_model();
     model.textures.push(Texture {
         phases_turns: vec![0.25, -0.5],
@@ -48,6 +50,7 @@ fn model() -> Model {
         ripple_db: vec![0.0, -2.5, 6.0],
         glide_semitones: vec![12.0, 0.5],
         variation_db: 1.5,
+        strays: Vec::new(),
     });
     let key = &mut model.zones[0].keys[1];
     (key.layers[0].texture, key.beats) =
@@ -55,12 +58,26 @@ fn model() -> Model {
     model
 }
 
+fn model() -> Model {
+    let mut model = textured_model();
+    model.textures[0].strays.push(Stray { place: 20.4375, gain_db: -7.0, fall_db_per_s: 3.0 });
+    let noise =
+        |key| EndNoise { key, bands_db: vec![-50; NOISE_BANDS], course_db: vec![-3; EndNoise::FRAMES] };
+    let (key_noises, damper_noises) = (vec![noise(40), noise(80)], vec![noise(60)]);
+    model.manner =
+        Some(Manner { transition: Transition::Bow, dampers: Dampers::Pedal, key_noises, damper_noises });
+    model
+}
+
 fn instrument(model: Model) -> Result<Instrument, FormatError> {
+    described(About::default(), model)
+}
+
+fn described(mut about: About, model: Model) -> Result<Instrument, FormatError> {
     let dense = |inputs: usize, outputs: usize| Dense {
         weights: (0..inputs * outputs).map(|index| (index % 7) as f32 / 10.0 - 0.3).collect(),
         biases: vec![-20.0; outputs],
     };
-    let mut about = About::default();
     about.name = "Célesta \"琴\"".into();
     Instrument::new(about, model, &[dense(NETWORK_INPUTS, 4), dense(4, 2 + NOISE_BANDS)], 1234)
 }
@@ -73,13 +90,23 @@ fn with_checksum(mut bytes: Vec<u8>) -> Vec<u8> {
 
 #[test]
 fn every_version_opens_whole() {
-    for (bytes, model) in [(VERSION_1, plain_model()), (VERSION_2, model())] {
+    for (bytes, model) in [(VERSION_1, plain_model()), (VERSION_2, textured_model()), (VERSION_3, model())] {
         let (stored, fresh) = (Instrument::from_bytes(bytes).unwrap(), instrument(model.clone()).unwrap());
         assert_eq!((stored.model(), fresh.model()), (&model, &model));
         assert_eq!((stored.about(), stored.network()), (fresh.about(), fresh.network()));
         assert_eq!((stored.recordings_bytes(), stored.key_range()), (1234, 60..=61));
         assert_eq!(stored.model().zones[0].body().gains_db[100], -25.0);
     }
+}
+
+#[test]
+fn the_description_overrules_the_manner() {
+    let mut about = About::default();
+    about.transition = Some(Transition::Slide);
+    let instrument = described(about, model()).unwrap();
+    assert_eq!(instrument.model().manner.as_ref().unwrap().transition, Transition::Slide);
+    let about = instrument.about();
+    assert_eq!((about.transition, about.dampers), (Some(Transition::Slide), Some(Dampers::Pedal)));
 }
 
 #[test]
@@ -96,19 +123,19 @@ fn a_saved_instrument_opens_and_a_bad_file_is_named() {
 
 #[test]
 fn every_cut_and_every_changed_byte_is_refused() {
-    for position in 0..VERSION_2.len() {
-        let mut changed = VERSION_2.to_vec();
+    for position in 0..VERSION_3.len() {
+        let mut changed = VERSION_3.to_vec();
         changed[position] ^= 0x10;
         assert!(Instrument::from_bytes(&changed).is_err(), "byte {position}");
-        assert!(Instrument::from_bytes(&VERSION_2[..position]).is_err(), "cut at {position}");
+        assert!(Instrument::from_bytes(&VERSION_3[..position]).is_err(), "cut at {position}");
     }
 }
 
 #[test]
 fn newer_and_oversized_files_say_so() {
-    let mut bytes = VERSION_2.to_vec();
-    bytes[8] = 3;
-    assert!(matches!(Instrument::from_bytes(&bytes), Err(FormatError::NewerVersion(3))));
+    let mut bytes = VERSION_3.to_vec();
+    bytes[8] = 4;
+    assert!(matches!(Instrument::from_bytes(&bytes), Err(FormatError::NewerVersion(4))));
     bytes.resize(MAX_FILE_BYTES + 1, 0);
     assert!(matches!(Instrument::from_bytes(&bytes), Err(FormatError::TooLarge)));
 }
@@ -118,9 +145,9 @@ fn damage_behind_a_right_checksum_is_refused_or_changes_only_weights() {
     let mut random = fastrand::Rng::with_seed(11);
     let mut refused = 0;
     for _ in 0..4000 {
-        let mut bytes = VERSION_2.to_vec();
+        let mut bytes = VERSION_3.to_vec();
         for _ in 0..random.usize(1..4) {
-            bytes[random.usize(12..VERSION_2.len())] = random.u8(..);
+            bytes[random.usize(12..VERSION_3.len())] = random.u8(..);
         }
         match Instrument::from_bytes(&with_checksum(bytes)) {
             Ok(opened) => assert_eq!(opened.model(), &model()),
@@ -132,7 +159,11 @@ fn damage_behind_a_right_checksum_is_refused_or_changes_only_weights() {
 
 #[test]
 fn models_that_could_not_be_played_are_refused() {
-    let faults: [fn(&mut Model); 17] = [
+    let faults: [fn(&mut Model); 21] = [
+        |model| model.textures[0].strays[0].place = 127.0,
+        |model| model.textures[0].strays[0].gain_db = 60.0,
+        |model| model.manner.as_mut().unwrap().key_noises[0].bands_db[3] = 40,
+        |model| model.manner.as_mut().unwrap().damper_noises[0].course_db.clear(),
         |model| model.textures.clear(),
         |model| model.textures[0].skirt_coherence = 2.0,
         |model| model.textures[0].balances_db[0] = 40.0,

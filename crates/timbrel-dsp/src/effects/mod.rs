@@ -19,6 +19,9 @@ use crate::simd::vectorised;
 /// Samples worked on at a time. No feedback delay is shorter, so the loops over a chunk vectorise.
 const CHUNK: usize = 128;
 
+/// No instrument comes near this. A damaged one must not leave a NaN circling in the room.
+pub const WILDEST_SAMPLE: f32 = 1e4;
+
 /// The largest magnitude in a signal. Magnitudes order as their bits do, and integer maxima vectorise.
 pub fn peak(samples: &[f32]) -> f32 {
     vectorised(

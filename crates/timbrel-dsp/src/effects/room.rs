@@ -79,12 +79,17 @@ impl Room {
 
     /// Adds the room's answer to the signal.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+        self.process_with(left, right, None);
+    }
+
+    /// Also adds its answer to `sent`, whatever the amount.
+    pub fn process_with(&mut self, left: &mut [f32], right: &mut [f32], sent: Option<[&[f32]; 2]>) {
         if self.is_silent() {
             let network = &mut self.wet.resonator;
             network.tail_send.finish();
             network.lines.iter_mut().for_each(|line| line.feedback.finish());
         }
-        self.wet.process(left, right);
+        self.wet.process(left, right, sent);
     }
 
     /// Fades the tail out quickly.

@@ -14,6 +14,8 @@ const BLUR_S: f32 = 1.0 / 48_000.0;
 const LOWEST_HZ: f32 = 30.0;
 
 /// An octave of undamped bass strings. Between them their harmonics meet the partials of every higher note.
+///
+/// They answer the instruments of format versions 1 and 2. Later ones have a [`Sympathy`](crate::synth::Sympathy).
 pub struct SympatheticStrings {
     wet: Wet<Strings>,
     rate_hz: f32,
@@ -73,7 +75,7 @@ impl SympatheticStrings {
         if self.is_silent() {
             self.wet.resonator.feedback.finish();
         }
-        self.wet.process(left, right);
+        self.wet.process(left, right, None);
     }
 
     /// Fades the ringing out quickly.

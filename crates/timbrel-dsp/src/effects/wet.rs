@@ -1,4 +1,4 @@
-use super::{CHUNK, Ramp, peak};
+use super::{CHUNK, Ramp, WILDEST_SAMPLE, peak};
 
 /// -130 dB. A tail is dropped here, long before its numbers become denormal and slow.
 const SILENCE: f32 = 3e-7;
@@ -44,19 +44,21 @@ impl<R: Resonator> Wet<R> {
         self.send.finish();
     }
 
-    pub(super) fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+    /// The resonator also gets `sent`, which is as long as the signal.
+    pub(super) fn process(&mut self, left: &mut [f32], right: &mut [f32], sent: Option<[&[f32]; 2]>) {
         let mut done = 0;
         while done < left.len() {
             // A hush ends on its exact sample, wherever the block does.
             let count = (left.len() - done).min(CHUNK).min(self.level.samples_to_go().unwrap_or(CHUNK));
-            self.process_chunk(&mut left[done..][..count], &mut right[done..][..count]);
+            let sent = sent.map(|sent| sent.map(|channel| channel.get(done..).unwrap_or_default()));
+            self.process_chunk(&mut left[done..][..count], &mut right[done..][..count], sent);
             done += count;
         }
     }
 
-    fn process_chunk(&mut self, left: &mut [f32], right: &mut [f32]) {
+    fn process_chunk(&mut self, left: &mut [f32], right: &mut [f32], sent: Option<[&[f32]; 2]>) {
         let count = left.len();
-        let is_fed = !self.send.rests_at(0.0) && (peak(left) > 0.0 || peak(right) > 0.0);
+        let is_fed = sent.is_some() || !self.send.rests_at(0.0) && (peak(left) > 0.0 || peak(right) > 0.0);
         if !is_fed && self.is_silent() {
             return self.send.skip(count);
         }
@@ -65,6 +67,11 @@ impl<R: Resonator> Wet<R> {
         wet_left.copy_from_slice(left);
         wet_right.copy_from_slice(right);
         self.send.apply([wet_left, wet_right]);
+        for (wet, sent) in [&mut *wet_left, &mut *wet_right].into_iter().zip(sent.into_iter().flatten()) {
+            wet.iter_mut()
+                .zip(sent)
+                .for_each(|(wet, sent)| *wet += if sent.abs() < WILDEST_SAMPLE { *sent } else { 0.0 });
+        }
         self.resonator.ring(wet_left, wet_right);
         self.level.apply([wet_left, wet_right]);
 

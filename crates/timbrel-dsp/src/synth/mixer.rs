@@ -7,7 +7,7 @@ use rustfft::{Fft, FftPlanner};
 
 use super::math::{cos_sin, power_to_db};
 use super::noise::NoiseBins;
-use super::spectrum::{HopSpectrum, blackman_harris};
+use super::spectrum::{Bus, HopSpectrum, blackman_harris};
 use crate::simd::vectorised;
 
 const NOMINAL_HOP_S: f32 = 0.0055;
@@ -31,6 +31,9 @@ pub struct Mixer {
     transform: Transform,
     /// The current hop, then what the latest frames leave to the next.
     output: [Vec<f32>; 2],
+    /// The same for the send, and the hops for which that holds anything.
+    sent: [Vec<f32>; 2],
+    sent_hops: u8,
 }
 
 impl Mixer {
@@ -47,6 +50,8 @@ impl Mixer {
             rise: vec![1.0; 2 * hop],
             transform: Transform::new(hop, noise_bins),
             output: [vec![0.0; 2 * hop], vec![0.0; 2 * hop]],
+            sent: [vec![0.0; 2 * hop], vec![0.0; 2 * hop]],
+            sent_hops: 0,
         };
         mixer.reset();
         mixer
@@ -55,12 +60,14 @@ impl Mixer {
     /// Returns to the state of a new mixer.
     pub fn reset(&mut self) {
         for spectrum in [&mut self.spectrum, &mut self.onset_spectrum] {
-            spectrum.clear();
-            spectrum.noise.seed(&mut fastrand::Rng::with_seed(0));
+            for (bus, seed) in [(&mut spectrum.dry, 0), (&mut spectrum.send, 1)] {
+                bus.clear();
+                bus.noise.seed(&mut fastrand::Rng::with_seed(seed));
+            }
             spectrum.floor_db = FAINTEST_DB;
         }
-        self.output.iter_mut().for_each(|channel| channel.fill(0.0));
-        self.position = self.hop;
+        self.output.iter_mut().chain(&mut self.sent).for_each(|channel| channel.fill(0.0));
+        (self.position, self.sent_hops) = (self.hop, 0);
     }
 
     /// The time between frames: a power of two of samples, near 5.5 ms.
@@ -83,17 +90,13 @@ impl Mixer {
     }
 
     pub fn begin_hop(&mut self) {
-        for channel in &mut self.output {
-            channel.copy_within(self.hop.., 0);
-            channel[self.hop..].fill(0.0);
-        }
         self.position = 0;
-        self.spectrum.floor_db = (power_to_db(self.spectrum.power) - MASKED_DB).max(FAINTEST_DB);
-        if self.spectrum.power > 0.0 {
-            self.transform.run(&mut self.spectrum);
-            for (channel, frame) in self.output.iter_mut().zip(&self.transform.frames) {
-                channel.iter_mut().zip(frame).for_each(|(sum, sample)| *sum += sample);
-            }
+        self.spectrum.floor_db = (power_to_db(self.spectrum.dry.power) - MASKED_DB).max(FAINTEST_DB);
+        self.transform.overlap(&mut self.spectrum.dry, &mut self.output);
+        // A frame reaches over two hops, and a third clears it away.
+        self.sent_hops = if self.spectrum.send.power > 0.0 { 3 } else { self.sent_hops.saturating_sub(1) };
+        if self.sent_hops > 0 {
+            self.transform.overlap(&mut self.spectrum.send, &mut self.sent);
         }
     }
 
@@ -106,6 +109,12 @@ impl Mixer {
         self.position += count;
     }
 
+    /// The send's samples beside the `count` that were read last, unless it is silent.
+    pub fn sent(&self, count: usize) -> Option<[&[f32]; 2]> {
+        let read = self.position.checked_sub(count)?..self.position;
+        (self.sent_hops > 0).then(|| self.sent.each_ref().map(|channel| &channel[read.clone()]))
+    }
+
     /// The samples of each channel that have not been read, to which later frames and notes will still add.
     pub fn pending(&self) -> [&[f32]; 2] {
         self.output.each_ref().map(|channel| &channel[self.position..])
@@ -116,7 +125,7 @@ impl Mixer {
     pub fn start_notes(&mut self, seed: u64, rise_s: f32, mut add_frame: impl FnMut(f32, &mut HopSpectrum)) {
         let mut random = fastrand::Rng::with_seed(seed);
         for spectrum in [&mut self.spectrum, &mut self.onset_spectrum] {
-            spectrum.noise.seed(&mut random);
+            spectrum.dry.noise.seed(&mut random);
         }
         self.draw_rise(rise_s);
         self.onset_spectrum.floor_db = self.spectrum.floor_db;
@@ -137,7 +146,11 @@ impl Mixer {
     }
 
     fn add_onset_frame(&mut self, centre: usize) {
-        self.transform.run(&mut self.onset_spectrum);
+        // The room does without a note's first milliseconds.
+        if self.onset_spectrum.send.power > 0.0 {
+            self.onset_spectrum.send.clear();
+        }
+        self.transform.run(&mut self.onset_spectrum.dry);
         for (channel, frame) in self.output.iter_mut().zip(&self.transform.frames) {
             let samples = frame[self.hop - centre + self.position..].iter().zip(&self.rise);
             channel[self.position..]
@@ -176,8 +189,23 @@ impl Transform {
         }
     }
 
+    /// Moves `output` on by a hop, and adds the frame of `bus`.
+    fn overlap(&mut self, bus: &mut Bus, output: &mut [Vec<f32>; 2]) {
+        for channel in output.iter_mut() {
+            let hop = channel.len() / 2;
+            channel.copy_within(hop.., 0);
+            channel[hop..].fill(0.0);
+        }
+        if bus.power > 0.0 {
+            self.run(bus);
+            for (channel, frame) in output.iter_mut().zip(&self.frames) {
+                channel.iter_mut().zip(frame).for_each(|(sum, sample)| *sum += sample);
+            }
+        }
+    }
+
     /// Turns a spectrum into `frames`, and leaves it empty.
-    fn run(&mut self, spectrum: &mut HopSpectrum) {
+    fn run(&mut self, spectrum: &mut Bus) {
         vectorised(
             #[inline(always)]
             || {

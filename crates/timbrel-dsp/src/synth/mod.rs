@@ -4,6 +4,7 @@
 
 mod body;
 mod frame;
+mod handling;
 mod life;
 mod loudness;
 mod math;
@@ -11,10 +12,13 @@ mod mixer;
 mod noise;
 mod performance;
 mod placement;
+mod player;
 mod ripple;
 mod series;
 mod skirts;
 mod spectrum;
+mod strays;
+mod sympathy;
 mod texture;
 mod tone;
 
@@ -22,13 +26,17 @@ pub use body::Body;
 pub use frame::{
     FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, PARTIALS, SILENT_DB, frame_at, noise_band_at, noise_band_hz,
 };
+pub use handling::{Handling, Phrasing};
 pub use life::Life;
 pub use loudness::LoudnessWeights;
 pub use math::{db_to_power, hz_to_pitch, nearest, pitch_to_hz, power_to_db};
 pub use mixer::Mixer;
-pub use performance::risen;
+pub use performance::{Momentum, risen};
+pub use player::{Course, Player};
 pub use ripple::{RIPPLE_POINTS, RIPPLE_STEP_HZ};
 pub use series::Series;
 pub use spectrum::{HopSpectrum, blackman_harris};
+pub use strays::Stray;
+pub use sympathy::Sympathy;
 pub use texture::{Beat, Texture};
 pub use tone::{Moment, Tone};

@@ -69,6 +69,14 @@ pub fn risen(time_s: f32) -> f32 {
     (time_s / SHIMMER_RISE_S).min(1.0)
 }
 
+/// What a note hands on to one that is slurred from it.
+#[derive(Clone, Copy, Default)]
+pub struct Momentum {
+    /// Since the start of the slur's first note.
+    pub(super) age_s: f32,
+    pub(super) vibrato_turns: f32,
+}
+
 /// One note's draw from a [`Life`].
 pub(super) struct Performance {
     life: Life,
@@ -78,7 +86,7 @@ pub(super) struct Performance {
     later_random: Rng,
     /// This many beats are a recording's. Until the rest are drawn, their speeds are in Hz.
     learned_count: usize,
-    vibrato_turns: f32,
+    pub vibrato_turns: f32,
     /// Drift, jitter, the vibrato's depth and rate, and the level common to all partials.
     wanders: [Wander; 5],
     common_level: f32,
@@ -184,7 +192,7 @@ impl Performance {
     }
 
     /// Takes one step and returns how far the pitch is off, in cents.
-    pub(super) fn step_pitch(&mut self, time_s: f32) -> f32 {
+    pub(super) fn step_pitch(&mut self, time_s: f32, vibrato_gain: f32) -> f32 {
         let Self { life, step_s, .. } = *self;
         if life.beats {
             return 0.0;
@@ -194,7 +202,7 @@ impl Performance {
             wrap(self.vibrato_turns + life.vibrato_hz * (1.0 + 0.05 * rate.step(1.0, step_s)) * step_s);
         let swing =
             std::f32::consts::SQRT_2 * cos_sin(self.vibrato_turns).1 * (1.0 + 0.15 * depth.step(0.7, step_s));
-        let vibrato = swing * (time_s / life.vibrato_rise_s.max(0.05)).min(1.0);
+        let vibrato = vibrato_gain * swing * (time_s / life.vibrato_rise_s.max(0.05)).min(1.0);
         self.common_level = life.tremolo.sqrt() * vibrato
             + (1.0 - life.tremolo).sqrt() * level.step(life.shimmer_hz[0], step_s);
         life.vibrato_cents * vibrato

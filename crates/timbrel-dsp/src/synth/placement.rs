@@ -16,6 +16,16 @@ const EAR_DELAY_S: f32 = 0.0005;
 /// How often the lead of a mono recording's pulse swings from side to side along its partials.
 const SWINGS_PER_OCTAVE: f32 = 0.7;
 
+/// Left and right, which together keep the power.
+#[inline(always)]
+pub(super) fn pan_gains(pan: f32) -> [f32; 2] {
+    if pan == 0.0 {
+        return [1.0; 2];
+    }
+    let (right, left) = ((1.0 + pan) * FRAC_PI_4).sin_cos();
+    [SQRT_2 * left, SQRT_2 * right]
+}
+
 pub(super) struct Placement {
     /// From -1 to 1: how each partial's phase parts between the channels.
     spreads: [f32; PARTIALS],
@@ -99,8 +109,7 @@ impl Placement {
     /// The two channels together keep each partial's power.
     #[inline(always)]
     fn balance(&mut self, amount: f32, pan: f32) {
-        let (right, left) = ((1.0 + pan) * FRAC_PI_4).sin_cos();
-        self.pan_gains = if pan == 0.0 { [1.0; 2] } else { [SQRT_2 * left, SQRT_2 * right] };
+        self.pan_gains = pan_gains(pan);
         self.parting = cos_sin(amount * self.parting_turns / 2.0);
         // A note that is fully to one side would lose the partials that lean to the other.
         let (octaves_per_db, [left, right]) = (amount * (1.0 - pan.abs()) * LOG2_10 / 20.0, self.pan_gains);

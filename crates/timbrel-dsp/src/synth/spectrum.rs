@@ -5,9 +5,13 @@ use std::sync::LazyLock;
 
 use realfft::num_complex::Complex32;
 
-use super::frame::PARTIALS;
-use super::math::nearest;
+use super::frame::NOISE_BANDS;
+use super::handling::Handling;
+use super::math::{db_to_power, nearest, sum};
 use super::noise::Noise;
+use super::placement::pan_gains;
+use super::ripple::Ripple;
+use crate::simd::vectorised;
 
 /// Bins under the window's main lobe. Its side lobes are 92 dB down and left out.
 const LOBE_BINS: usize = 8;
@@ -45,30 +49,26 @@ pub(super) fn both_sides(left: [f32; 2], right: [f32; 2]) -> [[f32; 2]; 2] {
 
 /// What all notes contribute to one frame.
 pub struct HopSpectrum {
-    /// The spectrum of left + i right, so that one FFT gives both. 0 Hz is in the middle.
-    pub(super) bins: Vec<Complex32>,
-    lobes: &'static [Lobe; LOBE_STEPS],
-    steps_per_hz: f32,
+    pub(super) dry: Bus,
+    /// What notes send to the room, beside the share of the whole mix that it gets anyway.
+    pub(super) send: Bus,
     top_hz: f32,
-    pub(super) noise: Noise,
     /// Anything weaker than this is masked by the mix or too faint to matter.
     pub(super) floor_db: f32,
-    pub(super) power: f32,
 }
 
 impl HopSpectrum {
     pub(super) fn new(rate_hz: f32, size: usize) -> Self {
         let bin_hz = rate_hz / size as f32;
-        let top_hz = (rate_hz / 2.0 - LOBE_BINS as f32 * bin_hz).min(20_500.0);
-        Self {
+        let bus = || Bus {
             bins: vec![Complex32::ZERO; size],
             lobes: &LOBES,
             steps_per_hz: LOBE_STEPS as f32 / bin_hz,
-            top_hz,
             noise: Noise::SILENT,
-            floor_db: f32::MIN,
             power: 0.0,
-        }
+        };
+        let top_hz = (rate_hz / 2.0 - LOBE_BINS as f32 * bin_hz).min(20_500.0);
+        Self { dry: bus(), send: bus(), top_hz, floor_db: f32::MIN }
     }
 
     /// The highest frequency that can sound.
@@ -76,21 +76,61 @@ impl HopSpectrum {
         self.top_hz
     }
 
-    /// Adds each sinusoid that has any power, given [`both_sides`] of its phasors at the frame's centre.
+    /// Adds noise that belongs to no tone, at the gain and place of `handling`.
+    pub fn add_noise(&mut self, levels_db: &[f32; NOISE_BANDS], handling: &Handling) {
+        vectorised(
+            #[inline(always)]
+            || self.add_rippled_noise(levels_db, None, pan_gains(handling.pan), handling),
+        );
+    }
+
     #[inline(always)]
-    pub(super) fn add_partials(
+    pub(super) fn add_rippled_noise(
+        &mut self,
+        levels_db: &[f32; NOISE_BANDS],
+        ripple: Option<&Ripple>,
+        gains: [f32; 2],
+        &Handling { gain, width, send, .. }: &Handling,
+    ) {
+        let mut powers = *levels_db;
+        powers.iter_mut().for_each(|band| *band = gain * gain * db_to_power(*band));
+        self.dry.noise.add(&powers, ripple, gains, width);
+        self.dry.power += sum(&powers);
+        if send > 0.0 {
+            self.send.noise.add(&powers, None, gains.map(|gain| send * gain), width);
+            self.send.power += send * send * sum(&powers);
+        }
+    }
+}
+
+/// One stereo signal in one frame.
+pub(super) struct Bus {
+    /// The spectrum of left + i right, so that one FFT gives both. 0 Hz is in the middle.
+    pub bins: Vec<Complex32>,
+    lobes: &'static [Lobe; LOBE_STEPS],
+    steps_per_hz: f32,
+    pub noise: Noise,
+    pub power: f32,
+}
+
+impl Bus {
+    /// Adds `gain` times each sinusoid that has any strength, given [`both_sides`] of its phasors at the frame's
+    /// centre.
+    #[inline(always)]
+    pub(super) fn add_partials<const MOST: usize>(
         &mut self,
         fundamental_hz: f32,
-        ratios: &[f32; PARTIALS],
-        powers: &[f32],
-        phasors: &[[[f32; 2]; 2]; PARTIALS],
+        ratios: &[f32; MOST],
+        strengths: &[f32],
+        phasors: &[[[f32; 2]; 2]; MOST],
+        gain: f32,
     ) {
-        let (bins, lobes, count) = (&mut self.bins[..], self.lobes, powers.len().min(PARTIALS));
+        let (bins, lobes, count) = (&mut self.bins[..], self.lobes, strengths.len().min(MOST));
         let (middle, fundamental_steps) = (bins.len() / 2, fundamental_hz * self.steps_per_hz);
-        let mut positions = [0; PARTIALS];
+        let mut positions = [0; MOST];
         for index in 0..count {
             let position = nearest(ratios[index] * fundamental_steps - 0.5) as u32;
-            positions[index] = if powers[index] > 0.0 { position } else { u32::MAX };
+            positions[index] = if strengths[index] > 0.0 { position } else { u32::MAX };
         }
         // Neighbours write to overlapping bins, and the processor would wait for one before it starts the next.
         for first in 0..LOBE_BINS {
@@ -98,7 +138,8 @@ impl HopSpectrum {
                 let (bin, step) =
                     (positions[index] as usize / LOBE_STEPS, positions[index] as usize % LOBE_STEPS);
                 if bin + LOBE_BINS <= middle {
-                    let [positive, negative] = phasors[index];
+                    let [[a, b], [c, d]] = phasors[index];
+                    let (positive, negative) = ([gain * a, gain * b], [gain * c, gain * d]);
                     add_lobe(&mut bins[middle + bin + 1 - LOBE_BINS / 2..], &lobes[step], positive);
                     add_lobe(
                         &mut bins[middle - bin - LOBE_BINS / 2..],

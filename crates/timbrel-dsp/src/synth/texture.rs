@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::strays::Stray;
+
 /// The fine texture of one note. Each list goes by partial, may stop short, and may be empty.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Texture {
@@ -28,6 +30,8 @@ pub struct Texture {
     pub glide_semitones: Vec<f32>,
     /// The standard deviation of a partial's level from one note to the next.
     pub variation_db: f32,
+    /// Not by partial: what a heavy string has between its harmonics.
+    pub strays: Vec<Stray>,
 }
 
 impl Texture {

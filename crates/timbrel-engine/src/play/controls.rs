@@ -47,7 +47,6 @@ pub(super) struct Playing {
     pub pan: f32,
     pub brightness: f32,
     /// From 0 to 1: how much more of the note goes to the room, by CC91.
-    #[expect(dead_code, reason = "the mixer has no send yet")]
     pub room_send: f32,
     /// Whether the breath says the same as the velocity.
     is_doubled: bool,

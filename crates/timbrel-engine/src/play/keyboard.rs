@@ -2,12 +2,19 @@
 
 use std::sync::Arc;
 
-use timbrel_instrument::Kind;
+use timbrel_dsp::synth::{Handling, Mixer};
+use timbrel_instrument::{Dampers, Kind};
 
 use super::controls::{Controls, Mode};
-use super::drums::{chokes_hi_hat, is_hi_hat, recorded_drum};
+use super::drums::recorded_drum;
+use super::free_strings::FreeStrings;
+use super::joining::HAND_OVER_S;
 use super::motion::Glide;
-use super::voice::{Stroke, Voice};
+use super::pedal_noise::PedalNoise;
+use super::phrase::Entry;
+use super::stroke::Stroke;
+use super::targets;
+use super::voice::Voice;
 use super::voices::Voices;
 use crate::depot::{Lease, Rack};
 use crate::event::{CHANNELS, NoteName};
@@ -15,12 +22,9 @@ use crate::{Event, Notes, Param, Settings};
 
 /// As fast as a note can end without a click.
 const CHOKE_S: f32 = 0.015;
-/// One note giving way to the next, in mono playing or under a closing hi-hat.
-const HAND_OVER_S: f32 = 0.04;
-/// An earlier stroke of a key fades under the attack of the next.
-const RESTRIKE_S: f32 = 0.12;
 const MOST_KEYS_DOWN: usize = 256;
 
+const SUSTAIN: u8 = 64;
 const SOSTENUTO: u8 = 66;
 const ALL_SOUND_OFF: u8 = 120;
 /// The mode messages after this one end notes too.
@@ -34,6 +38,18 @@ struct Press {
     semitones: f32,
 }
 
+/// What a part remembers of its latest notes.
+#[derive(Clone, Copy)]
+pub(super) struct Past {
+    /// Where a glide starts.
+    pitch: Option<f32>,
+    pub released_s: f64,
+}
+
+impl Past {
+    const NONE: Self = Self { pitch: None, released_s: f64::NEG_INFINITY };
+}
+
 pub(crate) struct Keyboard {
     pub controls: Controls,
     pub voices: Voices,
@@ -42,30 +58,63 @@ pub(crate) struct Keyboard {
     stand_in: Arc<Lease>,
     /// Oldest first. Mono playing returns to them.
     keys_down: Vec<Press>,
-    /// For each part, where a glide starts.
-    last_pitches: [Option<f32>; CHANNELS],
+    pub(super) parts: [Past; CHANNELS],
+    free_strings: FreeStrings,
+    pedal_noise: PedalNoise,
 }
 
 impl Keyboard {
     pub(crate) fn new(settings: Settings, hop_s: f32, rack: Arc<Rack>, stand_in: Arc<Lease>) -> Self {
         let (controls, voices) = (Controls::new(settings), Voices::new(hop_s));
         let keys_down = Vec::with_capacity(MOST_KEYS_DOWN);
-        Self { controls, voices, rack, stand_in, keys_down, last_pitches: [None; CHANNELS] }
+        let (free_strings, pedal_noise) = (FreeStrings::new(hop_s), PedalNoise::default());
+        Self {
+            controls,
+            voices,
+            rack,
+            stand_in,
+            keys_down,
+            parts: [Past::NONE; CHANNELS],
+            free_strings,
+            pedal_noise,
+        }
     }
 
     pub(crate) fn reset(&mut self, seed: u64) {
         self.forget_playing();
         self.voices.reset(seed);
+        self.hush();
+    }
+
+    /// Ends what sounds beside the voices.
+    pub(crate) fn hush(&mut self) {
+        self.free_strings.reset();
+        self.pedal_noise = PedalNoise::default();
+    }
+
+    pub(crate) fn is_silent(&self) -> bool {
+        self.voices.count() == 0 && self.free_strings.is_silent() && self.pedal_noise.is_silent()
+    }
+
+    /// Adds what sounds beside the voices, once they have added their frames.
+    pub(crate) fn add_accompaniment(&mut self, mixer: &mut Mixer) {
+        let (controls, tuning) = (&self.controls, &self.rack.tuning);
+        let pitch = |&Press { name, semitones, .. }: &Press| {
+            Some((name.channel, controls.pitch(tuning, name.channel, name.key)? + semitones))
+        };
+        let keys_down = self.keys_down.iter().filter_map(pitch);
+        self.free_strings.add_frames(&self.voices.sounding, keys_down, controls, mixer.spectrum());
+        self.pedal_noise.add_frame(mixer.hop_s(), mixer.spectrum());
     }
 
     fn forget_playing(&mut self) {
         self.controls.reset();
         self.keys_down.clear();
-        self.last_pitches = [None; CHANNELS];
+        self.parts = [Past::NONE; CHANNELS];
     }
 
     /// Takes up a new rack. Held notes that a stand-in began are played again on the instrument that they were meant for.
-    pub(crate) fn change_rack(&mut self, rack: Arc<Rack>) {
+    pub(crate) fn change_rack(&mut self, rack: Arc<Rack>, now_s: f64) {
         self.rack = rack;
         for index in 0..self.keys_down.len() {
             let press @ Press { name, .. } = self.keys_down[index];
@@ -79,7 +128,7 @@ impl Keyboard {
                 }
             }
             if is_replaced {
-                self.play(press);
+                self.play(press, now_s);
             }
         }
     }
@@ -88,10 +137,10 @@ impl Keyboard {
     pub(crate) fn handle(&mut self, event: Event, now_s: f64) {
         match event {
             Event::NoteOn { channel, key, id, velocity } => {
-                self.press(Press { name: NoteName { channel, key, id }, velocity, semitones: 0.0 });
+                self.press(Press { name: NoteName { channel, key, id }, velocity, semitones: 0.0 }, now_s);
             }
             Event::TunedNoteOn { channel, key, id, velocity, semitones } => {
-                self.press(Press { name: NoteName { channel, key, id }, velocity, semitones });
+                self.press(Press { name: NoteName { channel, key, id }, velocity, semitones }, now_s);
             }
             Event::NoteOff(notes) => self.release(|_, name| notes.contains(name), now_s),
             Event::Choke(notes) => self.choke(|_, name| notes.contains(name)),
@@ -141,17 +190,35 @@ impl Keyboard {
             ALL_NOTES_OFF.. => self.release(is_reached, now_s),
             _ => {}
         }
+        let damping_before = self.controls.pedal_damping(channel);
         self.controls.control(channel.into(), number, value);
+        if number == SUSTAIN {
+            self.move_pedal(channel, damping_before - self.controls.pedal_damping(channel));
+        }
         self.update_dampers(now_s);
     }
 
-    fn press(&mut self, press: Press) {
+    fn move_pedal(&mut self, channel: u8, lift: f32) {
+        let manner = self.rack.lease(self.controls.slot(channel)).and_then(|lease| lease.manner());
+        if lift != 0.0 && manner.is_some_and(|manner| manner.dampers == Dampers::Pedal) {
+            let (playing, settings) = (
+                self.controls.playing(channel, None, &self.controls.variation(channel)),
+                self.controls.settings_of(channel),
+            );
+            let handling = targets::channel_handling(&playing, &settings);
+            let gain =
+                handling.gain * playing.expression.powi(2) * handling.noise * settings.get(Param::Action);
+            self.pedal_noise.stir(lift, Handling { gain, ..handling });
+        }
+    }
+
+    fn press(&mut self, press: Press, now_s: f64) {
         self.keys_down.retain(|other| other.name != press.name);
         if self.keys_down.len() == MOST_KEYS_DOWN {
             self.keys_down.remove(0);
         }
         self.keys_down.push(press);
-        self.play(press);
+        self.play(press, now_s);
     }
 
     fn release(&mut self, is_meant: impl Fn(&Controls, NoteName) -> bool, now_s: f64) {
@@ -166,11 +233,12 @@ impl Keyboard {
         for part in (0..CHANNELS).filter(|part| mono_parts >> part & 1 == 1) {
             let latest = self.keys_down.iter().rfind(|press| self.controls.part(press.name.channel) == part);
             if let Some(&press) = latest {
-                self.play(press);
+                self.play(press, now_s);
             }
         }
         for voice in &mut self.voices.sounding {
-            if is_meant(&self.controls, voice.stroke.name) {
+            if voice.is_key_down && is_meant(&self.controls, voice.stroke.name) {
+                self.parts[self.controls.part(voice.stroke.name.channel)].released_s = now_s;
                 voice.release(&self.controls);
             }
         }
@@ -188,12 +256,13 @@ impl Keyboard {
         if kind == Kind::Percussion { Mode::Poly } else { self.controls.mode(channel) }
     }
 
-    fn play(&mut self, press @ Press { name, .. }: Press) {
+    fn play(&mut self, press @ Press { name, .. }: Press, now_s: f64) {
         let Some(mut stroke) = self.stroke(press) else { return };
         let (part, mode) = (self.controls.part(name.channel), self.mode(name.channel, stroke.lease.kind));
         let source = self.controls.channels[part].gestures.glide_source.take();
         let glide_s = self.controls.glide_s(name.channel, source.is_some());
-        let last_pitch = self.last_pitches[part].replace(stroke.pitch);
+        let last_pitch = self.parts[part].pitch.replace(stroke.pitch);
+        stroke.entry = self.entry(&stroke, mode, now_s);
 
         if (mode != Mode::Poly || source.is_some()) && self.hand_over(&stroke, mode, source, glide_s) {
             return;
@@ -208,28 +277,6 @@ impl Keyboard {
         }
         self.make_way_for(&stroke);
         self.voices.add(&stroke, self.controls.settings_of(name.channel).get(Param::Unison) as usize);
-    }
-
-    /// Slurs a note of the part to `stroke` if one can be, and tells whether it did. In mono playing the others end.
-    fn hand_over(&mut self, stroke: &Stroke, mode: Mode, source: Option<u8>, glide_s: f32) -> bool {
-        let part = self.controls.part(stroke.name.channel);
-        let in_part =
-            |voice: &Voice| self.controls.part(voice.stroke.name.channel) == part && !voice.is_fading();
-        let can_slur = |voice: &&Voice| {
-            let is_joined = mode == Mode::Legato || source == Some(voice.stroke.name.key);
-            let is_pitched =
-                voice.kind() != Kind::Percussion && Arc::ptr_eq(&voice.stroke.lease, &stroke.lease);
-            is_joined && is_pitched && in_part(voice) && voice.is_key_down && voice.stroke.name != stroke.name
-        };
-        let slurred = self.voices.sounding.iter().rfind(can_slur).map(|voice| voice.stroke_number);
-        for voice in self.voices.sounding.iter_mut().filter(|voice| in_part(voice)) {
-            if Some(voice.stroke_number) == slurred {
-                voice.slur(stroke, glide_s);
-            } else if mode != Mode::Poly {
-                voice.fade_out(HAND_OVER_S);
-            }
-        }
-        slurred.is_some()
     }
 
     fn pitch(&self, channel: u8, key: u8) -> Option<f32> {
@@ -254,38 +301,8 @@ impl Keyboard {
             velocity: (127.0 * velocity.powf(exponent)).max(1.0),
             soft_pedal: self.controls.soft_pedal(name.channel),
             glide: Glide::default(),
+            entry: Entry::Alone,
             variation: self.controls.variation(name.channel),
         })
-    }
-
-    /// Keeps repeated strokes of a key from piling up, and closes the hi-hat.
-    fn make_way_for(&mut self, stroke: &Stroke) {
-        let (new, kind, controls) = (stroke.name, stroke.lease.kind, &self.controls);
-        let in_part = |voice: &Voice| controls.part(voice.stroke.name.channel) == controls.part(new.channel);
-        // The same key held under another name, as in MPE, is a note of its own.
-        let is_earlier = |voice: &Voice| {
-            let is_another_note = || voice.is_key_down && voice.stroke.name != new;
-            voice.stroke.name.key == new.key && in_part(voice) && !voice.is_fading() && !is_another_note()
-        };
-        // A soft stroke does not silence a loud one that still rings, and a cymbal rings under any.
-        let rings_on = |voice: &&Voice| match kind {
-            Kind::Decaying => voice.stroke.velocity > stroke.velocity,
-            Kind::Sustained => !voice.is_held(),
-            Kind::Percussion => true,
-        };
-        let survivors = self.voices.sounding.iter().filter(|voice| is_earlier(voice) && voice.has_started());
-        let loudest =
-            survivors.filter(rings_on).max_by(|a, b| a.note.level_db().total_cmp(&b.note.level_db()));
-        let survivor = loudest.map(|voice| voice.stroke_number);
-
-        let closes_hi_hat = kind == Kind::Percussion && chokes_hi_hat(new.key);
-        for voice in &mut self.voices.sounding {
-            let is_drum = || voice.kind() == Kind::Percussion && in_part(voice);
-            if closes_hi_hat && is_drum() && is_hi_hat(voice.stroke.name.key) {
-                voice.fade_out(HAND_OVER_S);
-            } else if is_earlier(voice) && Some(voice.stroke_number) != survivor {
-                voice.fade_out(RESTRIKE_S);
-            }
-        }
     }
 }

@@ -1,10 +1,23 @@
 //! The small things that move a note over time.
 
-use crate::sound::Shape;
+use timbrel_dsp::synth::Handling;
+
+use crate::sound::Touch;
 use crate::{Param, Settings};
 
 /// The time constant of every control. It hides the steps of 7-bit controllers and still feels immediate.
 const SMOOTHING_S: f32 = 0.012;
+
+/// From 0 to 1, gently at both ends.
+pub(super) fn smooth_step(share: f32) -> f32 {
+    let share = share.clamp(0.0, 1.0);
+    share * share * (3.0 - 2.0 * share)
+}
+
+/// Moves `value` towards `target` by `most` at the most.
+pub(super) fn approach(value: &mut f32, target: f32, most: f32) {
+    *value += (target - *value).min(most).max(-most);
+}
 
 /// A slide towards a pitch, at an even speed in semitones.
 #[derive(Clone, Copy, Default)]
@@ -23,24 +36,25 @@ impl Glide {
     }
 
     pub(super) fn step(&mut self, step_s: f32) {
-        let most = self.semitones_per_s * step_s;
-        self.semitones -= self.semitones.min(most).max(-most);
+        approach(&mut self.semitones, 0.0, self.semitones_per_s * step_s);
     }
 }
 
 /// The attack, decay and sustain parameters. The release belongs to the [`Damper`].
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Envelope {
     risen: f32,
     fallen: f32,
 }
 
 impl Envelope {
+    pub(super) fn new(settings: &Settings) -> Self {
+        Self { risen: f32::from(settings.get(Param::Attack) == 0.0), fallen: 0.0 }
+    }
+
     pub(super) fn step(&mut self, settings: &Settings, step_s: f32, is_held: bool) {
         let attack_s = settings.get(Param::Attack) / 1000.0;
-        if attack_s == 0.0 && step_s == 0.0 {
-            self.risen = 1.0;
-        } else if self.risen < 1.0 && is_held {
+        if self.risen < 1.0 && is_held {
             self.risen = (self.risen + step_s / attack_s.max(SMOOTHING_S)).min(1.0);
         } else if self.risen == 1.0 {
             // Within a hundredth of the sustain level after the decay time.
@@ -51,6 +65,38 @@ impl Envelope {
     /// The gain, given the sustain level.
     pub(super) fn gain(&self, sustain: f32) -> f32 {
         self.risen * self.risen * (1.0 - self.fallen * (1.0 - sustain))
+    }
+}
+
+/// The end of a note that gives way to another, or is cut off.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Fade {
+    gone: f32,
+    per_s: f32,
+    /// Falls fast and then lingers, as a string that the finger has left.
+    rings: bool,
+}
+
+impl Fade {
+    pub(super) fn start(&mut self, time_s: f32, rings: bool) {
+        self.rings |= rings && !self.has_started();
+        self.per_s = self.per_s.max(1.0 / time_s);
+    }
+
+    pub(super) fn has_started(&self) -> bool {
+        self.per_s > 0.0
+    }
+
+    pub(super) fn is_over(&self) -> bool {
+        self.gone == 1.0
+    }
+
+    pub(super) fn step(&mut self, step_s: f32) {
+        self.gone = (self.gone + self.per_s * step_s).min(1.0);
+    }
+
+    pub(super) fn gain(&self) -> f32 {
+        if self.rings { (1.0 - self.gone).powi(6) } else { smooth_step(1.0 - self.gone) }
     }
 }
 
@@ -79,7 +125,8 @@ impl Damper {
 /// A note's controls on their way to where they have been set.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Smoothed {
-    pub shape: Shape,
+    pub touch: Touch,
+    pub handling: Handling,
     pub sustain: f32,
     pub wheel: f32,
     pub vibrato_semitones: f32,
@@ -89,19 +136,20 @@ pub(super) struct Smoothed {
 impl Smoothed {
     pub(super) fn approach(&mut self, target: &Self, step_s: f32) {
         let share = step_s / (step_s + SMOOTHING_S);
-        let (shape, aim) = (&mut self.shape, &target.shape);
-        let [first, second] = &mut shape.articulation;
+        let Self { touch, handling, .. } = self;
+        let [first, second] = &mut touch.articulation;
         for (value, target) in [
-            (&mut shape.pitch, aim.pitch),
-            (&mut shape.velocity, aim.velocity),
-            (first, aim.articulation[0]),
-            (second, aim.articulation[1]),
-            (&mut shape.gain, aim.gain),
-            (&mut shape.natural, aim.natural),
-            (&mut shape.brightness, aim.brightness),
-            (&mut shape.noise, aim.noise),
-            (&mut shape.width, aim.width),
-            (&mut shape.pan, aim.pan),
+            (&mut touch.pitch, target.touch.pitch),
+            (&mut touch.velocity, target.touch.velocity),
+            (&mut touch.brightness, target.touch.brightness),
+            (first, target.touch.articulation[0]),
+            (second, target.touch.articulation[1]),
+            (&mut handling.gain, target.handling.gain),
+            (&mut handling.natural, target.handling.natural),
+            (&mut handling.noise, target.handling.noise),
+            (&mut handling.width, target.handling.width),
+            (&mut handling.pan, target.handling.pan),
+            (&mut handling.send, target.handling.send),
             (&mut self.sustain, target.sustain),
             (&mut self.wheel, target.wheel),
             (&mut self.vibrato_semitones, target.vibrato_semitones),
@@ -110,6 +158,6 @@ impl Smoothed {
             // Arriving exactly matters: a note whose controls stand still reuses its timbre.
             *value = if (target - *value).abs() < 2e-4 { target } else { *value + share * (target - *value) };
         }
-        shape.partial_limit = aim.partial_limit;
+        handling.partial_limit = target.handling.partial_limit;
     }
 }

@@ -1,69 +1,27 @@
 //! One player's note, from its key going down to silence.
 
 use std::f32::consts::TAU;
-use std::sync::Arc;
 
-use timbrel_dsp::synth::{HopSpectrum, Mixer};
-use timbrel_instrument::Kind;
+use timbrel_dsp::synth::{Handling, HopSpectrum, Momentum};
+use timbrel_instrument::{Kind, Manner, Transition};
 
 use super::channel::Channel;
 use super::controls::Controls;
-use super::motion::{Damper, Envelope, Glide, Smoothed};
-use crate::depot::Lease;
-use crate::event::NoteName;
-use crate::midi::Variation;
-use crate::sound::{Note, Shape, Strike};
-use crate::{Expression, Param, Slot};
+use super::ending::Knock;
+use super::expressions::Expressions;
+use super::motion::{Damper, Envelope, Fade, Glide, Smoothed};
+use super::phrase::{Entry, Phrase};
+use super::stroke::{Seat, Stroke};
+use super::targets;
+use crate::sound::{FULL_VELOCITY_DB, Note, Strike, Touch};
+use crate::{Expression, Param, Settings};
 
-/// From 4 Hz to 21 kHz.
-const LOWEST_PITCH: f32 = -12.0;
-const HIGHEST_PITCH: f32 = 136.0;
 /// The swing in level that goes with half a semitone or more of vibrato: about 1.3 dB.
 const VIBRATO_GAIN: f32 = 0.15;
-/// The fully pressed soft pedal takes about 4 dB, and more of the high partials.
-const SOFT_VELOCITY: f32 = 0.22;
-const SOFT_BRIGHTNESS: f32 = 0.2;
-/// Under this share of expression or breath, a note fades out instead of only getting softer.
-const FAINTEST_DYNAMICS: f32 = 0.1;
-
-/// A note as it was played.
-#[derive(Clone)]
-pub(super) struct Stroke {
-    pub name: NoteName,
-    pub lease: Arc<Lease>,
-    /// The slot that should have played it, when that was still loading.
-    pub stands_in_for: Option<Slot>,
-    pub pitch: f32,
-    /// From 1 to 127.
-    pub velocity: f32,
-    pub soft_pedal: f32,
-    pub glide: Glide,
-    pub variation: Variation,
-}
-
-/// How one of the players of a unison differs from the others.
-#[derive(Clone, Copy)]
-pub(super) struct Player {
-    /// From -1 to 1, in pitch and from left to right.
-    pub detune: f32,
-    pub pan: f32,
-    pub gain: f32,
-    pub vibrato_speed: f32,
-    pub hops_late: u32,
-    pub seed: u64,
-}
-
-#[derive(Clone, Copy)]
-struct Expressions {
-    gain: f32,
-    pan: f32,
-    semitones: f32,
-    vibrato: f32,
-    dynamics: f32,
-    brightness: f32,
-    pressure: f32,
-    lift: f32,
-}
+/// The fastest key makes this much more noise than a usual one, and halves the release.
+const LIFT_DB: f32 = 9.0;
+/// A string without a damper is only stopped by a release under 100 %: this fast at 50 %.
+const HAND_DB_PER_S: f32 = 15.0;
 
 /// What is the same for every voice in a hop.
 #[derive(Clone, Copy, Default)]
@@ -72,6 +30,32 @@ pub(super) struct Hop {
     pub end_s: f64,
     /// From 0 to 1.
     pub tremolo_dip: f32,
+}
+
+/// What goes on through a slur, from one voice to the next.
+#[derive(Clone, Copy)]
+pub(super) struct Line {
+    pub seat: Seat,
+    expressions: Expressions,
+    /// `None` until the first voice starts.
+    envelope: Option<Envelope>,
+    vibrato_turns: f32,
+    phrase: Option<Phrase>,
+    momentum: Option<Momentum>,
+}
+
+impl Line {
+    pub(super) fn new(stroke: &Stroke, seat: Seat) -> Self {
+        let phrase = stroke.join(stroke.entry).map(Phrase::new);
+        Self {
+            seat,
+            expressions: Expressions::NONE,
+            envelope: None,
+            vibrato_turns: 0.0,
+            phrase,
+            momentum: None,
+        }
+    }
 }
 
 pub(super) struct Voice {
@@ -90,35 +74,17 @@ pub(super) struct Voice {
     pub owes_onset: bool,
     /// Its MPE member channel, as that was when the key came up.
     as_released: Option<Channel>,
-    player: Player,
     has_started: bool,
-    expressions: Expressions,
+    line: Line,
     smoothed: Smoothed,
-    envelope: Envelope,
     damper: Damper,
-    vibrato_turns: f32,
-    fade: f32,
-    fade_per_s: f32,
+    fade: Fade,
+    key_knock: Option<Knock>,
+    damper_knock: Option<Knock>,
 }
 
 impl Voice {
-    pub(super) fn new(
-        note: Box<Note>,
-        stroke: Stroke,
-        player: Player,
-        stroke_number: u64,
-        ticket: u64,
-    ) -> Self {
-        let expressions = Expressions {
-            gain: 1.0,
-            pan: 0.0,
-            semitones: 0.0,
-            vibrato: 0.0,
-            dynamics: 1.0,
-            brightness: 0.0,
-            pressure: 0.0,
-            lift: 0.5,
-        };
+    pub(super) fn new(note: Box<Note>, stroke: Stroke, line: Line, stroke_number: u64, ticket: u64) -> Self {
         Self {
             note,
             stroke,
@@ -130,15 +96,13 @@ impl Voice {
             owes_frame: false,
             owes_onset: false,
             as_released: None,
-            player,
             has_started: false,
-            expressions,
+            line,
             smoothed: Smoothed::default(),
-            envelope: Envelope::default(),
             damper: Damper::default(),
-            vibrato_turns: 0.0,
-            fade: 1.0,
-            fade_per_s: 0.0,
+            fade: Fade::default(),
+            key_knock: None,
+            damper_knock: None,
         }
     }
 
@@ -146,12 +110,16 @@ impl Voice {
         self.stroke.lease.kind
     }
 
+    pub(super) fn handling(&self) -> &Handling {
+        &self.smoothed.handling
+    }
+
     pub(super) fn has_started(&self) -> bool {
         self.has_started
     }
 
     pub(super) fn is_fading(&self) -> bool {
-        self.fade_per_s > 0.0
+        self.fade.has_started()
     }
 
     /// Whether a finger or a pedal keeps it sounding.
@@ -163,7 +131,7 @@ impl Voice {
         // A held bow may be silent only for the moment, bent out of hearing.
         let may_return = self.kind() == Kind::Sustained && self.is_held();
         if self.has_started {
-            self.fade == 0.0 || self.note.is_silent() && !may_return
+            self.fade.is_over() || self.note.is_silent() && !may_return && self.key_knock.is_none()
         } else {
             self.is_fading()
         }
@@ -171,35 +139,57 @@ impl Voice {
 
     pub(super) fn release(&mut self, controls: &Controls) {
         if std::mem::take(&mut self.is_key_down) {
-            self.as_released = controls.member(self.stroke.name.channel).copied();
+            let Stroke { name, lease, pitch, velocity, .. } = &self.stroke;
+            self.as_released = controls.member(name.channel).copied();
+            // A key that was played softly is let go softly too.
+            let gain_db =
+                FULL_VELOCITY_DB + 20.0 * (velocity / 127.0).log10() + LIFT_DB * self.line.expressions.lift;
+            self.key_knock =
+                lease.manner().and_then(|manner| Knock::new(&manner.key_noises, *pitch, gain_db));
         }
     }
 
     pub(super) fn fade_out(&mut self, time_s: f32) {
-        self.fade_per_s = self.fade_per_s.max(1.0 / time_s);
+        self.fade.start(time_s, false);
     }
 
     pub(super) fn express(&mut self, kind: Expression, value: f32) {
-        let (own, fraction) = (&mut self.expressions, value.clamp(0.0, 1.0));
-        match kind {
-            Expression::Volume => own.gain = value.clamp(0.0, 4.0),
-            Expression::Pan => own.pan = value.clamp(-1.0, 1.0),
-            Expression::Tuning => own.semitones = value.clamp(-120.0, 120.0),
-            Expression::Vibrato => own.vibrato = fraction,
-            Expression::Dynamics => own.dynamics = fraction,
-            Expression::Brightness => own.brightness = 2.0 * fraction - 1.0,
-            Expression::Pressure => own.pressure = fraction,
-            Expression::Lift => own.lift = fraction,
+        if kind != Expression::Lift || self.is_key_down && self.stroke.lease.manner().is_some() {
+            self.line.expressions.set(kind, value);
         }
     }
 
     /// Moves to another note without a new attack. A struck string keeps the force that it was struck with.
-    pub(super) fn slur(&mut self, to: &Stroke, glide_s: f32) {
-        let glide = Glide::new(self.stroke.pitch + self.stroke.glide.semitones - to.pitch, glide_s);
+    pub(super) fn slide(&mut self, to: &Stroke, mut glide_s: f32) {
+        let semitones = self.stroke.pitch + self.stroke.glide.semitones - to.pitch;
+        match (&mut self.line.phrase, to.join(Entry::Slurred).filter(|_| self.has_started)) {
+            (Some(phrase), Some(join)) if to.transition() == Some(Transition::Slide) => {
+                phrase.slide(join);
+                glide_s = if glide_s > 0.0 { glide_s } else { join.rise_s };
+            }
+            (Some(phrase), Some(join)) => phrase.slide(join.unmarked()),
+            // A finger that lands on a string changes its pitch at once.
+            _ if glide_s == 0.0 && to.lease.manner().is_some() => {
+                self.smoothed.touch.pitch = targets::playable(self.smoothed.touch.pitch - semitones);
+            }
+            _ => {}
+        }
         let velocity = if self.kind() == Kind::Sustained { to.velocity } else { self.stroke.velocity };
         let stroke = &mut self.stroke;
-        (stroke.name, stroke.pitch, stroke.velocity, stroke.glide) = (to.name, to.pitch, velocity, glide);
-        self.expressions.semitones = 0.0;
+        (stroke.name, stroke.pitch, stroke.velocity) = (to.name, to.pitch, velocity);
+        (stroke.glide, self.line.expressions.semitones) = (Glide::new(semitones, glide_s), 0.0);
+    }
+
+    /// Gives way to a new voice, which is to play `to` and go on with the result.
+    pub(super) fn step_to(&mut self, to: &Stroke) -> Line {
+        let join = to.join(Entry::Slurred).unwrap_or_default();
+        self.fade.start(join.fall_s, to.transition() == Some(Transition::Bow));
+        Line {
+            expressions: Expressions { semitones: 0.0, ..self.line.expressions },
+            phrase: self.line.phrase.map(|phrase| phrase.stepped(join)),
+            momentum: self.has_started.then(|| self.note.momentum()),
+            ..self.line
+        }
     }
 
     pub(super) fn update_damper(&mut self, controls: &Controls, now_s: f64) {
@@ -210,16 +200,22 @@ impl Voice {
             _ if self.is_key_down => 0.0,
             kind => controls.damping(self.stroke.name, kind == Kind::Decaying),
         };
+        let lands = self.damper.amount < 0.5 && amount >= 0.5 && self.has_started;
+        if let (true, Some(_), Some(manner)) = (lands, self.note.damping_db_per_s, self.stroke.lease.manner())
+        {
+            let gain_db = self.note.player.loudness_db() + LIFT_DB * self.line.expressions.lift;
+            self.damper_knock = Knock::new(&manner.damper_noises, self.stroke.pitch, gain_db);
+        }
         self.damper.set(amount, now_s);
     }
 
     pub(super) fn is_due(&self) -> bool {
-        !self.has_started && self.player.hops_late == 0 && !self.is_fading()
+        !self.has_started && self.line.seat.hops_late == 0 && !self.is_fading()
     }
 
     pub(super) fn begin_hop(&mut self) {
         self.owes_frame = self.has_started;
-        self.player.hops_late = self.player.hops_late.saturating_sub(1);
+        self.line.seat.hops_late = self.line.seat.hops_late.saturating_sub(1);
     }
 
     pub(super) fn awaits_worker(&self) -> bool {
@@ -229,79 +225,79 @@ impl Voice {
     /// Gets ready to start at the mixer's next sample.
     pub(super) fn prepare(&mut self, controls: &Controls, hop: &Hop) {
         (self.has_started, self.owes_frame, self.owes_onset) = (true, true, true);
-        self.smoothed = self.target(controls);
-        self.envelope.step(&controls.settings_for(&self.stroke.variation), 0.0, true);
-        let shape = self.modulated(hop);
-        self.question = Some(self.note.prepare(&self.stroke.lease, self.player.seed, &shape, hop.length_s));
+        let settings = &controls.settings_for(&self.stroke.variation);
+        self.smoothed = self.target(controls, settings);
+        if self.kind() == Kind::Percussion {
+            // A drum is chosen by its first pitch, so it starts on its own key and is bent from there.
+            self.smoothed.touch.pitch = self.stroke.pitch;
+        }
+        self.line.envelope.get_or_insert(Envelope::new(settings));
+        let (touch, _) = self.modulated(hop);
+        self.question = Some(self.note.prepare(&self.stroke.lease, self.line.seat.seed, touch, hop.length_s));
+        self.line.momentum.inspect(|&momentum| self.note.player.tone.take_up(momentum));
     }
 
-    pub(super) fn add_onset_frame(&mut self, hop: &Hop, time_s: f32, spectrum: &mut HopSpectrum) {
-        let shape = self.modulated(hop);
-        self.note.add_onset_frame(&self.stroke.lease, &shape, time_s, spectrum);
+    pub(super) fn add_onset_frame(&mut self, hop: &Hop, time_s: f32, to: &mut HopSpectrum) {
+        self.line.phrase.iter_mut().for_each(|phrase| phrase.start_at(time_s));
+        let (_, handling) = self.modulated(hop);
+        self.note.add_onset_frame(&self.stroke.lease, &handling, time_s, to);
     }
 
-    pub(super) fn advance(&mut self, controls: &Controls, hop: &Hop, mixer: &mut Mixer) {
+    pub(super) fn advance(&mut self, controls: &Controls, hop: &Hop, to: &mut HopSpectrum) {
         self.owes_frame = false;
         let (settings, step_s) = (&controls.settings_for(&self.stroke.variation), hop.length_s);
         self.age_s += step_s;
         self.stroke.glide.step(step_s);
-        self.smoothed.approach(&self.target(controls), step_s);
-        self.envelope.step(settings, step_s, self.damper.amount < 0.5);
-        self.fade = (self.fade - self.fade_per_s * step_s).max(0.0);
-        let vibrato_hz = settings.get(Param::VibratoRate) * self.player.vibrato_speed;
-        self.vibrato_turns = (self.vibrato_turns + vibrato_hz * step_s).fract();
-        let damped_s = self.damper.take(hop.end_s) / settings.get(Param::Release);
-        self.note.advance(&self.stroke.lease, &Shape { damped_s, ..self.modulated(hop) }, mixer);
+        self.smoothed.approach(&self.target(controls, settings), step_s);
+        self.fade.step(step_s);
+        let Line { seat, envelope, vibrato_turns, phrase, .. } = &mut self.line;
+        envelope.iter_mut().for_each(|envelope| envelope.step(settings, step_s, self.damper.amount < 0.5));
+        phrase.iter_mut().for_each(|phrase| phrase.step(step_s));
+        *vibrato_turns =
+            (*vibrato_turns + settings.get(Param::VibratoRate) * seat.vibrato_speed * step_s).fract();
+        if let damped_s @ f32::MIN_POSITIVE.. = self.damper.take(hop.end_s) {
+            self.note.player.damped_db += damped_s * self.damping_db_per_s(settings);
+        }
+
+        let (touch, handling) = self.modulated(hop);
+        self.note.advance(&self.stroke.lease, touch, &handling, to);
+        if let Some(Manner { key_noises, damper_noises, .. }) = self.stroke.lease.manner() {
+            let handling =
+                Handling { gain: handling.gain * handling.noise * settings.get(Param::Action), ..handling };
+            for (knock, noises) in
+                [(&mut self.key_knock, key_noises), (&mut self.damper_knock, damper_noises)]
+            {
+                *knock = knock.and_then(|knock| knock.advance(noises, step_s, &handling, to));
+            }
+        }
+    }
+
+    fn damping_db_per_s(&self, settings: &Settings) -> f32 {
+        let haste = settings.get(Param::Release).recip();
+        match self.note.damping_db_per_s {
+            Some(db_per_s) => db_per_s * haste * self.line.expressions.lift.exp2(),
+            None => HAND_DB_PER_S * (haste - 1.0).max(0.0),
+        }
     }
 
     /// Where the controls have been set.
-    fn target(&self, controls: &Controls) -> Smoothed {
-        let Self { stroke, player, expressions: own, .. } = self;
-        let playing = controls.playing(stroke.name.channel, self.as_released.as_ref(), &stroke.variation);
-        let settings = controls.settings_for(&stroke.variation);
-        let get = |param| settings.get(param);
-        let dynamics = playing.expression * own.dynamics;
-        let (velocity, dynamics_gain) = if self.kind() == Kind::Sustained {
-            let struck = playing.velocity(stroke.velocity);
-            let pressed = struck + (127.0 - struck) * playing.pressure.max(own.pressure);
-            let dynamics = dynamics * playing.breath;
-            (pressed * dynamics, (dynamics / FAINTEST_DYNAMICS).min(1.0))
-        } else {
-            (stroke.velocity, dynamics * dynamics)
-        };
-        let detune = player.detune * get(Param::UnisonDetune) / 100.0;
-        let pitch = stroke.pitch + stroke.glide.semitones + playing.semitones + own.semitones + detune;
-        // A drum is chosen by its first pitch, so it starts on its own key and is bent from there.
-        let is_choosing_drum = self.kind() == Kind::Percussion && self.age_s == 0.0;
-        let shape = Shape {
-            pitch: if is_choosing_drum { stroke.pitch } else { pitch.clamp(LOWEST_PITCH, HIGHEST_PITCH) },
-            velocity: (velocity * (1.0 - SOFT_VELOCITY * stroke.soft_pedal)).max(1.0),
-            articulation: [get(Param::Articulation1), get(Param::Articulation2)],
-            gain: playing.gain * own.gain * player.gain * dynamics_gain,
-            damped_s: 0.0,
-            natural: get(Param::Natural),
-            brightness: (playing.brightness + own.brightness - SOFT_BRIGHTNESS * stroke.soft_pedal)
-                .clamp(-1.0, 1.0),
-            noise: get(Param::Noise),
-            width: get(Param::Width),
-            pan: (playing.pan + own.pan + player.pan * get(Param::Width)).clamp(-1.0, 1.0),
-            partial_limit: get(Param::Partials) as usize,
-        };
-        let wheel = playing.wheel.max(own.vibrato);
-        let (sustain, tremolo) = (get(Param::Sustain), get(Param::TremoloDepth));
-        Smoothed { shape, sustain, wheel, vibrato_semitones: playing.vibrato_semitones, tremolo }
+    fn target(&self, controls: &Controls, settings: &Settings) -> Smoothed {
+        let (Line { seat, expressions, .. }, channel) = (&self.line, self.stroke.name.channel);
+        let playing = controls.playing(channel, self.as_released.as_ref(), &self.stroke.variation);
+        targets::of_note(&self.stroke, seat, expressions, &playing, settings)
     }
 
-    /// The smoothed controls with vibrato, tremolo, the envelope and any fade.
-    fn modulated(&self, hop: &Hop) -> Shape {
-        let Smoothed { mut shape, sustain, wheel, vibrato_semitones, tremolo } = self.smoothed;
+    /// The smoothed controls with vibrato, tremolo, the envelope, the phrase and any fade.
+    fn modulated(&self, hop: &Hop) -> (Touch, Handling) {
+        let Smoothed { mut touch, mut handling, sustain, wheel, vibrato_semitones, tremolo } = self.smoothed;
         if wheel > 0.0 {
-            let swing = wheel * (TAU * self.vibrato_turns).sin();
-            shape.pitch = (shape.pitch + swing * vibrato_semitones).clamp(LOWEST_PITCH, HIGHEST_PITCH);
-            shape.gain *= 1.0 + VIBRATO_GAIN * swing * (2.0 * vibrato_semitones).min(1.0);
+            let swing = wheel * (TAU * self.line.vibrato_turns).sin();
+            touch.pitch = targets::playable(touch.pitch + swing * vibrato_semitones);
+            handling.gain *= 1.0 + VIBRATO_GAIN * swing * (2.0 * vibrato_semitones).min(1.0);
         }
-        let fade = self.fade * self.fade * (3.0 - 2.0 * self.fade);
-        shape.gain *= fade * self.envelope.gain(sustain) * (1.0 - tremolo * hop.tremolo_dip);
-        shape
+        let envelope = self.line.envelope.map_or(0.0, |envelope| envelope.gain(sustain));
+        handling.gain *= self.fade.gain() * envelope * (1.0 - tremolo * hop.tremolo_dip);
+        self.line.phrase.inspect(|phrase| phrase.apply(&mut handling));
+        (touch, handling)
     }
 }

@@ -6,7 +6,8 @@ use fastrand::Rng;
 use timbrel_dsp::synth::Mixer;
 
 use super::controls::Controls;
-use super::voice::{Hop, Player, Stroke, Voice};
+use super::stroke::{Seat, Stroke};
+use super::voice::{Hop, Line, Voice};
 use super::workload::CROWD;
 use crate::sound::{Note, Onset};
 use crate::worker::{Request, Worker};
@@ -73,9 +74,11 @@ impl Voices {
             .fold(0, |keys, voice| keys | 1 << voice.stroke.name.key)
     }
 
-    /// How far the sustain pedal lifts the dampers of any strings that have been played.
+    /// How far the sustain pedal lifts the dampers of any strings that have been played, on instruments without a
+    /// manner.
     pub(crate) fn strings_lift(&self, controls: &Controls) -> Option<f32> {
         let strings = self.sounding.iter().filter(|voice| voice.stroke.lease.has_strings);
+        let strings = strings.filter(|voice| voice.stroke.lease.manner().is_none());
         let channels = strings.fold(0_u128, |channels, voice| channels | 1 << voice.stroke.name.channel);
         let lifts = (0..128).filter(|channel| channels >> channel & 1 == 1);
         lifts.map(|channel| 1.0 - controls.pedal_damping(channel)).reduce(f32::max)
@@ -85,20 +88,35 @@ impl Voices {
     pub(super) fn add(&mut self, stroke: &Stroke, players: usize) {
         let stroke_number = self.last_ticket + 1;
         for index in 0..players {
-            let player = self.player(index, players);
-            let Some(note) = self.take_note() else { return };
-            self.last_ticket += 1;
-            self.sounding.push(Voice::new(note, stroke.clone(), player, stroke_number, self.last_ticket));
+            let line = Line::new(stroke, self.seat(index, players));
+            self.start(stroke, line, stroke_number);
         }
-        self.has_newcomers = true;
     }
 
-    fn player(&mut self, index: usize, players: usize) -> Player {
+    /// Has each player of an earlier stroke go on to this one, on a new voice.
+    pub(super) fn step(&mut self, earlier: u64, stroke: &Stroke) {
+        let stroke_number = self.last_ticket + 1;
+        let is_earlier = |voice: &&mut Voice| voice.stroke_number == earlier && !voice.is_fading();
+        while let Some(mut line) =
+            self.sounding.iter_mut().find(is_earlier).map(|voice| voice.step_to(stroke))
+        {
+            line.seat.seed = self.random.u64(..);
+            self.start(stroke, line, stroke_number);
+        }
+    }
+
+    fn start(&mut self, stroke: &Stroke, line: Line, stroke_number: u64) {
+        let Some(note) = self.take_note() else { return };
+        (self.last_ticket, self.has_newcomers) = (self.last_ticket + 1, true);
+        self.sounding.push(Voice::new(note, stroke.clone(), line, stroke_number, self.last_ticket));
+    }
+
+    fn seat(&mut self, index: usize, players: usize) -> Seat {
         let spread = |rank: usize| ((2 * rank + 1) as f32 - players as f32) / (players - 1).max(1) as f32;
         // Seats are taken from the two ends by turns, so neighbours in pitch sit apart.
         let seat = if index.is_multiple_of(2) { index / 2 } else { players - 1 - index / 2 };
         let stray = if index == 0 { [0.0; 2] } else { [self.random.f32(), self.random.f32() - 0.5] };
-        Player {
+        Seat {
             detune: spread(index),
             pan: spread(seat),
             gain: (players as f32).sqrt().recip(),
@@ -160,7 +178,7 @@ impl Voices {
         while let Some(voice) = owing.next() {
             owing.peek().inspect(|next| next.note.prefetch());
             late += usize::from(voice.awaits_worker());
-            voice.advance(controls, &self.hop, mixer);
+            voice.advance(controls, &self.hop, mixer.spectrum());
         }
         late
     }

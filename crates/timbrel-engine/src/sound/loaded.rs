@@ -3,11 +3,14 @@
 use std::sync::OnceLock;
 
 use timbrel_dsp::synth::{Body, FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, SILENT_DB, noise_band_hz};
-use timbrel_instrument::{Instrument, Key, Kind, Layer, Model, network_input};
+use timbrel_instrument::{Instrument, Key, Kind, Layer, Manner, Model, network_input};
 
 use super::grid;
 use super::network::Network;
 use super::packed::PackedFrame;
+use super::stringing::Stringing;
+use super::swell::Swell;
+use super::voicing::{Touch, Voicing};
 
 /// The frames that are ready before a note is played: 0.42 s, longer than any block or ordinary stall.
 pub(super) const FIRST_FRAMES: usize = 16;
@@ -54,6 +57,9 @@ pub(crate) struct LoadedInstrument {
     network: Network,
     pub(super) bodies: Vec<Body>,
     pub(super) noise_hz: [f32; NOISE_BANDS],
+    pub stringing: Option<Stringing>,
+    /// By zone and layer. Only a sustained instrument with a manner has any.
+    pub(super) swells: Vec<Vec<Swell>>,
     /// By zone and key: where its first layer stands in `first_frames`.
     first_layers: Vec<Vec<usize>>,
     first_frames: Vec<PackedFrame>,
@@ -79,7 +85,9 @@ impl LoadedInstrument {
                 first_frames.push(PackedFrame::new(&frame))
             })?;
         }
-        Ok(Self {
+        let mut loaded = Self {
+            stringing: Stringing::of(model),
+            swells: Vec::new(),
             bodies: model.zones.iter().map(|zone| zone.body()).collect(),
             noise_hz: std::array::from_fn(|band| noise_band_hz(band as f32)),
             inferred: vec![OnceLock::new(); notes.len()],
@@ -87,7 +95,31 @@ impl LoadedInstrument {
             first_frames,
             network,
             instrument,
-        })
+        };
+        if loaded.model().kind == Kind::Sustained && loaded.manner().is_some() {
+            loaded.swells = (0..loaded.model().zones.len()).map(|zone| loaded.swells_of(zone)).collect();
+        }
+        Ok(loaded)
+    }
+
+    fn swells_of(&self, zone: usize) -> Vec<Swell> {
+        let (Model { stops: [rows, columns], zones, .. }, mut layers) = (self.model(), Vec::new());
+        let articulation = [rows[zone / columns.len()], columns[zone % columns.len()]];
+        for (place, key) in zones[zone].keys.iter().enumerate() {
+            let (series, pitch) = (key.partials.series(), f32::from(key.number));
+            layers.resize(layers.len().max(key.layers.len()), Vec::new());
+            for (notes, layer) in layers.iter_mut().zip(&key.layers) {
+                let touch = Touch { pitch, velocity: layer.velocity.into(), articulation, brightness: 0.0 };
+                let voicing = Voicing::new(self, &series, pitch, touch);
+                let level_db = |frame| voicing.loudness_db(&voicing.frame(self, frame)) - voicing.held_db;
+                notes.push((place as f32, std::array::from_fn(level_db)));
+            }
+        }
+        layers.iter().map(|notes| Swell::through(notes)).collect()
+    }
+
+    pub(crate) fn manner(&self) -> Option<&Manner> {
+        self.model().manner.as_ref()
     }
 
     pub(crate) fn instrument(&self) -> &Instrument {

@@ -7,8 +7,12 @@ mod network;
 mod no_child;
 mod note;
 mod packed;
+mod stringing;
+mod swell;
 mod voicing;
 
 pub(crate) use loaded::{LaterFrames, LoadedInstrument, Strike};
 pub use network::infer;
-pub(crate) use note::{Note, Onset, Shape};
+pub(crate) use note::{Note, Onset};
+pub(crate) use stringing::Stringing;
+pub(crate) use voicing::{FULL_VELOCITY_DB, Touch};

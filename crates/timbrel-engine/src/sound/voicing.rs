@@ -7,9 +7,10 @@ use timbrel_dsp::synth::{
 
 use super::grid;
 use super::loaded::LoadedInstrument;
+use super::swell::Swell;
 
 /// Loudness at full velocity. Ten-note chords under the pedal then stay under full scale.
-const FULL_VELOCITY_DB: f32 = -23.0;
+pub(crate) const FULL_VELOCITY_DB: f32 = -23.0;
 /// Spectral tilt in dB per octave, per step of velocity under the softest recording and over the loudest.
 const SOFTER_TILT: f32 = 0.055;
 const LOUDER_TILT: f32 = 0.035;
@@ -17,15 +18,17 @@ const LOUDER_TILT: f32 = 0.035;
 const BRIGHTNESS_TILT: f32 = 5.0;
 /// Evening out the loudness stops here, so that a note whose partials are all above hearing stays quiet.
 const MOST_MAKE_UP_DB: f32 = 40.0;
+const MOST_EVENING_DB: f32 = 15.0;
 
 /// The controls that choose a timbre.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Touch {
-    /// Chooses the learned notes. It differs from `pitch` for a struck note that is bent.
-    pub key: f32,
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Touch {
+    /// A fractional MIDI note. At its start a drum takes the nearest key, and is bent by the remainder.
     pub pitch: f32,
+    /// From 1 to 127.
     pub velocity: f32,
     pub articulation: [f32; 2],
+    /// From -1 to 1.
     pub brightness: f32,
 }
 
@@ -37,21 +40,24 @@ pub(super) struct Voicing {
     pub body: Body,
     /// The pitch with the instrument's own stretch.
     pub pitch: f32,
+    /// The loudness of the note as a whole.
+    pub held_db: f32,
     weights: LoudnessWeights,
     /// Body, tilt and loudness: what is added to every frame.
     offset: Frame,
 }
 
 impl Voicing {
-    pub(super) fn new(loaded: &LoadedInstrument, series: &Series, touch: Touch) -> Self {
+    /// `key` chooses the learned notes. It differs from the pitch for a struck note that is bent.
+    pub(super) fn new(loaded: &LoadedInstrument, series: &Series, key: f32, touch: Touch) -> Self {
         vectorised(
             #[inline(always)]
-            || Self::new_inline(loaded, series, touch),
+            || Self::new_inline(loaded, series, key, touch),
         )
     }
 
     #[inline(always)]
-    fn new_inline(loaded: &LoadedInstrument, series: &Series, touch: Touch) -> Self {
+    fn new_inline(loaded: &LoadedInstrument, series: &Series, key: f32, touch: Touch) -> Self {
         let model = loaded.model();
         let mut voicing = Self::silent(touch);
         let (mut reference_db, mut learned_key, mut tilt) = (0.0, 0.0, BRIGHTNESS_TILT * touch.brightness);
@@ -59,7 +65,7 @@ impl Voicing {
             let zone = &model.zones[zone_index];
             add_scaled(&mut voicing.body.gains_db, &loaded.bodies[zone_index].gains_db, zone_weight);
             add_scaled(&mut voicing.offset.noise_db, &zone.noise_db, zone_weight);
-            for (key_index, key_weight) in grid::keys(zone, model.kind, touch.key) {
+            for (key_index, key_weight) in grid::keys(zone, model.kind, key) {
                 let key = &zone.keys[key_index];
                 voicing.pitch += zone_weight * key_weight * key.tuning_cents / 100.0;
                 learned_key += zone_weight * key_weight * f32::from(key.number);
@@ -81,7 +87,9 @@ impl Voicing {
             voicing.keep_noise_balance(loaded, series, learned_key);
         }
         let reference = voicing.frame(loaded, model.kind.reference_frame());
-        let make_up_db = (reference_db - voicing.loudness_db(&reference)).min(MOST_MAKE_UP_DB);
+        let wanted_db = reference_db - voicing.loudness_db(&reference);
+        let make_up_db = wanted_db.min(MOST_MAKE_UP_DB);
+        voicing.held_db = loudness_db(&touch) + make_up_db - wanted_db;
         voicing.offset.add_scaled(&Frame::flat(make_up_db + loudness_db(&touch)), 1.0);
         voicing
     }
@@ -93,6 +101,7 @@ impl Voicing {
             corner_count: 0,
             body: Body::FLAT,
             pitch: touch.pitch,
+            held_db: 0.0,
             weights: LoudnessWeights::DEAF,
             offset: Frame::flat(0.0),
         }
@@ -135,6 +144,16 @@ impl Voicing {
     #[inline(always)]
     pub(super) fn loudness_db(&self, frame: &Frame) -> f32 {
         power_to_db(self.weights.power(frame))
+    }
+
+    /// What brings a frame of this loudness to the instrument's typical swell, if it has one.
+    pub(super) fn evening_db(&self, loaded: &LoadedInstrument, index: usize, loudness_db: f32) -> f32 {
+        let (mut typical_db, hold) = (self.held_db, Swell::hold(index));
+        for &([zone, key, layer], weight) in &self.corners[..self.corner_count] {
+            let Some(swells) = loaded.swells.get(zone).filter(|_| hold > 0.0) else { return 0.0 };
+            typical_db += weight * swells[layer].level_db(key as f32, index);
+        }
+        hold * (typical_db - loudness_db).clamp(-MOST_EVENING_DB, MOST_EVENING_DB)
     }
 
     pub(super) fn life(&self, loaded: &LoadedInstrument) -> Life {

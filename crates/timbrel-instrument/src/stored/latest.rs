@@ -1,12 +1,13 @@
 //! Between the latest stored version and the live model.
 
-use timbrel_dsp::synth::{Beat, Life, Texture};
+use timbrel_dsp::synth::{Beat, Life, Stray, Texture};
 
-use super::v2::{
-    self as stored, BALANCE_STEP_DB, DEPTH_ROOT_STEP, PHASE_STEP_TURNS, RATE_STEP_HZ, RIPPLE_STEP_DB,
-};
+use super::v2::{self, BALANCE_STEP_DB, DEPTH_ROOT_STEP, PHASE_STEP_TURNS, RATE_STEP_HZ, RIPPLE_STEP_DB};
+use super::v3::{self as stored, PLACE_STEP};
 use crate::container::Header;
-use crate::{About, Articulation, Key, Kind, Layer, Model, Partials, Stop, Zone};
+use crate::{
+    About, Articulation, Dampers, EndNoise, Key, Kind, Layer, Manner, Model, Partials, Stop, Transition, Zone,
+};
 
 /// Converts both ways between a live type and the stored one of its name. A field is converted by `into`, or else
 /// by the two functions after it, of which the first stores.
@@ -41,11 +42,26 @@ macro_rules! mirror {
     (@convert $value:expr, $convert:expr) => { $convert($value) };
 }
 
-mirror!(struct Header { about; recordings_bytes; model });
-mirror!(struct About { name; family; description; credits; articulations: both, both });
 mirror!(struct Articulation { name; stops: each, each });
 mirror!(struct Stop { name; value });
-mirror!(struct Model { kind; partial_count; stops; zones: each, each; textures: each, each });
+mirror!(struct Model { kind; partial_count; stops; zones: each, each; textures: each, each; manner: any, any });
+mirror!(struct Manner { transition; dampers; key_noises: each, each; damper_noises: each, each });
+mirror!(struct EndNoise { key; bands_db; course_db });
+mirror!(
+    enum Transition {
+        Step,
+        Bow,
+        Slide,
+        Keyed,
+    }
+);
+mirror!(
+    enum Dampers {
+        Pedal,
+        Hand,
+        None,
+    }
+);
 mirror!(
     enum Kind {
         Decaying,
@@ -73,15 +89,39 @@ fn each<T: Into<U>, U>(items: Vec<T>) -> Vec<U> {
     items.into_iter().map(Into::into).collect()
 }
 
-fn both<T: Into<U>, U>(items: [Option<T>; 2]) -> [Option<U>; 2] {
-    items.map(|item| item.map(Into::into))
+fn any<T: Into<U>, U>(item: Option<T>) -> Option<U> {
+    item.map(Into::into)
+}
+
+impl From<Header> for stored::Header {
+    fn from(Header { about, recordings_bytes, model }: Header) -> Self {
+        let About { name, family, description, credits, articulations, .. } = about;
+        let about =
+            stored::About { name, family, description, credits, articulations: articulations.map(any) };
+        Self { about, recordings_bytes, model: model.into() }
+    }
+}
+
+/// The description repeats what it may overrule in the manner.
+impl From<stored::Header> for Header {
+    fn from(stored::Header { about, recordings_bytes, model }: stored::Header) -> Self {
+        let (stored::About { name, family, description, credits, articulations }, model) =
+            (about, Model::from(model));
+        let (transition, dampers) = model.manner.as_ref().map(|own| (own.transition, own.dampers)).unzip();
+        let articulations = articulations.map(any);
+        let about = About { name, family, description, credits, articulations, transition, dampers };
+        Self { about, recordings_bytes, model }
+    }
 }
 
 impl From<Texture> for stored::Texture {
     fn from(live: Texture) -> Self {
         let steps =
             |values: Vec<f32>, step: f32| values.iter().map(|value| (value / step).round() as i8).collect();
-        Self {
+        let stray = |Stray { place, gain_db, fall_db_per_s }| {
+            ((place / PLACE_STEP).round() as u16, gain_db.round() as i8, fall_db_per_s.round() as u8)
+        };
+        let grain = v2::Texture {
             phases: steps(live.phases_turns, PHASE_STEP_TURNS),
             scatters: steps(live.scatters_turns, PHASE_STEP_TURNS),
             skirts: live.skirts.into_iter().map(store_depth).collect(),
@@ -98,12 +138,18 @@ impl From<Texture> for stored::Texture {
                 .collect(),
             variation_db: live.variation_db,
             parting: (live.parting_turns / PHASE_STEP_TURNS).round() as i8,
-        }
+        };
+        Self { grain, strays: live.strays.into_iter().map(stray).collect() }
     }
 }
 
 impl From<stored::Texture> for Texture {
-    fn from(stored: stored::Texture) -> Self {
+    fn from(stored::Texture { grain: stored, strays }: stored::Texture) -> Self {
+        let stray = |(place, gain_db, fall): (u16, i8, u8)| Stray {
+            place: f32::from(place) * PLACE_STEP,
+            gain_db: gain_db.into(),
+            fall_db_per_s: fall.into(),
+        };
         let values = |steps: Vec<i8>, step: f32| steps.iter().map(|&steps| f32::from(steps) * step).collect();
         Self {
             phases_turns: values(stored.phases, PHASE_STEP_TURNS),
@@ -117,6 +163,7 @@ impl From<stored::Texture> for Texture {
             glide_semitones: stored.glide_cents.iter().map(|&cents| f32::from(cents) / 100.0).collect(),
             variation_db: stored.variation_db,
             parting_turns: f32::from(stored.parting) * PHASE_STEP_TURNS,
+            strays: strays.into_iter().map(stray).collect(),
         }
     }
 }

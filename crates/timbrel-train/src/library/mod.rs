@@ -38,7 +38,6 @@ use crate::Error;
 use draft::{Candidate, Draft};
 use hearing::Heard;
 pub(crate) use hearing::pitch_error;
-#[allow(unused_imports)]
 pub(crate) use hearing::{KEY_TRACK_FRAMES_PER_S, key_track};
 #[doc(hidden)]
 pub use paths::SOURCE_EXTENSIONS;
@@ -94,7 +93,6 @@ pub struct Library {
     /// Whether any note is on another key than its label gave. `remarks` says which.
     pub has_corrected_keys: bool,
     /// What sounds when a key is let go, each with its key and velocity.
-    #[allow(dead_code)]
     pub(crate) releases: Vec<Recording>,
     /// Whether the notes are cycles, whose spectrum moves with the pitch.
     pub(crate) is_oscillator: bool,

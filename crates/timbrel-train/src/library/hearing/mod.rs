@@ -18,7 +18,6 @@ pub(super) use pitch::{Pitch, TOLERANCE};
 /// Level and pitch are followed in frames of 10 ms.
 const FRAMES_PER_S: usize = 100;
 /// The rate of [`key_track`].
-#[allow(dead_code)]
 pub(crate) const KEY_TRACK_FRAMES_PER_S: usize = FRAMES_PER_S;
 const SHORTEST_S: f32 = 0.02;
 /// Under one step of a 16-bit file.
@@ -39,7 +38,6 @@ pub(super) struct Heard {
 }
 
 /// The fractional MIDI key of each frame of a mono signal that is periodic there, from 50 Hz up.
-#[allow(dead_code)]
 pub(crate) fn key_track(samples: &[f32], rate_hz: u32) -> Vec<Option<f32>> {
     Melody::of(samples, rate_hz).0
 }

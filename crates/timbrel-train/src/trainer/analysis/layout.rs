@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use timbrel_dsp::partials::Stretch;
-use timbrel_dsp::synth::{PARTIALS, db_to_power, hz_to_pitch, pitch_to_hz};
+use timbrel_dsp::synth::{PARTIALS, db_to_power, hz_to_pitch};
 use timbrel_instrument::{Kind, Partials};
 
 use super::slots::Slots;
@@ -114,22 +114,6 @@ impl Layout {
         let cubed = |key: f32| ((key - TUNING_KEY) / 40.0).powi(3);
         let line = Line::through(points.iter().map(|&(key, cents, _)| (cubed(key), cents, 1.0)), 0.5);
         (line.slope.max(0.0) * cubed(key.into())).clamp(-30.0, 30.0).round()
-    }
-
-    /// How long a released note takes to fall by 60 dB. Recordings do not show it, so it follows from the kind.
-    pub(crate) fn release_s(&self, key: u8) -> Option<f32> {
-        let time_s = match (self.kind, &self.series) {
-            (Kind::Percussion, _) => return None,
-            (Kind::Sustained, _) => 0.3,
-            (Kind::Decaying, Series::Modal(_)) => 0.9,
-            // Short, stiff strings this high have no dampers.
-            (Kind::Decaying, Series::Harmonic(points)) if key > 88 && stiffness_at(points, 88.0) > 1e-3 => {
-                2.2
-            }
-            // A damper takes longer to stop a heavy string.
-            (Kind::Decaying, _) => (0.3 * (pitch_to_hz(key.into()) / 262.0).powf(-0.25)).clamp(0.2, 0.55),
-        };
-        Some(rounded(time_s))
     }
 
     /// The keys of a pitched instrument are evened out, but drums keep some of their recorded balance.

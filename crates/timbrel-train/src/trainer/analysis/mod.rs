@@ -1,9 +1,11 @@
 //! Measures every recording: first what kind of sound it is, then its levels over time.
 
+mod ending;
 mod layout;
 mod life;
 mod sheet;
 mod slots;
+mod strays;
 mod survey;
 mod sweep;
 mod tail;
@@ -17,6 +19,7 @@ use super::store::Store;
 use super::{Job, Stage};
 use crate::Error;
 use crate::library::{Library, Recording, SetAside};
+pub(super) use ending::Release;
 pub(super) use layout::Layout;
 pub(super) use sheet::{Sheet, course_time_s};
 use survey::Survey;
@@ -25,6 +28,7 @@ pub(super) struct Analysis<'a> {
     pub layout: Layout,
     /// Never empty.
     pub takes: Vec<Take<'a>>,
+    pub releases: Vec<Release>,
 }
 
 /// One measured recording.
@@ -64,5 +68,6 @@ pub(super) fn analyse<'a>(library: &'a Library, job: &Job) -> Result<(Analysis<'
         Ok(Take { recording, key, sheet })
     };
     let takes = surveyed.par_iter().zip(&keys).map(measure).collect::<Result<_, Error>>()?;
-    Ok((Analysis { layout, takes }, set_aside))
+    let releases = library.releases.par_iter().filter_map(Release::of).collect();
+    Ok((Analysis { layout, takes, releases }, set_aside))
 }

@@ -11,7 +11,7 @@ use timbrel_instrument::Kind;
 
 use super::survey::Survey;
 use super::sweep::Sweep;
-use super::{life, tail, texture};
+use super::{ending, life, strays, tail, texture};
 use crate::Error;
 use crate::cancel;
 use crate::library::Recording;
@@ -49,6 +49,10 @@ pub(in crate::trainer) struct Sheet {
     pub pairs: Vec<Beat>,
     /// The levels of a struck note's first partials in even steps, which keep what the frames smooth away.
     pub courses_db: Vec<Vec<f32>>,
+    /// As recorded.
+    pub peak_db: f32,
+    /// How long a sustained note takes to fall by 60 dB, if the recording shows its end.
+    pub release_s: Option<f32>,
 }
 
 impl Sheet {
@@ -60,8 +64,13 @@ impl Sheet {
     ) -> Result<Self, Error> {
         let sustained = kind == Kind::Sustained;
         let length_s = if sustained { survey.holds_s.min(LONGEST_HOLD_S) } else { survey.rings_s };
-        let mut audio = survey.note(recording, length_s)?;
-        let rate_hz = audio.rate_hz as f32;
+        let whole = survey.note(recording, f32::MAX)?;
+        let rate_hz = whole.rate_hz as f32;
+        let release_s = ending::release_s(&whole, survey.holds_s, recording.key).filter(|_| sustained);
+        let mut audio = whole.cut(0..(length_s * rate_hz).round() as usize);
+        let is_string =
+            kind == Kind::Decaying && partials_hz.last() == Some(&survey.stretch.partial_hz(PARTIALS));
+        let strays = if is_string { strays::take_from(&mut audio, survey.stretch) } else { Vec::new() };
         let pairs = if sustained { texture::find_pairs(&audio, &partials_hz) } else { None };
         let mut life = Life { beats: !sustained || pairs.is_some(), ..Life::default() };
         if !life.beats {
@@ -90,6 +99,7 @@ impl Sheet {
         life::measure_levels(&mut life, &tracks, &frames, &partials_hz, pitch_to_hz(recording.key));
         let settled = &frames[kind.reference_frame().min(known - 1)];
         let mut texture = texture::measure(&audio, &partials_hz, settled, kind);
+        texture.strays = strays.iter().map(|heard| heard.stray(&frames, recording.velocity)).collect();
         if !pairs.is_empty() {
             // What moves about a pair's partials is their beats.
             texture.skirts.clear();
@@ -109,7 +119,17 @@ impl Sheet {
         tail::end(&mut frames, known, survey, kind);
         let top_db = largest(frames.iter().flat_map(Frame::levels_db));
         frames.iter_mut().flat_map(Frame::levels_db_mut).for_each(|db| *db = (*db - top_db).max(-RANGE_DB));
-        Ok(Self { frames, partials_hz, life, texture, ripple_db: tracks.ripple_db, pairs, courses_db })
+        Ok(Self {
+            frames,
+            partials_hz,
+            life,
+            texture,
+            ripple_db: tracks.ripple_db,
+            pairs,
+            courses_db,
+            peak_db: survey.peak_db,
+            release_s,
+        })
     }
 }
 

@@ -12,6 +12,8 @@ use crate::numbers::mean;
 
 const MOST_SLOTS: usize = 64;
 const MOST_MODES_PER_KEY: usize = 40;
+/// A cymbal has hundreds, and those that are left out are played as noise.
+const MOST_MODES_PER_DRUM: usize = 112;
 const FAINTEST_MODE_DB: f32 = -68.0;
 /// A drum without a steady mode may be a falling tone, which needs a partial to play it.
 const SPARE_MODE_HZ: f32 = 100.0;
@@ -44,6 +46,7 @@ impl Slots {
                 key,
                 peaks.into_iter().filter(|peak| unrelated || !is_room(peak, key)).collect(),
             );
+            modes.truncate(if unrelated { MOST_MODES_PER_DRUM } else { MOST_MODES_PER_KEY });
             if unrelated && modes.is_empty() {
                 let cents = 100.0 * (hz_to_pitch(SPARE_MODE_HZ) - f32::from(key));
                 modes.push(Mode { key, cents, level_db: FAINTEST_MODE_DB });
@@ -120,7 +123,7 @@ fn distinct_modes(key: u8, mut peaks: Vec<Peak>) -> Vec<Mode> {
         cents: 100.0 * (hz_to_pitch(peak.frequency_hz) - f32::from(key)),
         level_db: peak.level_db,
     };
-    kept.into_iter().take(MOST_MODES_PER_KEY).map(mode).collect()
+    kept.into_iter().map(mode).collect()
 }
 
 /// How far the mode that gives the pitch is from an octave of the key. In a bell that is not the lowest.

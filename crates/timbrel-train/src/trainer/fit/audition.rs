@@ -44,8 +44,16 @@ impl Trim {
                 cancel::check();
                 let Trial { reference, frames, life, bands } = trial;
                 let life = trim.life(*life, bands.pitch);
-                let played =
-                    Played { kind, body, bands, frames, noise_db: trim.noise_db, life, texture: None };
+                let played = Played {
+                    kind,
+                    body,
+                    bands,
+                    frames,
+                    noise_db: trim.noise_db,
+                    life,
+                    velocity: 0.0,
+                    texture: None,
+                };
                 reference.compare_bands(&played.audio(seed.wrapping_add((index * ROUNDS + round) as u64)))
             };
             let scores: Vec<Scores> = trials.par_iter().enumerate().map(score).collect();

@@ -3,12 +3,10 @@
 use std::f32::consts::TAU;
 
 use timbrel_dsp::fft::Complex32;
-use timbrel_dsp::synth::{Beat, Frame, db_to_power, power_to_db, risen};
-use timbrel_instrument::Kind;
+use timbrel_dsp::synth::{Beat, Frame, db_to_power, frame_at, power_to_db, risen};
 
-use super::player::levels_at;
 use crate::cancel;
-use crate::numbers::{mean, weighted_mean, without_curve};
+use crate::numbers::{between, mean, weighted_mean, without_curve};
 use crate::trainer::analysis::{Sheet, course_time_s};
 
 const RATE_STEP_HZ: f32 = 0.05;
@@ -21,7 +19,11 @@ const DB_PER_DEPTH: f32 = 8.686;
 /// A key's strings beat alike at every velocity, so all its `notes` count: each a recording and the learned frames.
 pub(super) fn beside_frames(notes: &[(&Sheet, &[Frame])]) -> Vec<Beat> {
     fit(notes, |course_db, frames, partial| {
-        let learned_db = |step| levels_at(frames, Kind::Decaying, course_time_s(step)).partials_db[partial];
+        let levels_db: Vec<f32> = frames.iter().map(|frame| frame.partials_db[partial]).collect();
+        let learned_db = |step| {
+            let (frame, share) = frame_at(course_time_s(step));
+            between(&levels_db, frame as f32 + share)
+        };
         let rest_db: Vec<f32> =
             course_db.iter().enumerate().map(|(step, db)| db - learned_db(step)).collect();
         let centre_db = mean(rest_db.iter().copied());

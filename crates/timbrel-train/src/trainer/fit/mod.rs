@@ -7,6 +7,7 @@ mod body;
 mod brightness;
 mod formants;
 mod inferred;
+mod manner;
 mod neighbours;
 mod player;
 mod polish;
@@ -23,9 +24,13 @@ use super::{Job, Stage, limits};
 use crate::Error;
 use crate::cancel;
 use crate::numbers::{largest, nearest};
+use manner::ReleaseTimes;
 use zone::ZonePlan;
 
-pub(super) fn fit(Analysis { layout, takes }: Analysis, job: &Job) -> Result<(Model, Vec<Dense>), Error> {
+pub(super) fn fit(analysis: Analysis, job: &Job) -> Result<(Model, Vec<Dense>), Error> {
+    let manner = Some(manner::manner(&analysis));
+    let Analysis { layout, takes, releases } = analysis;
+    let release_times = ReleaseTimes::new(&layout, &takes, &releases);
     let stops = limits::stops(takes.iter().map(|take| take.recording));
     let mut takes_by_zone: Vec<Vec<Take>> =
         (0..stops[0].len() * stops[1].len()).map(|_| Vec::new()).collect();
@@ -62,10 +67,13 @@ pub(super) fn fit(Analysis { layout, takes }: Analysis, job: &Job) -> Result<(Mo
     let (mut zones, mut textures) = (Vec::new(), Vec::new());
     for (index, plan) in plans.iter().enumerate() {
         job.report(Stage::Polish, index, plans.len())?;
-        zones.push(plan.as_ref().map(|plan| plan.finish(&layout, &mut notes, &mut textures, job.seed)));
+        zones.push(
+            plan.as_ref()
+                .map(|plan| plan.finish(&layout, &release_times, &mut notes, &mut textures, job.seed)),
+        );
     }
     let zones = inferred::complete(zones, &stops);
-    Ok((Model { kind: layout.kind, partial_count, stops, zones, textures }, learned.layers))
+    Ok((Model { kind: layout.kind, partial_count, stops, zones, textures, manner }, learned.layers))
 }
 
 /// Enough partials to include every one that is ever heard.

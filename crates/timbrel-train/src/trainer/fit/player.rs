@@ -1,8 +1,7 @@
 //! Plays a note that is still in training, so that it can be compared with its recording.
 
 use timbrel_dsp::synth::{
-    Beat, Body, FRAME_TIMES_S, Frame, HopSpectrum, Life, Mixer, Moment, PARTIALS, Texture, Tone, frame_at,
-    pitch_to_hz,
+    Beat, Body, Course, Frame, Handling, HopSpectrum, Life, Mixer, Player, Texture, pitch_to_hz,
 };
 use timbrel_instrument::Kind;
 
@@ -20,32 +19,19 @@ pub(super) struct Played<'a> {
     /// Added to the frames' noise.
     pub noise_db: f32,
     pub life: Life,
+    pub velocity: f32,
     pub texture: Option<(&'a Texture, &'a [Beat])>,
 }
 
 impl Played<'_> {
     pub(super) fn audio(&self, seed: u64) -> Audio {
         let mut mixer = Mixer::new(score::RATE_HZ as f32);
-        let mut tone = Tone::new(self.bands.series.clone(), &self.life, mixer.hop_s(), seed);
+        let (mut player, handling) = (Player::default(), Handling { gain: 0.1, ..Handling::default() });
+        player.restart(&self.bands.series, &self.life, mixer.hop_s(), seed);
         if let Some((texture, beats)) = self.texture {
-            tone.set_texture(texture, beats, seed);
+            player.tone.set_texture(texture, beats, self.velocity, seed);
         }
-        let mut add_frame = |time_s: f32, spectrum: &mut HopSpectrum| {
-            let mut levels = self.bands.heard(&levels_at(self.frames, self.kind, time_s));
-            levels.noise_db.iter_mut().for_each(|level_db| *level_db += self.noise_db);
-            let moment = Moment {
-                time_s,
-                pitch: self.bands.pitch,
-                levels: &levels,
-                body: self.body,
-                gain: 0.1,
-                natural: 1.0,
-                width: 0.5,
-                pan: 0.0,
-                partial_limit: PARTIALS,
-            };
-            tone.add_frame(&moment, spectrum);
-        };
+        let mut add_frame = |time_s: f32, to: &mut HopSpectrum| player.add_frame(self, time_s, &handling, to);
         mixer.begin_hop();
         mixer.start_notes(seed, self.kind.rise_s(pitch_to_hz(self.bands.pitch)), &mut add_frame);
         let (hop, hop_s) = (mixer.samples_left(), mixer.hop_s());
@@ -60,7 +46,23 @@ impl Played<'_> {
     }
 }
 
-pub(super) fn levels_at(frames: &[Frame], kind: Kind, time_s: f32) -> Frame {
-    let (frame, share) = frame_at(time_s.min(FRAME_TIMES_S[kind.last_frame()]));
-    frames[frame].towards(&frames[(frame + 1).min(frames.len() - 1)], share)
+/// An audition is not phrased, so its loudness is never asked for.
+impl Course for Played<'_> {
+    fn pitch(&self) -> f32 {
+        self.bands.pitch
+    }
+
+    fn body(&self) -> &Body {
+        self.body
+    }
+
+    fn held_db(&self) -> f32 {
+        0.0
+    }
+
+    fn frame(&self, index: usize) -> (Frame, f32) {
+        let mut frame = self.bands.heard(&self.frames[index.min(self.kind.last_frame())]);
+        frame.noise_db.iter_mut().for_each(|level_db| *level_db += self.noise_db);
+        (frame, 0.0)
+    }
 }

@@ -119,7 +119,8 @@ impl<'a> Source<'a> {
     }
 }
 
-/// The takes that are auditioned, spread evenly, with what they are compared by.
+/// The takes that are auditioned, spread evenly, with what they are compared by. Those of all zones would take too
+/// much memory to keep from one audition to the next.
 pub(super) fn references<'a>(takes: &[&'a Take<'a>]) -> Vec<(&'a Take<'a>, Reference)> {
     let chosen: Vec<_> = takes.iter().step_by(takes.len().div_ceil(MOST_AUDITIONS)).collect();
     chosen

@@ -22,7 +22,7 @@ const BLURRED_HZ: f32 = 3.0;
 
 struct KeyBeats {
     own: Vec<Beat>,
-    /// To the keys beside it that were not recorded.
+    /// What a struck key lends to those beside it that were not recorded.
     lent: Vec<Beat>,
 }
 
@@ -45,10 +45,7 @@ impl<'a> Textures<'a> {
                 Kind::Decaying => {
                     KeyBeats { own: beats::beside_frames(&notes), lent: beats::beside_decay(&notes) }
                 }
-                _ => {
-                    let pairs = &takes[takes.len() - 1].sheet.pairs;
-                    KeyBeats { own: pairs.clone(), lent: pairs.clone() }
-                }
+                _ => KeyBeats { own: takes[takes.len() - 1].sheet.pairs.clone(), lent: Vec::new() },
             };
             textures.beats.insert(key, beats);
             // A pulse or a drum changes with the force of playing. What a string or bar has is the same at any, and

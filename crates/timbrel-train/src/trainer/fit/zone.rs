@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use timbrel_dsp::synth::{Body, Life, NOISE_BANDS, Texture};
 use timbrel_instrument::{Key, Kind, Layer, Zone};
 
+use super::manner::ReleaseTimes;
 use super::player::Played;
 use super::polish::{Polish, Trial};
 use super::source::{Source, references};
@@ -77,6 +78,7 @@ impl<'a> ZonePlan<'a> {
     pub(super) fn finish(
         &self,
         layout: &Layout,
+        release_times: &ReleaseTimes,
         learned: &mut impl Iterator<Item = LearnedNote>,
         all_textures: &mut Vec<Texture>,
         seed: u64,
@@ -114,7 +116,7 @@ impl<'a> ZonePlan<'a> {
                 tuning_cents: layout.tuning_cents(key.number),
                 partials: layout.partials(key.number),
                 life,
-                release_s: layout.release_s(key.number),
+                release_s: release_times.at(key.number),
                 layers: key.lessons.iter().zip(notes).map(layer).collect(),
                 beats,
             }
@@ -145,6 +147,7 @@ impl<'a> ZonePlan<'a> {
                 frames: &notes[key][layer].frames,
                 noise_db: 0.0,
                 life: self.keys[key].life,
+                velocity: lesson.velocity.into(),
                 texture: None,
             };
             Trial { reference, key: lesson.key, texture, played }

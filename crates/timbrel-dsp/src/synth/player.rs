@@ -1,0 +1,124 @@
+//! Walks through a note's frames and hands them to its oscillators, for the engine and the trainer alike.
+
+use super::body::Body;
+use super::frame::{Frame, NOISE_BANDS, SILENT_DB, frame_at};
+use super::handling::Handling;
+use super::life::Life;
+use super::math::power_to_db;
+use super::series::Series;
+use super::spectrum::HopSpectrum;
+use super::tone::{Moment, Tone};
+use crate::simd::prefetch;
+
+/// A damper takes the high partials first: this much faster for each octave.
+const DAMPING_PER_OCTAVE: f32 = 0.2;
+const NOISE_DAMPING: f32 = 1.4;
+/// Lifting the very start of an attack any further would bring up little but noise.
+const MOST_LEVELLING_DB: f32 = 18.0;
+
+/// A note as it is to sound.
+pub trait Course {
+    /// A fractional MIDI note.
+    fn pitch(&self) -> f32;
+    fn body(&self) -> &Body;
+    /// The loudness of the note as a whole.
+    fn held_db(&self) -> f32;
+    /// One of its frames, with the body's gains in it, and that frame's loudness.
+    fn frame(&self, index: usize) -> (Frame, f32);
+}
+
+pub struct Player {
+    pub tone: Tone,
+    /// How far a damper has lowered the fundamental.
+    pub damped_db: f32,
+    /// The frames on either side of the latest time with their loudness, and the index of the first.
+    span: [(Frame, f32); 2],
+    span_index: Option<usize>,
+    loudness_db: f32,
+    noise_db: [f32; NOISE_BANDS],
+}
+
+impl Default for Player {
+    fn default() -> Self {
+        Self {
+            tone: Tone::default(),
+            damped_db: 0.0,
+            span: [(Frame::SILENT, SILENT_DB); 2],
+            span_index: None,
+            loudness_db: SILENT_DB,
+            noise_db: Frame::SILENT.noise_db,
+        }
+    }
+}
+
+impl Player {
+    /// Becomes the player of a new note. See [`Tone::restart`].
+    pub fn restart(&mut self, series: &Series, life: &Life, step_s: f32, seed: u64) {
+        self.tone.restart(series, life, step_s, seed);
+        (self.span_index, self.damped_db) = (None, 0.0);
+    }
+
+    /// To be called when the course has changed, from this frame on.
+    pub fn forget_frames_from(&mut self, frame: usize) {
+        self.span_index.take_if(|index| *index + 1 >= frame);
+    }
+
+    /// Of the latest frame, before the gain.
+    pub fn loudness_db(&self) -> f32 {
+        self.loudness_db
+    }
+
+    /// Of the latest frame, before the gain.
+    pub fn noise_db(&self) -> &[f32; NOISE_BANDS] {
+        &self.noise_db
+    }
+
+    /// Asks for what a frame reads. Between live blocks, other work pushes the notes out of the cache.
+    pub fn prefetch(&self) {
+        prefetch(&self.span);
+        prefetch(&self.tone);
+    }
+
+    /// Takes one step, and adds the frame at `time_s` in the note to `spectrum`.
+    #[inline(always)]
+    pub fn add_frame(
+        &mut self,
+        course: &impl Course,
+        time_s: f32,
+        handling: &Handling,
+        to: &mut HopSpectrum,
+    ) {
+        let levels = self.levels(course, time_s, handling);
+        let moment = Moment { time_s, pitch: course.pitch(), levels: &levels, body: course.body(), handling };
+        self.tone.add_frame(&moment, to);
+    }
+
+    #[inline(always)]
+    fn levels(&mut self, course: &impl Course, time_s: f32, handling: &Handling) -> Frame {
+        let (index, share) = frame_at(time_s.max(handling.phrasing.skipped_s));
+        if self.span_index != Some(index) {
+            self.move_span(course, index);
+        }
+        let [(from, from_db), (to, to_db)] = &self.span;
+        let (mut levels, loudness_db) = (from.towards(to, share), from_db + share * (to_db - from_db));
+        let lift_db = handling.phrasing.levelling * (course.held_db() - loudness_db).min(MOST_LEVELLING_DB);
+        for (level_db, octaves) in levels.partials_db.iter_mut().zip(self.tone.series().octaves()) {
+            *level_db += lift_db - self.damped_db * (1.0 + DAMPING_PER_OCTAVE * octaves.max(0.0));
+        }
+        let noise_db =
+            power_to_db(handling.noise * handling.noise) + lift_db - NOISE_DAMPING * self.damped_db;
+        levels.noise_db.iter_mut().for_each(|level_db| *level_db += noise_db);
+        (self.loudness_db, self.noise_db) = (loudness_db + lift_db - self.damped_db, levels.noise_db);
+        levels
+    }
+
+    /// Brings `span` to the frames `index` and `index + 1`.
+    #[inline(always)]
+    fn move_span(&mut self, course: &impl Course, index: usize) {
+        let known = usize::from(self.span_index.is_some_and(|old| old + 1 == index));
+        (self.span[0], self.span_index) = (self.span[1], Some(index));
+        for side in known..2 {
+            self.span[side] = course.frame(index + side);
+        }
+    }
+}
