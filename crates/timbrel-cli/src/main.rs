@@ -7,6 +7,7 @@ mod interrupt;
 mod outputs;
 mod parameters;
 mod progress;
+mod phrase;
 mod render;
 mod score;
 mod source;
@@ -36,6 +37,8 @@ enum Command {
     Train(train::Args),
     /// Measure how near an instrument is to real notes, beside a sampler
     Score(score::Args),
+    /// Measure how a played line gets from note to note, beside an instrument
+    Phrase(phrase::Args),
     /// List the built-in instruments
     Instruments(instruments::Args),
     /// Describe an instrument: its range, size, articulations and credits
@@ -59,6 +62,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Render(args) => render::run(args),
         Command::Train(args) => train::run(args),
         Command::Score(args) => score::run(args),
+        Command::Phrase(args) => phrase::run(args),
         Command::Instruments(args) => instruments::run(args),
         Command::Info(args) => info::run(args),
         Command::Envelope(args) => tools::envelope::run(args),

@@ -95,14 +95,21 @@ impl Engine {
             return;
         }
         match param {
-            Param::Instrument | Param::Library | Param::Multi => self.ask_for_chosen(),
+            Param::Instrument | Param::Library | Param::Multi | Param::Second => self.ask_for_chosen(),
             _ if Param::CHANNELS.contains(&param) => self.ask_for_chosen(),
             Param::Mpe => self.keyboard.update_dampers(self.now_s()),
-            Param::Room | Param::RoomTime | Param::Gain => {
-                self.output.follow(&self.keyboard.controls.settings, self.is_silent());
+            Param::Room | Param::RoomTime | Param::Gain | Param::Azimuth | Param::Distance | Param::Echo => {
+                self.output.follow(&self.keyboard, self.is_silent());
             }
             _ => {}
         }
+    }
+
+    /// Gives the tempo in quarter notes per minute, which is 120 until then. The position of the next sample, in
+    /// quarter notes, keeps synced waves on the beat.
+    pub fn set_tempo(&mut self, beats_per_minute: f64, position_beats: Option<f64>) {
+        let now_s = self.now_s();
+        self.keyboard.voices.clock.follow(beats_per_minute, position_beats, now_s);
     }
 
     /// Makes an event happen just before the next sample.
@@ -125,6 +132,9 @@ impl Engine {
             Event::NoteOn { channel, key, .. } | Event::TunedNoteOn { channel, key, .. } => {
                 self.assign_patch(channel, key);
                 self.ready_instrument(self.keyboard.controls.slot(channel));
+                if let Some(second) = self.keyboard.controls.settings.second_slot() {
+                    self.ready_instrument(second);
+                }
             }
             Event::Program { .. } if is_multi_timbral => self.ask_for_chosen(),
             // A host's track of one instrument has no use for the setup of a whole sound module.
@@ -215,7 +225,7 @@ impl Engine {
     pub fn reset(&mut self) {
         self.keyboard.reset(self.seed);
         self.mixer.reset();
-        self.output.reset();
+        self.output.reset(&self.keyboard);
         self.pace.reset();
         self.workload = Workload::default();
         (self.position, self.quiet_from_s, self.hush_until_s) = (0, 0.0, 0.0);
@@ -275,7 +285,11 @@ impl Engine {
             self.quiet_from_s = end_s + AFTERMATH_S;
         }
         let Keyboard { voices, controls, .. } = &mut self.keyboard;
-        voices.plan_hop(controls, end_s + f64::from(hop_s));
+        voices.plan_hop(
+            controls,
+            end_s + f64::from(hop_s),
+            self.output.doppler_semitones(&controls.settings),
+        );
         self.handle.meters.show_voices(voices.count(), voices.held_keys());
         self.handle.meters.show_spectrum_if_watched(|| voices.spectrum());
         if now_s < self.hush_until_s && voices.are_all_fading() {
@@ -283,7 +297,7 @@ impl Engine {
             self.output.hush();
         }
         self.handle.meters.channels.set(self.keyboard.sounding_channels());
-        self.output.follow_pedal(&self.keyboard);
+        self.output.step(&self.keyboard, hop_s);
         self.output.foresee(self.mixer.pending());
     }
 

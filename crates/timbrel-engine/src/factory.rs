@@ -25,11 +25,23 @@ pub(crate) const LIBRARY_NAMES: [&str; 1 + SLOTS - Slot::COUNT] = [
     "spare-69", "spare-70", "spare-71", "spare-72", "spare-73", "spare-74", "spare-75", "spare-76",
     "spare-77", "spare-78", "spare-79", "spare-80", "spare-81", "spare-82", "spare-83", "spare-84",
     "spare-85", "spare-86", "spare-87", "spare-88", "spare-89", "spare-90", "spare-91", "spare-92",
-    "spare-93", "spare-94", "spare-95", "spare-96",
+    "spare-93", "spare-94", "spare-95", "custom-2",
 ];
 
 /// The slots of both parameters.
 pub(crate) const SLOTS: usize = 128;
+/// The choices of the second parameter: off, and then every slot but the instrument parameter's spare ones.
+pub(crate) const SECOND_NAMES: [&str; 1 + SLOTS - SPARES] = {
+    let (mut names, mut value) = (["off"; 1 + SLOTS - SPARES], 1);
+    while let (true, Some(slot)) = (value < names.len(), Slot::from_second_value(value as f32)) {
+        names[value] = slot.name();
+        value += 1;
+    }
+    names
+};
+/// The slots from the drums to the library are empty for good, and no other parameter offers them.
+pub(crate) const BEFORE_SPARES: usize = Slot::DRUMS.index() + 1;
+pub(crate) const SPARES: usize = Slot::COUNT - BEFORE_SPARES;
 /// A library slot's value is its place plus this, far from any that a control of 32 places gives.
 const LIBRARY_VALUES: f32 = 1000.0;
 
@@ -44,6 +56,8 @@ impl Slot {
     pub const COUNT: usize = 32;
     /// The user's own instrument file.
     pub const CUSTOM: Self = Self(0);
+    /// A further file of the user's, as for the second instrument.
+    pub const SECOND_CUSTOM: Self = Self::at(SLOTS - 1);
     /// What a fresh instance plays.
     pub const PIANO: Self = Self(1);
     /// The drum kit.
@@ -70,6 +84,24 @@ impl Slot {
     pub fn in_library(place: f32) -> Option<Self> {
         let place = place.round() as usize;
         (1..LIBRARY_NAMES.len()).contains(&place).then(|| Self::at(Self::COUNT + place - 1))
+    }
+
+    /// The slot that a value of the second parameter chooses, unless that is off.
+    pub const fn from_second_value(value: f32) -> Option<Self> {
+        match (value as usize).checked_sub(1) {
+            Some(index @ ..BEFORE_SPARES) => Some(Self::at(index)),
+            Some(index) if index + SPARES < SLOTS => Some(Self::at(index + SPARES)),
+            _ => None,
+        }
+    }
+
+    /// The value of the second parameter that chooses this slot.
+    pub fn second_value(self) -> f32 {
+        1.0 + match self.index() {
+            index @ ..BEFORE_SPARES => index,
+            ..Self::COUNT => Self::PIANO.index(),
+            index => index - SPARES,
+        } as f32
     }
 
     pub(crate) const fn at(index: usize) -> Self {

@@ -41,6 +41,11 @@ impl Handle {
         self.depot.load(Slot::CUSTOM, file)
     }
 
+    /// Puts a `.timbrel` file in [`Slot::SECOND_CUSTOM`].
+    pub fn load_second_custom(&self, file: &[u8]) -> Result<()> {
+        self.depot.load(Slot::SECOND_CUSTOM, file)
+    }
+
     /// Whether [`Slot::CUSTOM`] holds an instrument.
     pub fn has_custom(&self) -> bool {
         self.depot.rack().lease(Slot::CUSTOM).is_some()
@@ -86,7 +91,7 @@ impl Handle {
     pub(crate) fn chosen_slots(&self, settings: &Settings) -> u128 {
         match settings.is_multi_timbral() {
             true => self.patches(settings).iter().fold(0, |slots, patch| slots | patch.slot().bit()),
-            false => settings.slot().bit(),
+            false => settings.slot().bit() | settings.second_slot().map_or(0, Slot::bit),
         }
     }
 
@@ -99,7 +104,7 @@ impl Handle {
     /// Unloads a built-in instrument that was only tried out, and leaves it out of the project until it plays again.
     #[doc(hidden)]
     pub fn forget(&self, slot: Slot) {
-        if slot != Slot::CUSTOM {
+        if ![Slot::CUSTOM, Slot::SECOND_CUSTOM].contains(&slot) {
             self.depot.forget(slot);
         }
     }

@@ -30,6 +30,8 @@ mod play;
 mod render;
 mod sound;
 mod state;
+mod tempo;
+mod travel;
 mod tuning;
 mod worker;
 

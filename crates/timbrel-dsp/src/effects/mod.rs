@@ -1,15 +1,19 @@
-//! What happens to the mixed notes: sympathetic strings, a room and a limiter.
+//! What happens to the mixed notes: sympathetic strings, an echo, a place, a room and a limiter.
 //!
 //! Nothing here allocates after `new`, and the output does not depend on how the audio is cut into blocks.
 
 mod delay;
+mod echo;
 mod limiter;
+mod place;
 mod ramp;
 mod room;
 mod strings;
 mod wet;
 
+pub use echo::Echo;
 pub use limiter::Limiter;
+pub use place::{Place, SOUND_M_PER_S};
 pub use ramp::Ramp;
 pub use room::Room;
 pub use strings::SympatheticStrings;

@@ -21,12 +21,28 @@ pub(super) struct Wet<R> {
     level: Ramp,
     awake_samples: usize,
     quiet_samples: usize,
+    gap_samples: usize,
 }
 
 impl<R: Resonator> Wet<R> {
     pub(super) fn new(rate_hz: f32, resonator: R) -> Self {
         let (send, level) = (Ramp::new(rate_hz, 0.0), Ramp::new(rate_hz, 1.0));
-        Self { resonator, send, level, awake_samples: 0, quiet_samples: (QUIET_S * rate_hz) as usize }
+        Self {
+            resonator,
+            send,
+            level,
+            awake_samples: 0,
+            gap_samples: 0,
+            quiet_samples: (QUIET_S * rate_hz) as usize,
+        }
+    }
+
+    /// For a resonator that may be quiet for this much longer, and still answer.
+    pub(super) fn allow_gap(&mut self, samples: usize) {
+        if !self.is_silent() {
+            self.awake_samples += samples.saturating_sub(self.gap_samples);
+        }
+        self.gap_samples = samples;
     }
 
     pub(super) fn is_silent(&self) -> bool {
@@ -75,9 +91,12 @@ impl<R: Resonator> Wet<R> {
         self.resonator.ring(wet_left, wet_right);
         self.level.apply([wet_left, wet_right]);
 
-        let is_alive = is_fed || peak(wet_left) > SILENCE;
-        self.awake_samples =
-            if is_alive { self.quiet_samples } else { self.awake_samples.saturating_sub(count) };
+        let is_alive = is_fed || peak(wet_left).max(peak(wet_right)) > SILENCE;
+        self.awake_samples = if is_alive {
+            self.quiet_samples + self.gap_samples
+        } else {
+            self.awake_samples.saturating_sub(count)
+        };
         for (dry, wet) in [(left, wet_left), (right, wet_right)] {
             dry.iter_mut().zip(wet).for_each(|(dry, wet)| *dry += *wet);
         }

@@ -19,6 +19,11 @@ impl Body {
         Self::LOWEST_PITCH + point as f32 / 2.0
     }
 
+    /// The same curve, moved up by some semitones.
+    pub fn shifted(&self, semitones: f32) -> Self {
+        Self { gains_db: std::array::from_fn(|point| self.gain_db(Self::pitch_of(point) - semitones)) }
+    }
+
     /// The point below `pitch` and how far the pitch is towards the next.
     #[inline(always)]
     pub fn point_at(pitch: f32) -> (usize, f32) {

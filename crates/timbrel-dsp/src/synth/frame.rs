@@ -1,5 +1,7 @@
 //! The levels of a note at one moment, and the moments and bands that they are given for.
 
+use std::sync::LazyLock;
+
 use serde::{Deserialize, Serialize};
 
 /// The most partials in a note. Above the last one, noise stands in.
@@ -40,6 +42,10 @@ const BAND_STEP: f32 = 0.103_748_56;
 pub fn noise_band_hz(band: f32) -> f32 {
     (LOWEST_BAND_HZ + MEL_KNEE_HZ) * (BAND_STEP * band).exp() - MEL_KNEE_HZ
 }
+
+/// The centre of each noise band.
+pub static NOISE_BANDS_HZ: LazyLock<[f32; NOISE_BANDS]> =
+    LazyLock::new(|| std::array::from_fn(|band| noise_band_hz(band as f32)));
 
 /// The fractional noise band at a frequency.
 pub fn noise_band_at(frequency_hz: f32) -> f32 {

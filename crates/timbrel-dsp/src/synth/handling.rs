@@ -1,6 +1,7 @@
 //! What a musician does to a note, beyond choosing its timbre.
 
-use super::frame::PARTIALS;
+use super::filter::{Filter, tilt_noise};
+use super::frame::{NOISE_BANDS, NOISE_BANDS_HZ, PARTIALS};
 
 /// How a note is played during one hop. All values are finite and in range.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,6 +19,11 @@ pub struct Handling {
     pub send: f32,
     pub partial_limit: usize,
     pub phrasing: Phrasing,
+    pub filter: Option<Filter>,
+    pub noise_db_per_octave: f32,
+    /// The depth and the frequency of amplitude modulation.
+    pub am_depth: f32,
+    pub am_hz: f32,
 }
 
 impl Default for Handling {
@@ -31,6 +37,23 @@ impl Default for Handling {
             send: 0.0,
             partial_limit: PARTIALS,
             phrasing: Phrasing::NONE,
+            filter: None,
+            noise_db_per_octave: 0.0,
+            am_depth: 0.0,
+            am_hz: 0.0,
+        }
+    }
+}
+
+impl Handling {
+    /// Gives noise its colour, and filters it.
+    #[inline(always)]
+    pub(super) fn shape_noise(&self, levels_db: &mut [f32; NOISE_BANDS]) {
+        if self.noise_db_per_octave != 0.0 {
+            tilt_noise(levels_db, self.noise_db_per_octave);
+        }
+        if let Some(filter) = &self.filter {
+            filter.apply(levels_db, &NOISE_BANDS_HZ, 1.0);
         }
     }
 }

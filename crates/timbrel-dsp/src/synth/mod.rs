@@ -3,13 +3,16 @@
 //! Nothing here allocates after construction.
 
 mod body;
+mod filter;
 mod frame;
 mod handling;
 mod life;
 mod loudness;
 mod math;
 mod mixer;
+mod morph;
 mod noise;
+mod oscillators;
 mod performance;
 mod placement;
 mod player;
@@ -23,14 +26,17 @@ mod texture;
 mod tone;
 
 pub use body::Body;
+pub use filter::{Filter, Pass};
 pub use frame::{
-    FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, PARTIALS, SILENT_DB, frame_at, noise_band_at, noise_band_hz,
+    FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, NOISE_BANDS_HZ, PARTIALS, SILENT_DB, frame_at, noise_band_at,
+    noise_band_hz,
 };
 pub use handling::{Handling, Phrasing};
 pub use life::Life;
 pub use loudness::LoudnessWeights;
 pub use math::{db_to_power, hz_to_pitch, nearest, pitch_to_hz, power_to_db};
 pub use mixer::Mixer;
+pub use morph::Morph;
 pub use performance::{Momentum, risen};
 pub use player::{Course, Player};
 pub use ripple::{RIPPLE_POINTS, RIPPLE_STEP_HZ};

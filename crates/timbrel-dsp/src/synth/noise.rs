@@ -4,7 +4,7 @@ use std::f32::consts::FRAC_PI_4;
 
 use realfft::num_complex::Complex32;
 
-use super::frame::{NOISE_BANDS, noise_band_hz};
+use super::frame::{NOISE_BANDS, NOISE_BANDS_HZ, noise_band_hz};
 use super::math::white;
 use super::ripple::{RIPPLE_POINTS, RIPPLE_STEP_HZ, Ripple};
 use super::spectrum::{both_sides, fade_towards};
@@ -71,7 +71,7 @@ pub(super) struct NoiseBins {
 
 impl NoiseBins {
     pub(super) fn new(bin_hz: f32, top_hz: f32) -> Self {
-        let centres_hz: [f32; NOISE_BANDS] = std::array::from_fn(|band| noise_band_hz(band as f32));
+        let centres_hz = *NOISE_BANDS_HZ;
         let locate = |bin: usize| {
             let frequency_hz = bin as f32 * bin_hz;
             let band = centres_hz[1..NOISE_BANDS - 1].partition_point(|&centre| centre <= frequency_hz);

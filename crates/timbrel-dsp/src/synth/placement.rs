@@ -35,10 +35,15 @@ pub(super) struct Placement {
     parting_turns: f32,
     /// The width, pan and pitch that the rest is for.
     placed_at: [f32; 3],
+    pub channels: Channels,
+    pub pan_gains: [f32; 2],
+}
+
+#[derive(Clone)]
+pub(super) struct Channels {
     /// Cosines and sines of the left channel's phase lead.
     pub leads: [[f32; PARTIALS]; 2],
     pub gains: [[f32; PARTIALS]; 2],
-    pub pan_gains: [f32; 2],
     /// Cosine and sine of how far the left channel's beats and skirts are ahead.
     pub parting: (f32, f32),
 }
@@ -50,10 +55,8 @@ impl Placement {
         variation: (0.0, 1),
         parting_turns: 0.0,
         placed_at: [f32::NAN; 3],
-        leads: [[0.0; PARTIALS]; 2],
-        gains: [[1.0; PARTIALS]; 2],
+        channels: Channels { leads: [[0.0; PARTIALS]; 2], gains: [[1.0; PARTIALS]; 2], parting: (1.0, 0.0) },
         pan_gains: [1.0; 2],
-        parting: (1.0, 0.0),
     };
 
     /// Gives each partial a lead at random, and nothing else.
@@ -98,7 +101,7 @@ impl Placement {
         for index in 0..PARTIALS {
             let delay_turns = place[2] * series.ratios[index] * (EAR_DELAY_S / 2.0);
             let lead_turns = width * Texture::WIDEST_LEAD_TURNS * self.spreads[index] - delay_turns;
-            (self.leads[0][index], self.leads[1][index]) = cos_sin(wrap(lead_turns));
+            (self.channels.leads[0][index], self.channels.leads[1][index]) = cos_sin(wrap(lead_turns));
         }
         if place[..2] != self.placed_at[..2] {
             self.balance(width / RECORDED_WIDTH, pan);
@@ -110,19 +113,20 @@ impl Placement {
     #[inline(always)]
     fn balance(&mut self, amount: f32, pan: f32) {
         self.pan_gains = pan_gains(pan);
-        self.parting = cos_sin(amount * self.parting_turns / 2.0);
+        self.channels.parting = cos_sin(amount * self.parting_turns / 2.0);
         // A note that is fully to one side would lose the partials that lean to the other.
         let (octaves_per_db, [left, right]) = (amount * (1.0 - pan.abs()) * LOG2_10 / 20.0, self.pan_gains);
         for index in 0..PARTIALS {
             let ratio = exp2(octaves_per_db * f32::from(self.balances_db[index]));
             let gain = (2.0 / (1.0 + ratio * ratio)).sqrt();
-            (self.gains[0][index], self.gains[1][index]) = (left * gain * ratio, right * gain);
+            (self.channels.gains[0][index], self.channels.gains[1][index]) =
+                (left * gain * ratio, right * gain);
         }
         let (variation_db, mut state) = self.variation;
         if variation_db > 0.0 {
             for index in 0..PARTIALS {
                 let gain = exp2(variation_db * white(&mut state) * (LOG2_10 / 20.0));
-                self.gains.iter_mut().for_each(|gains| gains[index] *= gain);
+                self.channels.gains.iter_mut().for_each(|gains| gains[index] *= gain);
             }
         }
     }

@@ -4,7 +4,7 @@ use super::body::Body;
 use super::frame::{Frame, NOISE_BANDS, SILENT_DB, frame_at};
 use super::handling::Handling;
 use super::life::Life;
-use super::math::power_to_db;
+use super::math::{pitch_to_hz, power_to_db};
 use super::series::Series;
 use super::spectrum::HopSpectrum;
 use super::tone::{Moment, Tone};
@@ -25,6 +25,10 @@ pub trait Course {
     fn held_db(&self) -> f32;
     /// One of its frames, with the body's gains in it, and that frame's loudness.
     fn frame(&self, index: usize) -> (Frame, f32);
+
+    fn moment<'a>(&'a self, time_s: f32, levels: &'a Frame, handling: &'a Handling) -> Moment<'a> {
+        Moment { time_s, pitch: self.pitch(), levels, body: self.body(), handling }
+    }
 }
 
 pub struct Player {
@@ -89,12 +93,12 @@ impl Player {
         to: &mut HopSpectrum,
     ) {
         let levels = self.levels(course, time_s, handling);
-        let moment = Moment { time_s, pitch: course.pitch(), levels: &levels, body: course.body(), handling };
-        self.tone.add_frame(&moment, to);
+        self.tone.add_frame(&course.moment(time_s, &levels, handling), to);
     }
 
+    /// The levels at `time_s`, for whoever has its tone play them.
     #[inline(always)]
-    fn levels(&mut self, course: &impl Course, time_s: f32, handling: &Handling) -> Frame {
+    pub fn levels(&mut self, course: &impl Course, time_s: f32, handling: &Handling) -> Frame {
         let (index, share) = frame_at(time_s.max(handling.phrasing.skipped_s));
         if self.span_index != Some(index) {
             self.move_span(course, index);
@@ -108,6 +112,10 @@ impl Player {
         let noise_db =
             power_to_db(handling.noise * handling.noise) + lift_db - NOISE_DAMPING * self.damped_db;
         levels.noise_db.iter_mut().for_each(|level_db| *level_db += noise_db);
+        handling.shape_noise(&mut levels.noise_db);
+        if let Some(filter) = &handling.filter {
+            filter.apply(&mut levels.partials_db, &self.tone.series.ratios, pitch_to_hz(course.pitch()));
+        }
         (self.loudness_db, self.noise_db) = (loudness_db + lift_db - self.damped_db, levels.noise_db);
         levels
     }

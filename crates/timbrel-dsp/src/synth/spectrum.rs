@@ -77,10 +77,13 @@ impl HopSpectrum {
     }
 
     /// Adds noise that belongs to no tone, at the gain and place of `handling`.
-    pub fn add_noise(&mut self, levels_db: &[f32; NOISE_BANDS], handling: &Handling) {
+    pub fn add_noise(&mut self, mut levels_db: [f32; NOISE_BANDS], handling: &Handling) {
         vectorised(
             #[inline(always)]
-            || self.add_rippled_noise(levels_db, None, pan_gains(handling.pan), handling),
+            || {
+                handling.shape_noise(&mut levels_db);
+                self.add_rippled_noise(&levels_db, None, pan_gains(handling.pan), handling);
+            },
         );
     }
 

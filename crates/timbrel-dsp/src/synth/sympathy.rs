@@ -104,13 +104,13 @@ impl Sympathy {
         (self.offered, self.offered_hz) = ([0.0; NOTES], [0.0; NOTES]);
     }
 
-    /// Offers the other strings the latest frame of `tone`, which sounds on `string`.
-    pub fn hear(&mut self, string: usize, tone: &Tone) {
+    /// Offers the other strings a `share` of the power in the latest frame of `tone`, which sounds on `string`.
+    pub fn hear(&mut self, string: usize, tone: &Tone, share: f32) {
         self.is_silent = false;
         for (own, (number, semitones)) in self.own.iter_mut().zip(HARMONICS) {
             let (note, (frequency_hz, amplitude)) = (string + semitones, tone.partial(number - 1));
             if note < NOTES {
-                let power = amplitude * amplitude / 2.0;
+                let power = share * amplitude * amplitude / 2.0;
                 own[note] += power;
                 self.offered[note] += power;
                 self.offered_hz[note] += power * frequency_hz;

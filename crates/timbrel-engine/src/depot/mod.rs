@@ -132,7 +132,9 @@ impl Depot {
 
     /// The slots that a project needs beside the current one, as a set of bits.
     pub(crate) fn in_use(&self) -> u128 {
-        let custom = if self.rack().lease(Slot::CUSTOM).is_some() { Slot::CUSTOM.bit() } else { 0 };
+        let files =
+            [Slot::CUSTOM, Slot::SECOND_CUSTOM].into_iter().filter(|&slot| self.rack().lease(slot).is_some());
+        let custom: u128 = files.map(Slot::bit).sum();
         self.played.get() | custom
     }
 

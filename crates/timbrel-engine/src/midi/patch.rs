@@ -2,12 +2,9 @@
 
 use super::drum_map;
 use super::programs::PROGRAMS;
-use crate::factory::SLOTS;
+use crate::factory::{BEFORE_SPARES, SLOTS, SPARES};
 use crate::{Param, Settings, Slot};
 
-/// The slots from the drums to the library are empty for good, and no channel offers them.
-const BEFORE_SPARES: usize = Slot::DRUMS.index() + 1;
-const SPARES: usize = Slot::COUNT - BEFORE_SPARES;
 const FIRST_PLAIN: usize = 1 + PROGRAMS.len();
 
 /// A General MIDI program from 0 to 127, or an instrument as it is.

@@ -60,6 +60,52 @@ pub enum Param {
     Channel14,
     Channel15,
     Channel16,
+    Second,
+    Blend,
+    Morph,
+    MorphSource,
+    MorphAmount,
+    Balance,
+    SplitKey,
+    SplitFade,
+    Filter,
+    Cutoff,
+    FilterSlope,
+    FilterResonance,
+    FilterTracking,
+    FilterEnvelope,
+    FilterAttack,
+    FilterDecay,
+    Formant,
+    NoiseColour,
+    Vibrato,
+    VibratoShape,
+    VibratoSync,
+    TremoloShape,
+    TremoloSync,
+    LfoTarget,
+    LfoDepth,
+    LfoRate,
+    LfoShape,
+    LfoSync,
+    AmDepth,
+    AmRate,
+    AmTracking,
+    Azimuth,
+    Distance,
+    Doppler,
+    Echo,
+    EchoTime,
+    EchoFeedback,
+    VelocityPoint1,
+    VelocityPoint2,
+    VelocityPoint3,
+    VelocityPoint4,
+    VelocityPoint5,
+    VelocityPoint6,
+    VelocityPoint7,
+    VelocityPoint8,
+    VelocityPoint9,
 }
 
 impl Param {
@@ -77,6 +123,10 @@ impl Param {
 
     /// What each MIDI channel plays in the multi-timbral mode.
     pub const CHANNELS: [Self; 16] = *Self::ALL.split_at(Self::Channel1 as usize).1.first_chunk().unwrap();
+
+    /// What a drawn curve adds to evenly spaced velocities, from the softest to the hardest.
+    pub const VELOCITY_POINTS: [Self; 9] =
+        *Self::ALL.split_at(Self::VelocityPoint1 as usize).1.first_chunk().unwrap();
 
     /// The parameter with this stable id.
     pub fn from_id(id: &str) -> Option<Self> {
@@ -101,11 +151,14 @@ pub enum Group {
     Space,
     Output,
     Channels,
+    Second,
+    Filter,
+    Curve,
 }
 
 impl Group {
     /// Every group, in the order in which they are shown.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 11] = [
         Self::Sound,
         Self::Playing,
         Self::Envelope,
@@ -114,6 +167,9 @@ impl Group {
         Self::Space,
         Self::Output,
         Self::Channels,
+        Self::Second,
+        Self::Filter,
+        Self::Curve,
     ];
 
     /// The group's heading.
@@ -127,6 +183,9 @@ impl Group {
             Self::Space => "Space",
             Self::Output => "Output",
             Self::Channels => "Channels",
+            Self::Second => "Second instrument",
+            Self::Filter => "Filter",
+            Self::Curve => "Velocity curve",
         }
     }
 }
@@ -227,6 +286,21 @@ impl Settings {
     /// The slot that the library parameter chooses, or else the instrument parameter.
     pub fn slot(&self) -> Slot {
         Slot::in_library(self.get(Param::Library)).unwrap_or(Slot::from_value(self.get(Param::Instrument)))
+    }
+
+    /// The slot that the second parameter chooses. The multi-timbral mode has none.
+    pub fn second_slot(&self) -> Option<Slot> {
+        Slot::from_second_value(self.get(Param::Second)).filter(|_| !self.is_multi_timbral())
+    }
+
+    /// What the velocity curve and its points make of a velocity from 0 to 1.
+    pub fn curved_velocity(&self, velocity: f32) -> f32 {
+        let place = velocity.clamp(0.0, 1.0) * (Param::VELOCITY_POINTS.len() - 1) as f32;
+        let weighted = |(point, param): (usize, &Param)| {
+            self.get(*param) * (1.0 - (place - point as f32).abs()).max(0.0)
+        };
+        let drawn: f32 = Param::VELOCITY_POINTS.iter().enumerate().map(weighted).sum();
+        (velocity.powf(3_f32.powf(-self.get(Param::VelocityCurve))) + drawn).clamp(0.0, 1.0)
     }
 
     /// Whether each channel plays an instrument of its own.

@@ -45,7 +45,8 @@ pub(super) struct Playing {
     pub breath: f32,
     pub gain: f32,
     pub pan: f32,
-    pub brightness: f32,
+    /// CC74, from -1 to 1.
+    pub slide: f32,
     /// From 0 to 1: how much more of the note goes to the room, by CC91.
     pub room_send: f32,
     /// Whether the breath says the same as the velocity.
@@ -324,8 +325,7 @@ impl Controls {
                 * self.master_volume.powi(2)
                 * layers.clone().map(Channel::gain).product::<f32>(),
             pan: self.settings.get(Param::Pan) + layers.clone().map(|layer| layer.pan).sum::<f32>(),
-            brightness: variation.value(Param::Brightness, &self.settings)
-                + layers.map(|layer| layer.brightness).sum::<f32>(),
+            slide: layers.map(|layer| layer.brightness).sum::<f32>(),
         }
     }
 

@@ -33,7 +33,7 @@ impl Knock {
         // The recording may go on for longer than what was kept of it.
         let fade_db = 30.0 * (self.age_s / FRAME_TIMES_S[EndNoise::FRAMES - 1]).powi(4);
         let gain_db = self.gain_db + from_db + share * (to_db - from_db) - fade_db;
-        to.add_noise(&bands_db.first_chunk()?.map(|db: i8| f32::from(db) + gain_db), handling);
+        to.add_noise(bands_db.first_chunk()?.map(|db: i8| f32::from(db) + gain_db), handling);
         Some(Self { age_s: self.age_s + step_s, ..self })
     }
 }

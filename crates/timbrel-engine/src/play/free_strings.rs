@@ -83,14 +83,14 @@ impl FreeStrings {
         let Some(place) = own.or_else(|| self.parts.iter().position(|part| part.owner.is_none())) else {
             return;
         };
-        let (part, player) = (&mut self.parts[place], &voice.note.player);
+        let (part, player) = (&mut self.parts[place], &voice.notes.first.player);
         (part.owner, part.handling) =
             (Some((channel, stringing)), Handling { gain: 1.0, ..*voice.handling() });
-        part.sympathy.hear(string_at(voice.stroke.pitch), &player.tone);
+        part.sympathy.hear(string_at(voice.stroke.pitch), &player.tone, 1.0 - voice.morph());
         if voice.age_s < KNOCK_S {
             part.sympathy.hear_knock(
                 player.noise_db(),
-                voice.note.gain,
+                voice.notes.first.gain * (1.0 - voice.morph()),
                 (controls.master_semitones() / 12.0).exp2(),
             );
         }

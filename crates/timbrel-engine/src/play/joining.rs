@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use timbrel_instrument::{Kind, Transition};
 
-use super::controls::Mode;
+use super::controls::{Controls, Mode};
 use super::drums::{chokes_hi_hat, is_hi_hat};
 use super::keyboard::Keyboard;
 use super::phrase::Entry;
@@ -44,9 +44,8 @@ impl Keyboard {
         source: Option<u8>,
         glide_s: f32,
     ) -> bool {
-        let part = self.controls.part(stroke.name.channel);
         let in_part =
-            |voice: &Voice| self.controls.part(voice.stroke.name.channel) == part && !voice.is_fading();
+            |voice: &Voice| shares_line(&self.controls, &voice.stroke, stroke) && !voice.is_fading();
         let can_slur = |voice: &&Voice| {
             let is_joined = mode == Mode::Legato || source == Some(voice.stroke.name.key);
             let is_pitched =
@@ -75,10 +74,21 @@ impl Keyboard {
         slurred.is_some()
     }
 
+    /// In mono playing, ends a part's notes on one of the two instruments, when the line has crossed to the other.
+    pub(super) fn leave(&mut self, part: usize, is_second: bool) {
+        for voice in &mut self.voices.sounding {
+            if self.controls.part(voice.stroke.name.channel) == part
+                && voice.stroke.share.is_second() == is_second
+            {
+                voice.fade_out(HAND_OVER_S);
+            }
+        }
+    }
+
     /// Keeps repeated strokes of a key from piling up, and closes the hi-hat.
     pub(super) fn make_way_for(&mut self, stroke: &Stroke) {
         let (new, kind, controls) = (stroke.name, stroke.lease.kind, &self.controls);
-        let in_part = |voice: &Voice| controls.part(voice.stroke.name.channel) == controls.part(new.channel);
+        let in_part = |voice: &Voice| shares_line(controls, &voice.stroke, stroke);
         // The same key held under another name, as in MPE, is a note of its own.
         let is_earlier = |voice: &Voice| {
             let is_another_note = || voice.is_key_down && voice.stroke.name != new;
@@ -91,8 +101,9 @@ impl Keyboard {
             Kind::Percussion => true,
         };
         let survivors = self.voices.sounding.iter().filter(|voice| is_earlier(voice) && voice.has_started());
-        let loudest =
-            survivors.filter(rings_on).max_by(|a, b| a.note.level_db().total_cmp(&b.note.level_db()));
+        let loudest = survivors
+            .filter(rings_on)
+            .max_by(|a, b| a.notes.main().level_db().total_cmp(&b.notes.main().level_db()));
         let survivor = loudest.map(|voice| voice.stroke_number);
 
         let closes_hi_hat = kind == Kind::Percussion && chokes_hi_hat(new.key);
@@ -105,6 +116,12 @@ impl Keyboard {
             }
         }
     }
+}
+
+/// Whether two strokes are for the same instrument of the same part.
+fn shares_line(controls: &Controls, a: &Stroke, b: &Stroke) -> bool {
+    controls.part(a.name.channel) == controls.part(b.name.channel)
+        && a.share.is_second() == b.share.is_second()
 }
 
 fn can_tongue(stroke: &Stroke) -> bool {

@@ -6,13 +6,9 @@ use timbrel_dsp::synth::{Handling, Mixer};
 use timbrel_instrument::{Dampers, Kind};
 
 use super::controls::{Controls, Mode};
-use super::drums::recorded_drum;
 use super::free_strings::FreeStrings;
 use super::joining::HAND_OVER_S;
-use super::motion::Glide;
 use super::pedal_noise::PedalNoise;
-use super::phrase::Entry;
-use super::stroke::Stroke;
 use super::targets;
 use super::voice::Voice;
 use super::voices::Voices;
@@ -32,17 +28,17 @@ const ALL_NOTES_OFF: u8 = 123;
 
 /// A key that is down.
 #[derive(Clone, Copy)]
-struct Press {
-    name: NoteName,
-    velocity: f32,
-    semitones: f32,
+pub(super) struct Press {
+    pub name: NoteName,
+    pub velocity: f32,
+    pub semitones: f32,
 }
 
 /// What a part remembers of its latest notes.
 #[derive(Clone, Copy)]
 pub(super) struct Past {
     /// Where a glide starts.
-    pitch: Option<f32>,
+    pub pitch: Option<f32>,
     pub released_s: f64,
 }
 
@@ -55,7 +51,7 @@ pub(crate) struct Keyboard {
     pub voices: Voices,
     pub rack: Arc<Rack>,
     /// The latest instrument that was ready, which plays while another loads.
-    stand_in: Arc<Lease>,
+    pub(super) stand_in: Arc<Lease>,
     /// Oldest first. Mono playing returns to them.
     keys_down: Vec<Press>,
     pub(super) parts: [Past; CHANNELS],
@@ -252,57 +248,7 @@ impl Keyboard {
         meant.for_each(|voice| voice.fade_out(CHOKE_S));
     }
 
-    fn mode(&self, channel: u8, kind: Kind) -> Mode {
+    pub(super) fn mode(&self, channel: u8, kind: Kind) -> Mode {
         if kind == Kind::Percussion { Mode::Poly } else { self.controls.mode(channel) }
-    }
-
-    fn play(&mut self, press @ Press { name, .. }: Press, now_s: f64) {
-        let Some(mut stroke) = self.stroke(press) else { return };
-        let (part, mode) = (self.controls.part(name.channel), self.mode(name.channel, stroke.lease.kind));
-        let source = self.controls.channels[part].gestures.glide_source.take();
-        let glide_s = self.controls.glide_s(name.channel, source.is_some());
-        let last_pitch = self.parts[part].pitch.replace(stroke.pitch);
-        stroke.entry = self.entry(&stroke, mode, now_s);
-
-        if (mode != Mode::Poly || source.is_some()) && self.hand_over(&stroke, mode, source, glide_s) {
-            return;
-        }
-
-        // In legato playing a detached note starts on its pitch.
-        let from = source
-            .and_then(|key| self.pitch(name.channel, key))
-            .or(last_pitch.filter(|_| mode != Mode::Legato));
-        if let (Some(from), true) = (from, stroke.lease.kind != Kind::Percussion) {
-            stroke.glide = Glide::new(from - stroke.pitch, glide_s);
-        }
-        self.make_way_for(&stroke);
-        self.voices.add(&stroke, self.controls.settings_of(name.channel).get(Param::Unison) as usize);
-    }
-
-    fn pitch(&self, channel: u8, key: u8) -> Option<f32> {
-        self.controls.pitch(&self.rack.tuning, channel, key)
-    }
-
-    /// `None` for a key that the tuning leaves silent.
-    fn stroke(&mut self, Press { name, velocity, semitones }: Press) -> Option<Stroke> {
-        let slot = self.controls.slot(name.channel);
-        let ready = self.rack.lease(slot).inspect(|&lease| self.stand_in = lease.clone());
-        let lease = self.stand_in.clone();
-        let pitch = match lease.kind {
-            Kind::Percussion => recorded_drum(name.key, &lease.drum_keys).into(),
-            _ => self.pitch(name.channel, name.key)? + semitones,
-        };
-        let exponent = 3_f32.powf(-self.controls.settings_of(name.channel).get(Param::VelocityCurve));
-        Some(Stroke {
-            name,
-            lease,
-            stands_in_for: ready.is_none().then_some(slot),
-            pitch,
-            velocity: (127.0 * velocity.powf(exponent)).max(1.0),
-            soft_pedal: self.controls.soft_pedal(name.channel),
-            glide: Glide::default(),
-            entry: Entry::Alone,
-            variation: self.controls.variation(name.channel),
-        })
     }
 }

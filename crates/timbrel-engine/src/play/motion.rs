@@ -2,6 +2,7 @@
 
 use timbrel_dsp::synth::Handling;
 
+use super::shaping::Shaping;
 use crate::sound::Touch;
 use crate::{Param, Settings};
 
@@ -127,6 +128,8 @@ impl Damper {
 pub(super) struct Smoothed {
     pub touch: Touch,
     pub handling: Handling,
+    pub shaping: Shaping,
+    pub morph: f32,
     pub sustain: f32,
     pub wheel: f32,
     pub vibrato_semitones: f32,
@@ -136,12 +139,22 @@ pub(super) struct Smoothed {
 impl Smoothed {
     pub(super) fn approach(&mut self, target: &Self, step_s: f32) {
         let share = step_s / (step_s + SMOOTHING_S);
+        // Arriving exactly matters: a note whose controls stand still reuses its timbre.
+        let smooth = |value: &mut f32, target: f32| {
+            *value = if (target - *value).abs() < 2e-4 { target } else { *value + share * (target - *value) };
+        };
+        if self.shaping != target.shaping {
+            self.shaping.approach(&target.shaping, smooth);
+        }
         let Self { touch, handling, .. } = self;
         let [first, second] = &mut touch.articulation;
         for (value, target) in [
             (&mut touch.pitch, target.touch.pitch),
             (&mut touch.velocity, target.touch.velocity),
             (&mut touch.brightness, target.touch.brightness),
+            (&mut touch.formant, target.touch.formant),
+            (&mut handling.noise_db_per_octave, target.handling.noise_db_per_octave),
+            (&mut self.morph, target.morph),
             (first, target.touch.articulation[0]),
             (second, target.touch.articulation[1]),
             (&mut handling.gain, target.handling.gain),
@@ -155,8 +168,7 @@ impl Smoothed {
             (&mut self.vibrato_semitones, target.vibrato_semitones),
             (&mut self.tremolo, target.tremolo),
         ] {
-            // Arriving exactly matters: a note whose controls stand still reuses its timbre.
-            *value = if (target - *value).abs() < 2e-4 { target } else { *value + share * (target - *value) };
+            smooth(value, target);
         }
         handling.partial_limit = target.handling.partial_limit;
     }

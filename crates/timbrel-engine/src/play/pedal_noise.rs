@@ -52,7 +52,7 @@ impl PedalNoise {
             *stirred *= (-step_s / shape.fall_s).exp();
             let level_db = shape.level_db + power_to_db(*sounding * *sounding);
             let band_db = |band: usize| level_db - shape.db_per_band * (band as f32 - shape.band).abs();
-            to.add_noise(&std::array::from_fn(band_db), &self.handling);
+            to.add_noise(std::array::from_fn(band_db), &self.handling);
         }
     }
 }

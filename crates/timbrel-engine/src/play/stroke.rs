@@ -6,10 +6,12 @@ use timbrel_instrument::{Kind, Transition};
 
 use super::motion::Glide;
 use super::phrase::{Entry, Join};
+use super::second::Share;
 use crate::Slot;
 use crate::depot::Lease;
 use crate::event::NoteName;
 use crate::midi::Variation;
+use crate::sound::Instruments;
 
 #[derive(Clone)]
 pub(super) struct Stroke {
@@ -23,6 +25,7 @@ pub(super) struct Stroke {
     pub soft_pedal: f32,
     pub glide: Glide,
     pub entry: Entry,
+    pub share: Share,
     pub variation: Variation,
 }
 
@@ -30,6 +33,20 @@ impl Stroke {
     /// `None` for an instrument whose notes are not phrased.
     pub(super) fn transition(&self) -> Option<Transition> {
         self.lease.manner().filter(|_| self.lease.kind == Kind::Sustained).map(|manner| manner.transition)
+    }
+
+    /// The instrument that it morphs into.
+    pub(super) fn partner(&self) -> Option<&Arc<Lease>> {
+        if let Share::Morph(lease) = &self.share { Some(lease) } else { None }
+    }
+
+    pub(super) fn instruments(&self) -> Instruments<'_> {
+        (&self.lease, self.partner().map(|lease| &***lease))
+    }
+
+    /// Whether it can sound for as long as it is held.
+    pub(super) fn sustains(&self) -> bool {
+        [&self.lease].into_iter().chain(self.partner()).any(|lease| lease.kind == Kind::Sustained)
     }
 
     pub(super) fn join(&self, entry: Entry) -> Option<Join> {

@@ -1,12 +1,13 @@
 //! What the parameters, the controllers and a note's own expressions ask of it together.
 
-use timbrel_dsp::synth::{Handling, Phrasing};
+use timbrel_dsp::synth::Handling;
 use timbrel_instrument::Kind;
 
 use super::controls::Playing;
-use super::expressions::Expressions;
 use super::motion::Smoothed;
-use super::stroke::{Seat, Stroke};
+use super::shaping::Shaping;
+use super::stroke::Stroke;
+use super::voice::{Hop, Line};
 use crate::sound::Touch;
 use crate::{Param, Settings};
 
@@ -18,6 +19,7 @@ const SOFT_VELOCITY: f32 = 0.22;
 const SOFT_BRIGHTNESS: f32 = 0.2;
 /// Under this share of expression or breath, a note fades out instead of only getting softer.
 const FAINTEST_DYNAMICS: f32 = 0.1;
+const VIOLET_DB_PER_OCTAVE: f32 = 6.0;
 
 pub(super) fn playable(pitch: f32) -> f32 {
     pitch.clamp(LOWEST_PITCH, HIGHEST_PITCH)
@@ -33,45 +35,70 @@ pub(super) fn channel_handling(playing: &Playing, settings: &Settings) -> Handli
         pan: playing.pan.clamp(-1.0, 1.0),
         send: playing.room_send,
         partial_limit: settings.get(Param::Partials) as usize,
-        phrasing: Phrasing::NONE,
+        noise_db_per_octave: VIOLET_DB_PER_OCTAVE * settings.get(Param::NoiseColour),
+        ..Handling::default()
     }
+}
+
+/// What moves the morph of each note.
+#[derive(Clone, Copy, PartialEq)]
+enum MorphSource {
+    Velocity = 1,
+    Wheel,
+    Pressure,
+    Slide,
 }
 
 pub(super) fn of_note(
     stroke: &Stroke,
-    seat: &Seat,
-    own: &Expressions,
+    line: &Line,
     playing: &Playing,
     settings: &Settings,
+    hop: &Hop,
 ) -> Smoothed {
-    let get = |param| settings.get(param);
+    let (get, Line { seat, expressions: own, .. }) = (|param| settings.get(param), line);
+    let mut morph = get(Param::Morph) + hop.modulation.morph / 2.0;
+    // What moves the morph does so in place of its usual job, where it then stays at `rest`.
+    let mut routed = |source: MorphSource, value: f32, rest: f32| {
+        let is_routed = stroke.partner().is_some() && get(Param::MorphSource) as u8 == source as u8;
+        morph += if is_routed { get(Param::MorphAmount) * value.clamp(0.0, 1.0) } else { 0.0 };
+        if is_routed { rest } else { value }
+    };
+    routed(MorphSource::Velocity, stroke.velocity / 127.0, 0.0);
+    let wheel = routed(MorphSource::Wheel, playing.wheel, 0.0);
+    let pressure = routed(MorphSource::Pressure, playing.pressure.max(own.pressure), 0.0);
+    let slide = 2.0 * routed(MorphSource::Slide, 0.5 + 0.5 * (playing.slide + own.brightness), 0.5) - 1.0;
+
     let dynamics = playing.expression * own.dynamics;
     let (velocity, dynamics_gain) = if stroke.lease.kind == Kind::Sustained {
-        let struck = playing.velocity(stroke.velocity);
-        let pressed = struck + (127.0 - struck) * playing.pressure.max(own.pressure);
-        let dynamics = dynamics * playing.breath;
-        (pressed * dynamics, (dynamics / FAINTEST_DYNAMICS).min(1.0))
+        let (struck, dynamics) = (playing.velocity(stroke.velocity), dynamics * playing.breath);
+        ((struck + (127.0 - struck) * pressure) * dynamics, (dynamics / FAINTEST_DYNAMICS).min(1.0))
     } else {
         (stroke.velocity, dynamics * dynamics)
     };
-    let detune = seat.detune * get(Param::UnisonDetune) / 100.0;
+    let detune = seat.detune * get(Param::UnisonDetune) / 100.0 + hop.doppler_semitones;
     let touch = Touch {
         pitch: playable(stroke.pitch + stroke.glide.semitones + playing.semitones + own.semitones + detune),
         velocity: (velocity * (1.0 - SOFT_VELOCITY * stroke.soft_pedal)).max(1.0),
-        articulation: [get(Param::Articulation1), get(Param::Articulation2)],
-        brightness: (playing.brightness + own.brightness - SOFT_BRIGHTNESS * stroke.soft_pedal)
-            .clamp(-1.0, 1.0),
+        articulation: [
+            get(Param::Articulation1),
+            (get(Param::Articulation2) + hop.modulation.vowel / 2.0).clamp(0.0, 1.0),
+        ],
+        brightness: (get(Param::Brightness) + slide - SOFT_BRIGHTNESS * stroke.soft_pedal).clamp(-1.0, 1.0),
+        formant: get(Param::Formant),
     };
     let handling = Handling {
-        gain: playing.gain * own.gain * seat.gain * dynamics_gain,
+        gain: playing.gain * own.gain * seat.gain * stroke.share.gain(settings) * dynamics_gain,
         pan: (playing.pan + own.pan + seat.pan * get(Param::Width)).clamp(-1.0, 1.0),
         ..channel_handling(playing, settings)
     };
     Smoothed {
         touch,
         handling,
+        shaping: Shaping::new(settings, touch.pitch, line.age_s, hop.modulation.cutoff),
+        morph: if stroke.partner().is_some() { morph.clamp(0.0, 1.0) } else { 0.0 },
         sustain: get(Param::Sustain),
-        wheel: playing.wheel.max(own.vibrato),
+        wheel: wheel.max(own.vibrato).max(get(Param::Vibrato)),
         vibrato_semitones: playing.vibrato_semitones,
         tremolo: get(Param::TremoloDepth),
     }

@@ -1,7 +1,5 @@
 //! One player's note, from its key going down to silence.
 
-use std::f32::consts::TAU;
-
 use timbrel_dsp::synth::{Handling, HopSpectrum, Momentum};
 use timbrel_instrument::{Kind, Manner, Transition};
 
@@ -9,11 +7,13 @@ use super::channel::Channel;
 use super::controls::Controls;
 use super::ending::Knock;
 use super::expressions::Expressions;
+use super::modulation::Modulation;
 use super::motion::{Damper, Envelope, Fade, Glide, Smoothed};
 use super::phrase::{Entry, Phrase};
+use super::second::Share;
 use super::stroke::{Seat, Stroke};
 use super::targets;
-use crate::sound::{FULL_VELOCITY_DB, Note, Strike, Touch};
+use crate::sound::{FULL_VELOCITY_DB, Note, Strike, Touch, VoiceNotes};
 use crate::{Expression, Param, Settings};
 
 /// The swing in level that goes with half a semitone or more of vibrato: about 1.3 dB.
@@ -28,18 +28,19 @@ const HAND_DB_PER_S: f32 = 15.0;
 pub(super) struct Hop {
     pub length_s: f32,
     pub end_s: f64,
-    /// From 0 to 1.
-    pub tremolo_dip: f32,
+    pub modulation: Modulation,
+    pub doppler_semitones: f32,
 }
 
 /// What goes on through a slur, from one voice to the next.
 #[derive(Clone, Copy)]
 pub(super) struct Line {
     pub seat: Seat,
-    expressions: Expressions,
+    pub expressions: Expressions,
+    pub age_s: f32,
     /// `None` until the first voice starts.
     envelope: Option<Envelope>,
-    vibrato_turns: f32,
+    vibrato_turns: f64,
     phrase: Option<Phrase>,
     momentum: Option<Momentum>,
 }
@@ -50,6 +51,7 @@ impl Line {
         Self {
             seat,
             expressions: Expressions::NONE,
+            age_s: 0.0,
             envelope: None,
             vibrato_turns: 0.0,
             phrase,
@@ -59,14 +61,14 @@ impl Line {
 }
 
 pub(super) struct Voice {
-    pub note: Box<Note>,
+    pub notes: VoiceNotes,
     pub stroke: Stroke,
     /// Shared by the players of one stroke, and rising.
     pub stroke_number: u64,
     pub ticket: u64,
     pub is_key_down: bool,
-    /// What the worker has yet to be asked.
-    pub question: Option<Strike>,
+    /// What the worker has yet to be asked, for each note.
+    pub questions: [Option<Strike>; 2],
     pub age_s: f32,
     /// Whether it has yet to add its frame for the next hop.
     pub owes_frame: bool,
@@ -84,14 +86,20 @@ pub(super) struct Voice {
 }
 
 impl Voice {
-    pub(super) fn new(note: Box<Note>, stroke: Stroke, line: Line, stroke_number: u64, ticket: u64) -> Self {
+    pub(super) fn new(
+        notes: VoiceNotes,
+        stroke: Stroke,
+        line: Line,
+        stroke_number: u64,
+        ticket: u64,
+    ) -> Self {
         Self {
-            note,
+            notes,
             stroke,
             stroke_number,
             ticket,
             is_key_down: true,
-            question: None,
+            questions: [None; 2],
             age_s: 0.0,
             owes_frame: false,
             owes_onset: false,
@@ -114,6 +122,10 @@ impl Voice {
         &self.smoothed.handling
     }
 
+    pub(super) fn morph(&self) -> f32 {
+        self.smoothed.morph
+    }
+
     pub(super) fn has_started(&self) -> bool {
         self.has_started
     }
@@ -129,9 +141,10 @@ impl Voice {
 
     pub(super) fn is_over(&self) -> bool {
         // A held bow may be silent only for the moment, bent out of hearing.
-        let may_return = self.kind() == Kind::Sustained && self.is_held();
+        let may_return = self.stroke.sustains() && self.is_held();
         if self.has_started {
-            self.fade.is_over() || self.note.is_silent() && !may_return && self.key_knock.is_none()
+            self.fade.is_over()
+                || self.notes.each().all(Note::is_silent) && !may_return && self.key_knock.is_none()
         } else {
             self.is_fading()
         }
@@ -176,6 +189,9 @@ impl Voice {
         }
         let velocity = if self.kind() == Kind::Sustained { to.velocity } else { self.stroke.velocity };
         let stroke = &mut self.stroke;
+        if let (Share::Part { .. }, Share::Part { .. }) = (&stroke.share, &to.share) {
+            stroke.share = to.share.clone();
+        }
         (stroke.name, stroke.pitch, stroke.velocity) = (to.name, to.pitch, velocity);
         (stroke.glide, self.line.expressions.semitones) = (Glide::new(semitones, glide_s), 0.0);
     }
@@ -187,7 +203,7 @@ impl Voice {
         Line {
             expressions: Expressions { semitones: 0.0, ..self.line.expressions },
             phrase: self.line.phrase.map(|phrase| phrase.stepped(join)),
-            momentum: self.has_started.then(|| self.note.momentum()),
+            momentum: self.has_started.then(|| self.notes.main().momentum()),
             ..self.line
         }
     }
@@ -201,9 +217,10 @@ impl Voice {
             kind => controls.damping(self.stroke.name, kind == Kind::Decaying),
         };
         let lands = self.damper.amount < 0.5 && amount >= 0.5 && self.has_started;
-        if let (true, Some(_), Some(manner)) = (lands, self.note.damping_db_per_s, self.stroke.lease.manner())
+        if let (true, Some(_), Some(manner)) =
+            (lands, self.notes.first.damping_db_per_s, self.stroke.lease.manner())
         {
-            let gain_db = self.note.player.loudness_db() + LIFT_DB * self.line.expressions.lift;
+            let gain_db = self.notes.first.player.loudness_db() + LIFT_DB * self.line.expressions.lift;
             self.damper_knock = Knock::new(&manner.damper_noises, self.stroke.pitch, gain_db);
         }
         self.damper.set(amount, now_s);
@@ -219,28 +236,32 @@ impl Voice {
     }
 
     pub(super) fn awaits_worker(&self) -> bool {
-        self.owes_frame && self.note.awaits_later_frames()
+        self.owes_frame && self.notes.each().any(Note::awaits_later_frames)
     }
 
     /// Gets ready to start at the mixer's next sample.
     pub(super) fn prepare(&mut self, controls: &Controls, hop: &Hop) {
         (self.has_started, self.owes_frame, self.owes_onset) = (true, true, true);
         let settings = &controls.settings_for(&self.stroke.variation);
-        self.smoothed = self.target(controls, settings);
+        self.smoothed = self.target(controls, settings, hop);
         if self.kind() == Kind::Percussion {
             // A drum is chosen by its first pitch, so it starts on its own key and is bent from there.
             self.smoothed.touch.pitch = self.stroke.pitch;
         }
         self.line.envelope.get_or_insert(Envelope::new(settings));
         let (touch, _) = self.modulated(hop);
-        self.question = Some(self.note.prepare(&self.stroke.lease, self.line.seat.seed, touch, hop.length_s));
-        self.line.momentum.inspect(|&momentum| self.note.player.tone.take_up(momentum));
+        self.questions =
+            self.notes.prepare(self.stroke.instruments(), self.line.seat.seed, touch, hop.length_s);
+        if let Some(momentum) = self.line.momentum {
+            self.notes.each_mut().for_each(|note| note.player.tone.take_up(momentum));
+        }
     }
 
     pub(super) fn add_onset_frame(&mut self, hop: &Hop, time_s: f32, to: &mut HopSpectrum) {
         self.line.phrase.iter_mut().for_each(|phrase| phrase.start_at(time_s));
         let (_, handling) = self.modulated(hop);
-        self.note.add_onset_frame(&self.stroke.lease, &handling, time_s, to);
+        self.notes.start_at(time_s);
+        self.notes.add_frame(self.stroke.instruments(), self.smoothed.morph, &handling, to);
     }
 
     pub(super) fn advance(&mut self, controls: &Controls, hop: &Hop, to: &mut HopSpectrum) {
@@ -248,22 +269,28 @@ impl Voice {
         let (settings, step_s) = (&controls.settings_for(&self.stroke.variation), hop.length_s);
         self.age_s += step_s;
         self.stroke.glide.step(step_s);
-        self.smoothed.approach(&self.target(controls, settings), step_s);
+        self.smoothed.approach(&self.target(controls, settings, hop), step_s);
         self.fade.step(step_s);
-        let Line { seat, envelope, vibrato_turns, phrase, .. } = &mut self.line;
+        let Line { seat, age_s, envelope, vibrato_turns, phrase, .. } = &mut self.line;
+        *age_s += step_s;
         envelope.iter_mut().for_each(|envelope| envelope.step(settings, step_s, self.damper.amount < 0.5));
         phrase.iter_mut().for_each(|phrase| phrase.step(step_s));
-        *vibrato_turns =
-            (*vibrato_turns + settings.get(Param::VibratoRate) * seat.vibrato_speed * step_s).fract();
+        *vibrato_turns += f64::from(settings.get(Param::VibratoRate) * seat.vibrato_speed * step_s);
         if let damped_s @ f32::MIN_POSITIVE.. = self.damper.take(hop.end_s) {
-            self.note.player.damped_db += damped_s * self.damping_db_per_s(settings);
+            self.damp(damped_s, settings);
         }
 
         let (touch, handling) = self.modulated(hop);
-        self.note.advance(&self.stroke.lease, touch, &handling, to);
+        self.notes.step(self.stroke.instruments(), touch);
+        self.notes.add_frame(self.stroke.instruments(), self.smoothed.morph, &handling, to);
         if let Some(Manner { key_noises, damper_noises, .. }) = self.stroke.lease.manner() {
-            let handling =
-                Handling { gain: handling.gain * handling.noise * settings.get(Param::Action), ..handling };
+            let handling = Handling {
+                gain: handling.gain
+                    * handling.noise
+                    * settings.get(Param::Action)
+                    * (1.0 - self.smoothed.morph),
+                ..handling
+            };
             for (knock, noises) in
                 [(&mut self.key_knock, key_noises), (&mut self.damper_knock, damper_noises)]
             {
@@ -272,31 +299,35 @@ impl Voice {
         }
     }
 
-    fn damping_db_per_s(&self, settings: &Settings) -> f32 {
-        let haste = settings.get(Param::Release).recip();
-        match self.note.damping_db_per_s {
-            Some(db_per_s) => db_per_s * haste * self.line.expressions.lift.exp2(),
-            None => HAND_DB_PER_S * (haste - 1.0).max(0.0),
+    fn damp(&mut self, damped_s: f32, settings: &Settings) {
+        let (haste, lift) = (settings.get(Param::Release).recip(), self.line.expressions.lift.exp2());
+        for note in self.notes.each_mut() {
+            let by_hand = HAND_DB_PER_S * (haste - 1.0).max(0.0);
+            note.player.damped_db +=
+                damped_s * note.damping_db_per_s.map_or(by_hand, |own| own * haste * lift);
         }
     }
 
     /// Where the controls have been set.
-    fn target(&self, controls: &Controls, settings: &Settings) -> Smoothed {
-        let (Line { seat, expressions, .. }, channel) = (&self.line, self.stroke.name.channel);
-        let playing = controls.playing(channel, self.as_released.as_ref(), &self.stroke.variation);
-        targets::of_note(&self.stroke, seat, expressions, &playing, settings)
+    fn target(&self, controls: &Controls, settings: &Settings, hop: &Hop) -> Smoothed {
+        let playing =
+            controls.playing(self.stroke.name.channel, self.as_released.as_ref(), &self.stroke.variation);
+        targets::of_note(&self.stroke, &self.line, &playing, settings, hop)
     }
 
     /// The smoothed controls with vibrato, tremolo, the envelope, the phrase and any fade.
     fn modulated(&self, hop: &Hop) -> (Touch, Handling) {
-        let Smoothed { mut touch, mut handling, sustain, wheel, vibrato_semitones, tremolo } = self.smoothed;
+        let Smoothed { mut touch, mut handling, shaping, sustain, wheel, vibrato_semitones, tremolo, .. } =
+            self.smoothed;
+        let Modulation { vibrato_wave, vibrato_turns, tremolo_dip, .. } = hop.modulation;
+        shaping.apply(&mut handling);
         if wheel > 0.0 {
-            let swing = wheel * (TAU * self.line.vibrato_turns).sin();
+            let swing = wheel * vibrato_wave.at(vibrato_turns.unwrap_or(self.line.vibrato_turns));
             touch.pitch = targets::playable(touch.pitch + swing * vibrato_semitones);
             handling.gain *= 1.0 + VIBRATO_GAIN * swing * (2.0 * vibrato_semitones).min(1.0);
         }
         let envelope = self.line.envelope.map_or(0.0, |envelope| envelope.gain(sustain));
-        handling.gain *= self.fade.gain() * envelope * (1.0 - tremolo * hop.tremolo_dip);
+        handling.gain *= self.fade.gain() * envelope * (1.0 - tremolo * tremolo_dip);
         self.line.phrase.inspect(|phrase| phrase.apply(&mut handling));
         (touch, handling)
     }

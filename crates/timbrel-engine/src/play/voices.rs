@@ -1,7 +1,5 @@
 //! The pool of voices: who gets one, who gives one up, and their traffic with the worker.
 
-use std::f32::consts::TAU;
-
 use fastrand::Rng;
 use timbrel_dsp::synth::Mixer;
 
@@ -9,9 +7,10 @@ use super::controls::Controls;
 use super::stroke::{Seat, Stroke};
 use super::voice::{Hop, Line, Voice};
 use super::workload::CROWD;
-use crate::sound::{Note, Onset};
+use crate::sound::{Note, Onset, VoiceNotes};
+use crate::tempo::Clock;
 use crate::worker::{Request, Worker};
-use crate::{Engine, Param, Spectrum};
+use crate::{Engine, Spectrum};
 
 /// Voices beyond the polyphony, in which stolen notes fade out.
 const SPARE_VOICES: usize = 32;
@@ -29,14 +28,13 @@ const SHARED_RISE_IN_CROWD: f32 = 2.7;
 
 pub(crate) struct Voices {
     pub(super) sounding: Vec<Voice>,
-    /// Boxed, because a note is large and moves between this list and its voice.
     free_notes: Vec<Box<Note>>,
     pub(crate) random: Rng,
     /// Never reset, so that a late reply cannot be taken for a new note's.
     last_ticket: u64,
     has_newcomers: bool,
     hop: Hop,
-    tremolo_turns: f32,
+    pub(crate) clock: Clock,
 }
 
 impl Voices {
@@ -49,14 +47,15 @@ impl Voices {
             last_ticket: 0,
             has_newcomers: false,
             hop: Hop { length_s: hop_s, ..Hop::default() },
-            tremolo_turns: 0.0,
+            clock: Clock::default(),
         }
     }
 
     pub(crate) fn reset(&mut self, seed: u64) {
-        self.free_notes.extend(self.sounding.drain(..).map(|voice| voice.note));
+        self.free_notes.extend(self.sounding.drain(..).flat_map(|voice| voice.notes.into_boxes()));
         self.random.seed(seed);
-        (self.tremolo_turns, self.hop.tremolo_dip) = (0.0, 0.0);
+        self.clock.reset();
+        self.hop = Hop { length_s: self.hop.length_s, ..Hop::default() };
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -106,9 +105,10 @@ impl Voices {
     }
 
     fn start(&mut self, stroke: &Stroke, line: Line, stroke_number: u64) {
-        let Some(note) = self.take_note() else { return };
-        (self.last_ticket, self.has_newcomers) = (self.last_ticket + 1, true);
-        self.sounding.push(Voice::new(note, stroke.clone(), line, stroke_number, self.last_ticket));
+        let Some(notes) = self.take_notes(stroke.partner().is_some()) else { return };
+        // A ticket for each note.
+        (self.last_ticket, self.has_newcomers) = (self.last_ticket + 2, true);
+        self.sounding.push(Voice::new(notes, stroke.clone(), line, stroke_number, self.last_ticket));
     }
 
     fn seat(&mut self, index: usize, players: usize) -> Seat {
@@ -126,17 +126,26 @@ impl Voices {
         }
     }
 
-    fn take_note(&mut self) -> Option<Box<Note>> {
-        let alive = || self.sounding.iter().enumerate().filter(|(_, voice)| !voice.is_fading());
-        if self.count() >= Engine::POLYPHONY && alive().count() >= Engine::POLYPHONY {
-            let stolen = least_missed(alive())?;
-            self.sounding[stolen].fade_out(STEAL_FADE_S);
+    /// A morphing voice takes two, and counts twice.
+    fn take_notes(&mut self, morphs: bool) -> Option<VoiceNotes> {
+        let wanted = 1 + usize::from(morphs);
+        if self.free_notes.len() < SPARE_VOICES + wanted {
+            let alive = || self.sounding.iter().enumerate().filter(|(_, voice)| !voice.is_fading());
+            if alive().map(|(_, voice)| voice.notes.each().count()).sum::<usize>() + wanted
+                > Engine::POLYPHONY
+            {
+                let stolen = least_missed(alive())?;
+                self.sounding[stolen].fade_out(STEAL_FADE_S);
+            }
         }
         // With no spare voice left a fade is cut short. The note's last frame still ramps down over one hop.
-        self.free_notes.pop().or_else(|| {
+        while self.free_notes.len() < wanted {
             let fading = self.sounding.iter().enumerate().filter(|(_, voice)| voice.is_fading());
-            Some(self.sounding.remove(least_missed(fading)?).note)
-        })
+            let cut = least_missed(fading).or_else(|| least_missed(self.sounding.iter().enumerate()))?;
+            self.free_notes.extend(self.sounding.remove(cut).notes.into_boxes());
+        }
+        let first = self.free_notes.pop()?;
+        Some(VoiceNotes::new(first, self.free_notes.pop_if(|_| morphs)))
     }
 
     /// Starts the voices that are due at the mixer's next sample, and returns how many.
@@ -158,11 +167,11 @@ impl Voices {
     }
 
     /// Frees the voices that are over, and gives the others a frame to add for the hop that ends at `end_s`.
-    pub(crate) fn plan_hop(&mut self, controls: &Controls, end_s: f64) {
-        let tremolo_hz = controls.settings.get(Param::TremoloRate);
-        self.tremolo_turns = (self.tremolo_turns + tremolo_hz * self.hop.length_s).fract();
-        (self.hop.end_s, self.hop.tremolo_dip) = (end_s, 0.5 - 0.5 * (TAU * self.tremolo_turns).cos());
-        self.free_notes.extend(self.sounding.extract_if(.., |voice| voice.is_over()).map(|voice| voice.note));
+    pub(crate) fn plan_hop(&mut self, controls: &Controls, end_s: f64, doppler_semitones: f32) {
+        self.hop.modulation.step(&controls.settings, self.hop.length_s, self.clock.beats(end_s));
+        (self.hop.end_s, self.hop.doppler_semitones) = (end_s, doppler_semitones);
+        let over = self.sounding.extract_if(.., |voice| voice.is_over());
+        self.free_notes.extend(over.flat_map(|voice| voice.notes.into_boxes()));
         self.sounding.iter_mut().for_each(Voice::begin_hop);
     }
 
@@ -176,7 +185,7 @@ impl Voices {
         let mut late = 0;
         let mut owing = self.sounding.iter_mut().filter(|voice| voice.owes_frame).take(count).peekable();
         while let Some(voice) = owing.next() {
-            owing.peek().inspect(|next| next.note.prefetch());
+            owing.peek().inspect(|next| next.notes.each().for_each(Note::prefetch));
             late += usize::from(voice.awaits_worker());
             voice.advance(controls, &self.hop, mixer.spectrum());
         }
@@ -186,34 +195,37 @@ impl Voices {
     /// Hands out the worker's answers and asks it about new notes. Tells whether any note needs an answer now.
     pub(crate) fn consult(&mut self, worker: &mut Worker) -> bool {
         worker.collect(|ticket, frames| {
-            if let Some(voice) = self.sounding.iter_mut().find(|voice| voice.ticket == ticket) {
-                voice.note.receive(frames);
+            let voice = self.sounding.iter_mut().find(|voice| voice.ticket == ticket & !1);
+            if let Some(note) = voice.and_then(|voice| voice.notes.each_mut().nth(ticket as usize & 1)) {
+                note.receive(frames);
             }
         });
-        for voice in &mut self.sounding {
-            let (ticket, lease) = (voice.ticket, &voice.stroke.lease);
-            voice
-                .question
-                .take_if(|&mut strike| worker.ask(Request { ticket, lease: lease.clone(), strike }));
+        for Voice { questions, stroke, ticket, .. } in &mut self.sounding {
+            let leases = [&stroke.lease].into_iter().chain(stroke.partner());
+            for ((question, lease), ticket) in questions.iter_mut().zip(leases).zip(*ticket..) {
+                question.take_if(|&mut strike| worker.ask(Request { ticket, lease: lease.clone(), strike }));
+            }
         }
         self.sounding.iter().any(Voice::awaits_worker)
     }
 
     pub(crate) fn spectrum(&self) -> Spectrum {
-        Spectrum::of(self.sounding.iter().filter(|voice| voice.has_started()).map(|voice| &*voice.note))
+        Spectrum::of(
+            self.sounding.iter().filter(|voice| voice.has_started()).flat_map(|voice| voice.notes.each()),
+        )
     }
 }
 
 /// Each start takes two FFTs, so notes that fade in at about the same pace share one: a chord needs at most two.
 fn add_onsets(voices: &mut [Voice], shared_rise: f32, hop: &Hop, mixer: &mut Mixer) {
     let slowest = |voices: &[Voice]| {
-        let onsets = voices.iter().filter(|voice| voice.owes_onset).map(|voice| voice.note.onset);
+        let onsets = voices.iter().filter(|voice| voice.owes_onset).map(|voice| voice.notes.first.onset);
         onsets.max_by(|a, b| a.rise_s.total_cmp(&b.rise_s))
     };
     while let Some(Onset { seed, rise_s }) = slowest(voices) {
         // By the same order that found the slowest, so that it always joins and the loop ends.
         let joins = |voice: &&mut Voice| {
-            voice.owes_onset && (voice.note.onset.rise_s * shared_rise).total_cmp(&rise_s).is_ge()
+            voice.owes_onset && (voice.notes.first.onset.rise_s * shared_rise).total_cmp(&rise_s).is_ge()
         };
         mixer.start_notes(seed, rise_s, |time_s, spectrum| {
             voices.iter_mut().filter(joins).for_each(|voice| voice.add_onset_frame(hop, time_s, spectrum));
@@ -227,7 +239,7 @@ fn least_missed<'a>(voices: impl Iterator<Item = (usize, &'a Voice)>) -> Option<
     let importance_db = |voice: &Voice| match voice.has_started() {
         false if voice.is_fading() => f32::NEG_INFINITY,
         true if voice.age_s >= ATTACK_S || voice.is_fading() => {
-            voice.note.level_db() + if voice.is_key_down { KEY_DOWN_DB } else { 0.0 }
+            voice.notes.main().level_db() + if voice.is_key_down { KEY_DOWN_DB } else { 0.0 }
         }
         _ => voice.stroke.velocity,
     };

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use timbrel_dsp::synth::{Body, FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, SILENT_DB, noise_band_hz};
+use timbrel_dsp::synth::{Body, FRAME_TIMES_S, FRAMES, Frame, SILENT_DB};
 use timbrel_instrument::{Instrument, Key, Kind, Layer, Manner, Model, network_input};
 
 use super::grid;
@@ -56,7 +56,6 @@ pub(crate) struct LoadedInstrument {
     instrument: Instrument,
     network: Network,
     pub(super) bodies: Vec<Body>,
-    pub(super) noise_hz: [f32; NOISE_BANDS],
     pub stringing: Option<Stringing>,
     /// By zone and layer. Only a sustained instrument with a manner has any.
     pub(super) swells: Vec<Vec<Swell>>,
@@ -89,7 +88,6 @@ impl LoadedInstrument {
             stringing: Stringing::of(model),
             swells: Vec::new(),
             bodies: model.zones.iter().map(|zone| zone.body()).collect(),
-            noise_hz: std::array::from_fn(|band| noise_band_hz(band as f32)),
             inferred: vec![OnceLock::new(); notes.len()],
             first_layers,
             first_frames,
@@ -109,7 +107,8 @@ impl LoadedInstrument {
             let (series, pitch) = (key.partials.series(), f32::from(key.number));
             layers.resize(layers.len().max(key.layers.len()), Vec::new());
             for (notes, layer) in layers.iter_mut().zip(&key.layers) {
-                let touch = Touch { pitch, velocity: layer.velocity.into(), articulation, brightness: 0.0 };
+                let touch =
+                    Touch { pitch, velocity: layer.velocity.into(), articulation, ..Touch::default() };
                 let voicing = Voicing::new(self, &series, pitch, touch);
                 let level_db = |frame| voicing.loudness_db(&voicing.frame(self, frame)) - voicing.held_db;
                 notes.push((place as f32, std::array::from_fn(level_db)));

@@ -6,6 +6,7 @@ mod network;
 #[cfg(windows)]
 mod no_child;
 mod note;
+mod notes;
 mod packed;
 mod stringing;
 mod swell;
@@ -14,5 +15,6 @@ mod voicing;
 pub(crate) use loaded::{LaterFrames, LoadedInstrument, Strike};
 pub use network::infer;
 pub(crate) use note::{Note, Onset};
+pub(crate) use notes::{Instruments, VoiceNotes};
 pub(crate) use stringing::Stringing;
 pub(crate) use voicing::{FULL_VELOCITY_DB, Touch};

@@ -2,9 +2,10 @@
 
 use timbrel_dsp::simd::{prefetch, vectorised};
 use timbrel_dsp::synth::{
-    Body, Course, FRAME_TIMES_S, Frame, Handling, HopSpectrum, Momentum, Player, pitch_to_hz, power_to_db,
+    Body, Course, FRAME_TIMES_S, Frame, Handling, HopSpectrum, Momentum, Morph, Phrasing, Player,
+    pitch_to_hz, power_to_db,
 };
-use timbrel_instrument::{Dampers, Kind};
+use timbrel_instrument::{Dampers, Kind, Partials};
 
 use super::grid;
 use super::loaded::{FIRST_FRAMES, LaterFrames, LoadedInstrument, Strike};
@@ -28,6 +29,7 @@ pub(crate) struct Note {
     later: LaterFrames,
     has_later: bool,
     kind: Kind,
+    is_harmonic: bool,
     /// A drum, string or bar stays the one that was struck, however it is bent.
     struck_key: Option<f32>,
     hop_s: f32,
@@ -47,6 +49,7 @@ impl Default for Note {
             later: LaterFrames::default(),
             has_later: true,
             kind: Kind::Decaying,
+            is_harmonic: true,
             struck_key: None,
             hop_s: 0.0,
             time_s: Self::SETTLED_S,
@@ -62,7 +65,7 @@ impl Note {
 
     /// Becomes a new note, which has yet to add its onset frames. The worker is to turn the result into its later
     /// frames.
-    pub(crate) fn prepare(
+    pub(super) fn prepare(
         &mut self,
         loaded: &LoadedInstrument,
         seed: u64,
@@ -87,6 +90,7 @@ impl Note {
         // With one seed, different keys would otherwise beat in step.
         let seed = seed ^ u64::from(touch.pitch.round() as u8).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         (self.kind, self.hop_s, self.has_later) = (model.kind, hop_s, false);
+        self.is_harmonic = matches!(key.partials, Partials::Stiffness(_));
         self.struck_key = match model.kind {
             Kind::Percussion => Some(key.number.into()),
             Kind::Decaying => Some(touch.pitch),
@@ -105,26 +109,13 @@ impl Note {
         strike
     }
 
-    /// Adds one of the two frames around the note's first sample.
-    pub(crate) fn add_onset_frame(
-        &mut self,
-        loaded: &LoadedInstrument,
-        handling: &Handling,
-        time_s: f32,
-        to: &mut HopSpectrum,
-    ) {
+    /// Goes to one of the two frames around the note's first sample.
+    pub(super) fn start_at(&mut self, time_s: f32) {
         self.time_s = time_s;
-        self.add_frame(loaded, handling, to);
     }
 
-    /// Adds the frame for the end of the next hop. `loaded` is the one that the note started with.
-    pub(crate) fn advance(
-        &mut self,
-        loaded: &LoadedInstrument,
-        touch: Touch,
-        handling: &Handling,
-        to: &mut HopSpectrum,
-    ) {
+    /// Goes to the end of the next hop. `loaded` is the one that the note started with.
+    pub(super) fn step(&mut self, loaded: &LoadedInstrument, touch: Touch) {
         if self.awaits_later_frames() {
             self.time_s = Self::SETTLED_S;
             self.player.damped_db +=
@@ -140,7 +131,6 @@ impl Note {
             self.voicing = Voicing::new(loaded, self.player.tone.series(), key, touch);
             self.player.forget_frames_from(0);
         }
-        self.add_frame(loaded, handling, to);
     }
 
     pub(crate) fn prefetch(&self) {
@@ -186,14 +176,62 @@ impl Note {
         self.player.noise_db().iter().map(move |level_db| level_db + gain_db)
     }
 
-    fn add_frame(&mut self, loaded: &LoadedInstrument, handling: &Handling, to: &mut HopSpectrum) {
+    pub(super) fn add_frame(&mut self, loaded: &LoadedInstrument, handling: &Handling, to: &mut HopSpectrum) {
         self.gain = handling.gain;
-        let frames =
-            Frames { loaded, voicing: &self.voicing, later: &self.later, last: self.kind.last_frame() };
+        let (time_s, (player, frames)) = (self.time_s, self.course(loaded));
         vectorised(
             #[inline(always)]
-            || self.player.add_frame(&frames, self.time_s, handling, to),
+            || player.add_frame(&frames, time_s, handling, to),
         );
+    }
+
+    /// Pairs the partials of two notes that have just been prepared.
+    pub(super) fn morph([first, second]: [(&mut Self, &LoadedInstrument); 2]) -> Morph {
+        let typical = |(note, loaded): &(&mut Self, &LoadedInstrument)| {
+            note.voicing.frame(loaded, note.kind.reference_frame())
+        };
+        let levels = (!first.0.is_harmonic || !second.0.is_harmonic).then(|| [&first, &second].map(typical));
+        Morph::new(
+            [&mut first.0.player.tone, &mut second.0.player.tone],
+            levels.as_ref().map(<[_; 2]>::each_ref),
+        )
+    }
+
+    /// Adds the frame that is a `share` of the way from the first note to the second.
+    pub(super) fn add_morphed_frame(
+        [(first, loaded), (second, other_loaded)]: [(&mut Self, &LoadedInstrument); 2],
+        (morph, share): (&mut Morph, f32),
+        handling: &Handling,
+        to: &mut HopSpectrum,
+    ) {
+        (first.gain, second.gain) = (handling.gain, handling.gain);
+        // A struck note has no loudness to be held at.
+        let phrasing = if second.kind == Kind::Sustained { handling.phrasing } else { Phrasing::NONE };
+        let (other_handling, time_s, other_s) =
+            (&Handling { phrasing, ..*handling }, first.time_s, second.time_s);
+        let ((player, frames), (other_player, other_frames)) =
+            (first.course(loaded), second.course(other_loaded));
+        let [levels, other_levels] = vectorised(
+            #[inline(always)]
+            || {
+                [
+                    player.levels(&frames, time_s, handling),
+                    other_player.levels(&other_frames, other_s, other_handling),
+                ]
+            },
+        );
+        let moments = [
+            &frames.moment(time_s, &levels, handling),
+            &other_frames.moment(other_s, &other_levels, other_handling),
+        ];
+        morph.add_frame([&mut player.tone, &mut other_player.tone], moments, share, to);
+    }
+
+    fn course<'a>(&'a mut self, loaded: &'a LoadedInstrument) -> (&'a mut Player, Frames<'a>) {
+        (
+            &mut self.player,
+            Frames { loaded, voicing: &self.voicing, later: &self.later, last: self.kind.last_frame() },
+        )
     }
 }
 

@@ -2,7 +2,8 @@
 
 use timbrel_dsp::simd::vectorised;
 use timbrel_dsp::synth::{
-    Body, Frame, Life, LoudnessWeights, PARTIALS, Series, db_to_power, pitch_to_hz, power_to_db,
+    Body, Frame, Life, LoudnessWeights, NOISE_BANDS_HZ, PARTIALS, Series, db_to_power, pitch_to_hz,
+    power_to_db,
 };
 
 use super::grid;
@@ -30,12 +31,14 @@ pub(crate) struct Touch {
     pub articulation: [f32; 2],
     /// From -1 to 1.
     pub brightness: f32,
+    /// How many semitones the body is moved up.
+    pub formant: f32,
 }
 
 pub(super) struct Voicing {
     pub touch: Touch,
     /// Two neighbours each in both articulations, key and velocity, as zone, key and layer.
-    corners: [([usize; 3], f32); 16],
+    corners: [([u16; 3], f32); 16],
     corner_count: usize,
     pub body: Body,
     /// The pitch with the instrument's own stretch.
@@ -74,7 +77,8 @@ impl Voicing {
                     let (layer, weight) = (&key.layers[layer_index], zone_weight * key_weight * layer_weight);
                     reference_db += weight * layer.reference_db;
                     recorded_velocity += layer_weight * f32::from(layer.velocity);
-                    voicing.corners[voicing.corner_count] = ([zone_index, key_index, layer_index], weight);
+                    voicing.corners[voicing.corner_count] =
+                        ([zone_index, key_index, layer_index].map(|index| index as u16), weight);
                     voicing.corner_count += 1;
                 }
                 let beyond = touch.velocity - recorded_velocity;
@@ -82,9 +86,12 @@ impl Voicing {
                     zone_weight * key_weight * beyond * if beyond < 0.0 { SOFTER_TILT } else { LOUDER_TILT };
             }
         }
-        voicing.colour(loaded, series, tilt);
-        if (learned_key - touch.pitch).abs() > 0.01 {
-            voicing.keep_noise_balance(loaded, series, learned_key);
+        if touch.formant != 0.0 {
+            voicing.body = voicing.body.shifted(touch.formant);
+        }
+        voicing.colour(series, tilt);
+        if (learned_key + touch.formant - touch.pitch).abs() > 0.01 {
+            voicing.keep_noise_balance(loaded, series, learned_key + touch.formant);
         }
         let reference = voicing.frame(loaded, model.kind.reference_frame());
         let wanted_db = reference_db - voicing.loudness_db(&reference);
@@ -108,13 +115,13 @@ impl Voicing {
     }
 
     #[inline(always)]
-    fn colour(&mut self, loaded: &LoadedInstrument, series: &Series, tilt: f32) {
-        self.weights = LoudnessWeights::new(&series.frequencies_hz(self.pitch), &loaded.noise_hz);
+    fn colour(&mut self, series: &Series, tilt: f32) {
+        self.weights = LoudnessWeights::new(&series.frequencies_hz(self.pitch), &NOISE_BANDS_HZ);
         self.offset.partials_db = series.gains_db(self.pitch, &self.body);
         add_scaled(&mut self.offset.partials_db, &series.octaves().map(|octaves| octaves.max(0.0)), tilt);
         if tilt != 0.0 {
             let fundamental_hz = pitch_to_hz(self.pitch);
-            let octaves = loaded.noise_hz.map(|band_hz| (band_hz / fundamental_hz).log2().max(0.0));
+            let octaves = NOISE_BANDS_HZ.map(|band_hz| (band_hz / fundamental_hz).log2().max(0.0));
             add_scaled(&mut self.offset.noise_db, &octaves, tilt);
         }
     }
@@ -131,11 +138,16 @@ impl Voicing {
         add_scaled(&mut self.offset.partials_db, &[1.0; PARTIALS], power_to_db(learned) - power_to_db(here));
     }
 
+    #[inline(always)]
+    fn corners(&self) -> impl Iterator<Item = ([usize; 3], f32)> {
+        self.corners[..self.corner_count].iter().map(|&(corner, weight)| (corner.map(usize::from), weight))
+    }
+
     /// One of the first frames, as it is to sound.
     #[inline(always)]
     pub(super) fn frame(&self, loaded: &LoadedInstrument, index: usize) -> Frame {
         let mut frame = self.offset;
-        for &(corner, weight) in &self.corners[..self.corner_count] {
+        for (corner, weight) in self.corners() {
             loaded.first_frame(corner, index).add_to(&mut frame, weight);
         }
         frame
@@ -149,7 +161,7 @@ impl Voicing {
     /// What brings a frame of this loudness to the instrument's typical swell, if it has one.
     pub(super) fn evening_db(&self, loaded: &LoadedInstrument, index: usize, loudness_db: f32) -> f32 {
         let (mut typical_db, hold) = (self.held_db, Swell::hold(index));
-        for &([zone, key, layer], weight) in &self.corners[..self.corner_count] {
+        for ([zone, key, layer], weight) in self.corners() {
             let Some(swells) = loaded.swells.get(zone).filter(|_| hold > 0.0) else { return 0.0 };
             typical_db += weight * swells[layer].level_db(key as f32, index);
         }
@@ -158,7 +170,7 @@ impl Voicing {
 
     pub(super) fn life(&self, loaded: &LoadedInstrument) -> Life {
         let (mut life, mut total) = (Life::default(), 0.0);
-        for &([zone, key, _], weight) in &self.corners[..self.corner_count] {
+        for ([zone, key, _], weight) in self.corners() {
             let other = loaded.model().zones[zone].keys[key].life;
             total += weight;
             life = if total == weight { other } else { life.towards(other, weight / total) };

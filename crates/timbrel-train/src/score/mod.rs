@@ -1,6 +1,8 @@
 //! How near rendered notes are to real recordings, beside a sampler.
 
 pub(crate) mod measures;
+#[doc(hidden)]
+pub mod phrase;
 mod sampler;
 mod texture;
 

@@ -1,0 +1,170 @@
+//! Turns the levels and movements of a note's partials into sinusoids.
+
+use std::f32::consts::{LOG2_10, SQRT_2};
+
+use super::frame::{NOISE_BANDS, PARTIALS, SILENT_DB};
+use super::handling::Handling;
+use super::math::{cos_sin, exp2, pitch_to_hz, sum, wrap};
+use super::placement::Channels;
+use super::spectrum::{HopSpectrum, both_sides, fade_towards};
+
+/// The room gets no more of a note's partials than these. It dulls the rest anyway.
+const SENT_PARTIALS: usize = 32;
+
+/// One frame of a note, with its life in it.
+pub(super) struct Sketch {
+    /// A fractional MIDI note.
+    pub pitch: f32,
+    /// Further partials are silent, and so is any under the floor.
+    pub count: usize,
+    pub floor_db: f32,
+    pub levels_db: [f32; PARTIALS],
+    pub noise_db: [f32; NOISE_BANDS],
+    /// What beats and skirts add to each partial, in its own phase and across it.
+    pub along: [f32; PARTIALS],
+    pub across: [f32; PARTIALS],
+}
+
+impl Sketch {
+    #[inline(always)]
+    pub(super) fn silent(pitch: f32, floor_db: f32) -> Self {
+        let (levels_db, noise_db) = ([SILENT_DB; PARTIALS], [SILENT_DB; NOISE_BANDS]);
+        Self {
+            pitch,
+            count: 0,
+            floor_db,
+            levels_db,
+            noise_db,
+            along: [0.0; PARTIALS],
+            across: [0.0; PARTIALS],
+        }
+    }
+}
+
+pub(super) struct Oscillators {
+    pub step_s: f32,
+    /// Whether the phases are those of the note's first sample.
+    pub struck: bool,
+    pub phases_turns: [f32; PARTIALS],
+    /// The rest is of the latest frame.
+    pub fundamental_hz: f32,
+    /// How far the fundamental turned to get there.
+    pub turns: f32,
+    pub amplitudes: [f32; PARTIALS],
+    pub sounding: usize,
+    am_turns: f32,
+}
+
+impl Oscillators {
+    pub(super) const STILL: Self = Self {
+        step_s: 0.0,
+        struck: false,
+        phases_turns: [0.0; PARTIALS],
+        fundamental_hz: 0.0,
+        turns: 0.0,
+        amplitudes: [0.0; PARTIALS],
+        sounding: 0,
+        am_turns: 0.0,
+    };
+
+    /// Leaves the phases to be set.
+    pub(super) fn restart(&mut self, step_s: f32) {
+        (self.step_s, self.struck, self.fundamental_hz, self.sounding) = (step_s, false, 0.0, 0);
+        self.am_turns = 0.0;
+    }
+
+    /// Takes one step, to `time_s` in the note, and adds the partials.
+    #[inline(always)]
+    pub(super) fn add_frame(
+        &mut self,
+        time_s: f32,
+        sketch: &Sketch,
+        (ratios, channels): (&[f32; PARTIALS], &Channels),
+        handling: &Handling,
+        to: &mut HopSpectrum,
+    ) {
+        let previous_hz = std::mem::replace(&mut self.fundamental_hz, pitch_to_hz(sketch.pitch));
+        self.turns = if self.struck && previous_hz == 0.0 {
+            self.fundamental_hz * time_s
+        } else {
+            // The mean of the two frequencies makes the overlapping frames agree half way between them.
+            (previous_hz + self.fundamental_hz) / 2.0 * self.step_s
+        };
+        // The loops vectorise only if these are not read through a reference on each turn.
+        let (top_hz, fundamental_hz, turns, gain) =
+            (to.top_hz(), self.fundamental_hz, self.turns, SQRT_2 * handling.gain);
+        let (count, floor_db, (parting_cos, parting_sin)) =
+            (sketch.count.min(PARTIALS), sketch.floor_db, channels.parting);
+        let (mut real, mut imaginary) = ([0.0; PARTIALS], [0.0; PARTIALS]);
+        for index in 0..count {
+            let fade = fade_towards(top_hz, ratios[index] * fundamental_hz);
+            let amplitude = gain * fade * exp2(sketch.levels_db[index] * (LOG2_10 / 20.0));
+            real[index] = if sketch.levels_db[index] > floor_db { amplitude } else { 0.0 };
+        }
+        self.amplitudes[..count].copy_from_slice(&real[..count]);
+        self.sounding = count;
+        for index in 0..count {
+            let phase_turns = wrap(self.phases_turns[index] + wrap(ratios[index] * turns));
+            let (cos, sin) = cos_sin(phase_turns);
+            self.phases_turns[index] = phase_turns;
+            (real[index], imaginary[index]) = (real[index] * cos, real[index] * sin);
+        }
+
+        // Each partial is its steady phasor times 1 plus its movement, which the two channels turn opposite ways.
+        let (Channels { leads, gains, .. }, Sketch { along, across, .. }) = (channels, sketch);
+        let (mut phasors, mut powers) = ([[[0.0; 2]; 2]; PARTIALS], [0.0; PARTIALS]);
+        for index in 0..count {
+            let channel = |gain: f32, sign: f32| {
+                let [x, y] = product([along[index], across[index]], [parting_cos, sign * parting_sin]);
+                let steady =
+                    product([real[index], imaginary[index]], [leads[0][index], sign * leads[1][index]]);
+                product(steady, [gain + gain * x, gain * y])
+            };
+            phasors[index] = both_sides(channel(gains[0][index], 1.0), channel(gains[1][index], -1.0));
+            powers[index] = self.amplitudes[index] * self.amplitudes[index] / 2.0;
+        }
+        let power = sum(&powers[..count]);
+        to.dry.power += power;
+        to.dry.add_partials(fundamental_hz, ratios, &powers[..count], &phasors, 1.0);
+        if handling.send > 0.0 {
+            to.send.power += handling.send * handling.send * power;
+            let sent = &powers[..count.min(SENT_PARTIALS)];
+            to.send.add_partials(fundamental_hz, ratios, sent, &phasors, handling.send);
+        }
+        if handling.am_depth > 0.0 {
+            self.add_sidebands(ratios, &phasors, handling, to);
+        }
+    }
+
+    /// Amplitude modulation puts half its depth on either side of each partial.
+    fn add_sidebands(
+        &mut self,
+        ratios: &[f32; PARTIALS],
+        phasors: &[[[f32; 2]; 2]; PARTIALS],
+        &Handling { am_depth, am_hz, .. }: &Handling,
+        to: &mut HopSpectrum,
+    ) {
+        self.am_turns = wrap(self.am_turns + wrap(am_hz * self.step_s));
+        let ((cos, sin), count) = (cos_sin(self.am_turns), self.sounding.min(PARTIALS));
+        for side in [-1.0, 1.0] {
+            let (mut frequencies_hz, mut moved) = (*ratios, *phasors);
+            for index in 0..count {
+                let frequency_hz = ratios[index] * self.fundamental_hz + side * am_hz;
+                let (fade, [positive, negative]) =
+                    (fade_towards(to.top_hz(), frequency_hz.abs()), phasors[index]);
+                let positive = product(positive, [fade * cos, fade * side * sin]);
+                let negative = product(negative, [fade * cos, -fade * side * sin]);
+                // A sideband under 0 Hz folds over.
+                moved[index] = if frequency_hz < 0.0 { [negative, positive] } else { [positive, negative] };
+                frequencies_hz[index] = frequency_hz.abs();
+            }
+            to.dry.add_partials(1.0, &frequencies_hz, &self.amplitudes[..count], &moved, am_depth / 2.0);
+        }
+    }
+}
+
+/// Of two complex numbers.
+#[inline(always)]
+fn product([a, b]: [f32; 2], [c, d]: [f32; 2]) -> [f32; 2] {
+    [a * c - b * d, a * d + b * c]
+}
