@@ -42,7 +42,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     ensure!(!rows[0].1.is_empty(), "{name}: no two joined notes of different pitch were found");
     if let Some(instrument) = &args.instrument {
         let played = play(&notes, instrument, args.velocity)?;
-        rows.push(("render", phrase::changes(&played, &phrase::notes(&played))));
+        rows.push(("render", phrase::changes(&played, &notes)));
     }
 
     let mut out = stdout().lock();
@@ -110,7 +110,7 @@ fn play(notes: &[Note], instrument: &Path, velocity: u8) -> Result<Audio> {
             at(note.span_s.start, on(note));
         }
         let next = notes.get(index + 1).filter(|next| note.is_joined_to(next) && key(next) != key(note));
-        is_down = next.inspect(|next| at(phrase::moment_s([note, next]), on(next))).is_some();
+        is_down = next.inspect(|next| at(note.span_s.end, on(next))).is_some();
         at(note.span_s.end, Event::NoteOff(Notes::on_key(0, key(note))));
     }
     at(notes.last().map_or(0.0, |note| note.span_s.end) + TAIL_S, Event::Panic);

@@ -20,7 +20,7 @@ const HARMONICS: [(usize, usize); 9] =
 /// At the full amount, the share of a partial's power that the fundamental of a free string gains in a second.
 const COUPLING_PER_S: f32 = 0.03;
 /// A hammer's knock is short and reaches all strings at once, so it stirs them more than steady noise would.
-const KNOCK_GAIN: f32 = 10.0;
+const KNOCK_GAIN: f32 = 3.0;
 /// A free string rings this long at middle C, and less long above.
 const RING_S: f32 = 7.0;
 const DAMPED_DB_PER_S: f32 = 200.0;

@@ -55,9 +55,9 @@ impl Join {
             (Entry::Alone, _) => Self::default(),
             (Entry::Tongued, Transition::Bow) => join(0.045, 0.0, 5.0, 1.0),
             (Entry::Tongued, _) => join(0.032, 0.0, 7.0, 1.0),
-            (Entry::Slurred, Transition::Step) => join(0.028, 0.012, f32::INFINITY, 2.0),
-            (Entry::Slurred, Transition::Bow) => join(0.04, 0.25, f32::INFINITY, 1.2),
-            (Entry::Slurred, Transition::Slide) => Self { dip: 0.2, ..join(0.06, 0.0, SLIDING_PACE, 0.0) },
+            (Entry::Slurred, Transition::Step) => join(0.036, 0.01, f32::INFINITY, 1.0),
+            (Entry::Slurred, Transition::Bow) => join(0.055, 0.16, f32::INFINITY, 0.7),
+            (Entry::Slurred, Transition::Slide) => Self { dip: 0.2, ..join(0.09, 0.0, SLIDING_PACE, 0.0) },
             (Entry::Slurred, _) => join(0.015, 0.012, f32::INFINITY, 0.0),
         };
         // From about half at the softest to one and a half at the hardest.

@@ -2,13 +2,17 @@
 
 mod controls;
 mod damaged_songs;
+mod endings;
 mod factory;
 mod general_midi;
 mod hosts;
 mod measure;
 mod parameters;
 mod pedals;
+mod phrases;
 mod pitch;
+mod second;
+mod shaping;
 mod songs;
 mod state;
 mod take;

@@ -46,13 +46,13 @@ fn the_soft_pedal_is_quieter_and_darker() {
 }
 
 #[test]
-fn strings_ring_in_sympathy_under_the_pedal_only() {
+fn strings_ring_in_sympathy_under_the_pedal() {
     let sympathy_db = |instrument, pedal| {
         let play = |text| Take::new(instrument, text).cc(64, pedal).on(60, 100).listen(1.0);
         difference_db(&play("resonance=0"), &play(""))
     };
     assert!((-30.0..-6.0).contains(&sympathy_db("piano", 127)), "{}", sympathy_db("piano", 127));
-    assert!(sympathy_db("piano", 0) < -200.0);
+    assert!(sympathy_db("piano", 0) < -40.0 && sympathy_db("guitar", 0) < -200.0);
     assert!(sympathy_db("violin", 127) < -200.0);
 }
 

@@ -5,7 +5,7 @@ use std::f32::consts::{PI, TAU};
 use timbrel_dsp::fft::Complex32;
 use timbrel_dsp::synth::{hz_to_pitch, pitch_to_hz, power_to_db};
 
-use super::{Note, moment_s};
+use super::Note;
 use crate::numbers::{dot, largest, mean, median};
 
 const STEP_S: f32 = 0.002;
@@ -48,9 +48,7 @@ impl Change {
             times_s.map(|time_s| Glimpse::at(samples, rate_hz, time_s, [from.key, to.key])).collect()
         };
         let [before_s, after_s] = notes.map(|note| REACH_S.min((note.span_s.end - note.span_s.start) / 3.0));
-        let middle_s = moment_s(notes);
-        let (start_s, end_s) =
-            (from.span_s.end.min(middle_s) - before_s, to.span_s.start.max(middle_s) + after_s);
+        let (start_s, end_s) = (from.span_s.end - before_s, to.span_s.start + after_s);
         let (steady, change) = (
             [glimpses(start_s - before_s, start_s), glimpses(end_s, end_s + after_s)],
             glimpses(start_s, end_s),

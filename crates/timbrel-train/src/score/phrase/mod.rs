@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::audio::Audio;
 use crate::library::{KEY_TRACK_FRAMES_PER_S, key_track};
-use crate::numbers::{mean, median};
+use crate::numbers::median;
 pub use change::Change;
 
 const SHORTEST_NOTE_S: f32 = 0.07;
@@ -80,9 +80,4 @@ pub fn typical(changes: &[Change]) -> Option<Change> {
         noise_db: of(|change| change.noise_db),
         overlap_s: of(|change| change.overlap_s),
     })
-}
-
-/// When one note is taken to give way to the next.
-pub fn moment_s([from, to]: [&Note; 2]) -> f32 {
-    mean([from.span_s.end, to.span_s.start])
 }

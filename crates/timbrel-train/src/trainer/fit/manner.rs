@@ -1,18 +1,22 @@
 //! How the instrument joins and ends its notes, as far as its recordings show that.
 
-use timbrel_dsp::synth::{FRAME_TIMES_S, Life, NOISE_BANDS, db_to_power, pitch_to_hz, power_to_db};
+use timbrel_dsp::synth::{Body, FRAME_TIMES_S, Life, NOISE_BANDS, db_to_power, pitch_to_hz, power_to_db};
 use timbrel_instrument::{Dampers, EndNoise, Kind, Manner, Partials, Transition};
 
 use crate::numbers::{largest, mean, median, rounded, weighted_mean};
-use crate::trainer::analysis::{Analysis, Layout, Release, Take};
+use crate::trainer::analysis::{Layout, Release, Take};
 use crate::trainer::spans;
 
 /// No player holds a pitch steadier than this.
-const MECHANICAL_CENTS: f32 = 0.6;
+const MECHANICAL_CENTS: f32 = 1.0;
 /// A pitch that is less sure than this is found by ear, and not by a key or a finger.
-const FREE_CENTS: f32 = 12.0;
+const FREE_CENTS: f32 = 22.0;
 /// A bow takes longer than this to get a string going.
 const BOWED_RISE_S: f32 = 0.1;
+/// A wooden body has many narrow resonances, and a tube has not: its curve changes by more than this from one point
+/// to the next, between these pitches.
+const WOODEN_DB: f32 = 1.1;
+const BODY_PITCHES: [f32; 2] = [57.0, 107.0];
 /// Strings this stiff at the top are a piano's, which has no dampers above that key.
 const PIANO_STIFFNESS: f32 = 1e-3;
 const HIGHEST_DAMPED_KEY: u8 = 88;
@@ -23,7 +27,7 @@ const LOUDEST_KEY_DB: f32 = -34.0;
 const LOUDEST_DAMPER_DB: f32 = -24.0;
 const RELEASES_S: [f32; 2] = [0.08, 2.0];
 
-pub(super) fn manner(Analysis { layout, takes, releases }: &Analysis) -> Manner {
+pub(super) fn manner(layout: &Layout, takes: &[&Take], releases: &[Release], body: &Body) -> Manner {
     let loudest_db = largest(takes.iter().map(|take| take.sheet.peak_db));
     let noises = |is_tonal: bool, most_db: f32| {
         let mut own: Vec<&Release> = releases.iter().filter(|release| release.is_tonal == is_tonal).collect();
@@ -37,19 +41,24 @@ pub(super) fn manner(Analysis { layout, takes, releases }: &Analysis) -> Manner 
         Kind::Sustained => (noises(false, LOUDEST_KEY_DB), Vec::new()),
         Kind::Decaying => (noises(false, LOUDEST_KEY_DB), noises(true, LOUDEST_DAMPER_DB)),
     };
-    let transition = if layout.kind == Kind::Sustained { transition(takes) } else { Transition::Keyed };
+    let transition =
+        if layout.kind == Kind::Sustained { transition(layout, takes, body) } else { Transition::Keyed };
     let dampers = if is_piano(layout) { Dampers::Pedal } else { Dampers::Hand };
     Manner { transition, dampers, key_noises, damper_noises }
 }
 
-fn transition(takes: &[Take]) -> Transition {
+fn transition(layout: &Layout, takes: &[&Take], body: &Body) -> Transition {
     let typical = |measure: fn(&Life) -> f32| median(takes.iter().map(|take| measure(&take.sheet.life)));
-    if typical(|life| life.drift_cents.hypot(life.vibrato_cents)) < MECHANICAL_CENTS {
+    let unsure_cents = typical(|life| life.scoop_cents.abs() / 2.0 + life.drift_cents + life.jitter_cents);
+    // Only ranks of pipes or reeds make a series that is not harmonic.
+    let has_ranks = matches!(layout.partials(takes[0].key), Partials::Cents(_));
+    let [first, last] = BODY_PITCHES.map(|pitch| Body::point_at(pitch).0);
+    let roughness_db = mean(body.gains_db[first..last].windows(2).map(|pair| (pair[1] - pair[0]).abs()));
+    if unsure_cents < MECHANICAL_CENTS || has_ranks {
         Transition::Keyed
-    } else if typical(|life| life.scoop_cents.abs() / 2.0 + life.drift_cents + life.jitter_cents) > FREE_CENTS
-    {
+    } else if unsure_cents > FREE_CENTS {
         Transition::Slide
-    } else if median(takes.iter().map(rise_s)) > BOWED_RISE_S {
+    } else if roughness_db > WOODEN_DB || median(takes.iter().map(|take| rise_s(take))) > BOWED_RISE_S {
         Transition::Bow
     } else {
         Transition::Step

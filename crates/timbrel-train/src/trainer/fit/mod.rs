@@ -27,9 +27,10 @@ use crate::numbers::{largest, nearest};
 use manner::ReleaseTimes;
 use zone::ZonePlan;
 
-pub(super) fn fit(analysis: Analysis, job: &Job) -> Result<(Model, Vec<Dense>), Error> {
-    let manner = Some(manner::manner(&analysis));
-    let Analysis { layout, takes, releases } = analysis;
+pub(super) fn fit(
+    Analysis { layout, takes, releases }: Analysis,
+    job: &Job,
+) -> Result<(Model, Vec<Dense>), Error> {
     let release_times = ReleaseTimes::new(&layout, &takes, &releases);
     let stops = limits::stops(takes.iter().map(|take| take.recording));
     let mut takes_by_zone: Vec<Vec<Take>> =
@@ -73,6 +74,8 @@ pub(super) fn fit(analysis: Analysis, job: &Job) -> Result<(Model, Vec<Dense>), 
         );
     }
     let zones = inferred::complete(zones, &stops);
+    let takes: Vec<&Take> = takes_by_zone.iter().flatten().collect();
+    let manner = Some(manner::manner(&layout, &takes, &releases, &zones[0].body()));
     Ok((Model { kind: layout.kind, partial_count, stops, zones, textures, manner }, learned.layers))
 }
 

@@ -10,15 +10,19 @@ use timbrel_dsp::synth::{Beat, power_to_db};
 use super::{LONGEST_S, SETTLED_S};
 use crate::audio::Audio;
 use crate::cancel;
-use crate::numbers::{largest, mean, weighted_mean};
+use crate::numbers::{largest, mean, median};
 
 /// Fewer beats than this in the recording could be any swell.
 const LEAST_CYCLES: f32 = 2.0;
 const LEAST_DEPTH: f32 = 0.15;
 /// What two steady lines leave unexplained must be under this share of the weaker one's power.
 const MOST_REST: f32 = 0.15;
+/// How far a harmonic's beat may be from that multiple of the fundamental's.
+const RATE_TOLERANCE: f32 = 0.12;
+/// The partials that tell whether a note is a pair.
+const TELLING_PARTIALS: usize = 3;
 
-/// The beat of each partial, if most of the sound's power is in pairs.
+/// The beat of each partial, if the note is a pair.
 pub(in crate::trainer::analysis) fn find_pairs(audio: &Audio, partials_hz: &[f32]) -> Option<Vec<Beat>> {
     let rate_hz = audio.rate_hz as f32;
     let mono = audio.cut(0..(2.0 * LONGEST_S * rate_hz) as usize).mono();
@@ -27,29 +31,55 @@ pub(in crate::trainer::analysis) fn find_pairs(audio: &Audio, partials_hz: &[f32
     let powers: Vec<f32> =
         phasors.tracks.iter().map(|track| mean(track.iter().map(Complex32::norm_sqr))).collect();
     let floor = largest(powers.iter().copied()) * 1e-5;
-    let (mut beats, mut votes) = (Vec::new(), Vec::new());
-    for (track, &power) in phasors.tracks.iter().zip(&powers) {
+    let measure = |partial: usize| {
         cancel::check();
-        let pair = (power > floor).then(|| pair(track, &phasors)).flatten();
-        beats.push(pair.unwrap_or_default());
-        votes.push((f32::from(pair.is_some()), power));
-        // Most notes are plainly no pair by their third partial.
-        if votes.len() == 3 && weighted_mean(votes.iter().copied()) == 0.0 {
-            return None;
+        if powers[partial] > floor {
+            two_lines(&phasors.tracks[partial], &phasors)
+        } else {
+            Default::default()
         }
-    }
-    (weighted_mean(votes) > 0.6).then_some(beats)
+    };
+    let mut found: Vec<(Beat, bool)> = (0..TELLING_PARTIALS).map(measure).collect();
+    let (clean, (clean_beat, _)) = found.iter().enumerate().find(|(_, (_, is_clean))| *is_clean)?;
+    let rate_hz = clean_beat.rate_hz.abs() / (clean + 1) as f32;
+    let fits = |partial: usize, beat: &Beat| {
+        (beat.rate_hz.abs() / (partial + 1) as f32 / rate_hz - 1.0).abs() < RATE_TOLERANCE
+    };
+    let are_reeds = found.iter().enumerate().filter(|(partial, (beat, _))| fits(*partial, beat)).count() > 1;
+    found.extend((TELLING_PARTIALS..Beat::MOST).map(measure));
+
+    // Two reeds on one chest stir each other, which blurs their higher partials, but those beat ever faster still.
+    let is_sure =
+        |partial: usize, (beat, is_clean): &(Beat, bool)| *is_clean || are_reeds && fits(partial, beat);
+    let sure = || found.iter().enumerate().filter(|(partial, own)| is_sure(*partial, own));
+    let depth = median(sure().map(|(_, (beat, _))| beat.depth));
+    let beat = |(partial, own): (usize, &(Beat, bool))| {
+        // Taking sides by turns keeps the note in tune.
+        let rate_hz = (partial + 1) as f32 * if partial.is_multiple_of(2) { rate_hz } else { -rate_hz };
+        match is_sure(partial, own) {
+            true => own.0,
+            false if are_reeds && rate_hz.abs() < Beat::FASTEST_HZ => {
+                Beat { rate_hz, depth, phase_turns: 0.0 }
+            }
+            false => Beat::default(),
+        }
+    };
+    let sure_share = sure().map(|(partial, _)| powers[partial]).sum::<f32>() / powers.iter().sum::<f32>();
+    (are_reeds || sure_share > 0.6).then(|| found.iter().enumerate().map(beat).collect())
 }
 
-fn pair(track: &[Complex32], phasors: &Phasors) -> Option<Beat> {
+/// The beat of a track's two strongest lines, and whether it is little else than those.
+fn two_lines(track: &[Complex32], phasors: &Phasors) -> (Beat, bool) {
     let mut rest = track.to_vec();
     let [(own_hz, own), (partner_hz, partner)] = [(); 2].map(|()| take_line(&mut rest, phasors));
     let (rate_hz, ratio) = (partner_hz - own_hz, partner / own);
-    let is_pair = (LEAST_CYCLES / (track.len() as f32 * phasors.step_s)..Beat::FASTEST_HZ)
-        .contains(&rate_hz.abs())
-        && ratio.norm() > LEAST_DEPTH
-        && mean(rest.iter().map(Complex32::norm_sqr)) < MOST_REST * partner.norm_sqr();
-    is_pair.then(|| Beat { rate_hz, depth: ratio.norm().min(Beat::DEEPEST), phase_turns: ratio.arg() / TAU })
+    let rates_hz = LEAST_CYCLES / (track.len() as f32 * phasors.step_s)..Beat::FASTEST_HZ;
+    if rates_hz.contains(&rate_hz.abs()) && ratio.norm() > LEAST_DEPTH {
+        let beat = Beat { rate_hz, depth: ratio.norm().min(Beat::DEEPEST), phase_turns: ratio.arg() / TAU };
+        (beat, mean(rest.iter().map(Complex32::norm_sqr)) < MOST_REST * partner.norm_sqr())
+    } else {
+        Default::default()
+    }
 }
 
 /// Subtracts the strongest steady line, and returns its frequency and its phasor at the note's start.
