@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::sound::{LaterFrames, Strike};
 
 /// The most notes that are with the worker at a time. The others ask again at the next hop.
-const IN_FLIGHT: usize = 32;
+const IN_FLIGHT: usize = 16;
 
 pub(crate) struct Request {
     /// Names the note in the reply.

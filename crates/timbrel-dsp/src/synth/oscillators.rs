@@ -7,6 +7,7 @@ use super::handling::Handling;
 use super::math::{cos_sin, exp2, pitch_to_hz, sum, wrap};
 use super::placement::Channels;
 use super::spectrum::{HopSpectrum, both_sides, fade_towards};
+use super::texture::Beat;
 
 /// The room gets no more of a note's partials than these. It dulls the rest anyway.
 const SENT_PARTIALS: usize = 32;
@@ -38,6 +39,11 @@ impl Sketch {
             along: [0.0; PARTIALS],
             across: [0.0; PARTIALS],
         }
+    }
+
+    /// Leaves the first partials without movement.
+    pub(super) fn take_partners(&mut self) -> [[f32; 2]; Beat::MOST] {
+        std::array::from_fn(|index| [&mut self.along[index], &mut self.across[index]].map(std::mem::take))
     }
 }
 
@@ -134,6 +140,30 @@ impl Oscillators {
         if handling.am_depth > 0.0 {
             self.add_sidebands(ratios, &phasors, handling, to);
         }
+    }
+
+    /// Adds partners to the first partials as sinusoids of their own, each given as a factor on its partial.
+    pub(super) fn add_partners(
+        &self,
+        (partners, offsets_hz): (&[[f32; 2]; Beat::MOST], [f32; Beat::MOST]),
+        (ratios, Channels { gains, .. }): (&[f32; PARTIALS], &Channels),
+        to: &mut HopSpectrum,
+    ) {
+        let (mut frequencies_hz, mut phasors) = (offsets_hz, [[[0.0; 2]; 2]; Beat::MOST]);
+        for index in 0..Beat::MOST {
+            frequencies_hz[index] += ratios[index] * self.fundamental_hz;
+            let phasor = product(cos_sin(self.phases_turns[index]).into(), partners[index]);
+            let [left, right] =
+                [0, 1].map(|side| phasor.map(|part| gains[side][index] * self.amplitudes[index] * part));
+            phasors[index] = both_sides(left, right);
+        }
+        to.dry.add_partials(
+            1.0,
+            &frequencies_hz,
+            &self.amplitudes[..self.sounding.min(Beat::MOST)],
+            &phasors,
+            1.0,
+        );
     }
 
     /// Amplitude modulation puts half its depth on either side of each partial.

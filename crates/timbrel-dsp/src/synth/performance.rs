@@ -140,6 +140,11 @@ impl Performance {
         self.life.beats
     }
 
+    /// How far each of the first partials' partners is from it.
+    pub(super) fn partners_hz(&self) -> [f32; Beat::MOST] {
+        std::array::from_fn(|index| self.speeds[index] / self.step_s)
+    }
+
     pub(super) fn follow(&mut self, beats: &[Beat], random: &mut Rng) {
         self.learned_count = if self.life.beats { beats.len().min(Beat::MOST) } else { 0 };
         for (index, beat) in beats.iter().enumerate().take(self.learned_count) {

@@ -43,6 +43,8 @@ pub struct Tone {
     performance: Performance,
     /// How much older its life is than the tone, when that is slurred from another.
     head_start_s: f32,
+    /// Whether it is two steady notes. Their beats are too fast for frames, which would mirror them.
+    is_pair: bool,
     skirts: Skirts,
     strays: Strays,
     glide_semitones: Option<[f32; FRAMES]>,
@@ -57,6 +59,7 @@ impl Default for Tone {
             ripple: None,
             performance: Performance::still(),
             head_start_s: 0.0,
+            is_pair: false,
             skirts: Skirts::NONE,
             strays: Strays::default(),
             glide_semitones: None,
@@ -76,7 +79,7 @@ impl Tone {
     pub fn restart(&mut self, series: &Series, life: &Life, step_s: f32, seed: u64) {
         self.series.clone_from(series);
         self.oscillators.restart(step_s);
-        (self.ripple, self.glide_semitones, self.head_start_s) = (None, None, 0.0);
+        (self.ripple, self.glide_semitones, self.head_start_s, self.is_pair) = (None, None, 0.0, false);
         self.skirts.remove();
         self.strays.remove();
         vectorised(
@@ -100,6 +103,7 @@ impl Tone {
                 let mut random = Rng::with_seed(!seed);
                 self.ripple = Some(Ripple::new(&texture.ripple_db));
                 self.performance.follow(beats, &mut random);
+                self.is_pair = self.performance.beats() && !beats.is_empty() && texture.skirts.is_empty();
                 self.skirts.draw(texture, self.oscillators.step_s, &mut random);
                 self.placement.follow(texture, &self.series, &mut random);
                 self.strays.draw(&texture.strays, &self.series, velocity, &mut random);
@@ -157,7 +161,11 @@ impl Tone {
                 let mut sketch = Sketch::silent(moment.pitch, floor_db(moment.handling, to));
                 self.sketch(moment, &mut sketch);
                 let layout = (&self.series.ratios, &self.placement.channels);
+                let partners = self.is_pair.then(|| sketch.take_partners());
                 self.oscillators.add_frame(moment.time_s, &sketch, layout, moment.handling, to);
+                if let Some(partners) = &partners {
+                    self.oscillators.add_partners((partners, self.performance.partners_hz()), layout, to);
+                }
                 self.add_strays(
                     moment,
                     &sketch,

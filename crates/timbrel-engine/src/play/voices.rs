@@ -13,7 +13,7 @@ use crate::worker::{Request, Worker};
 use crate::{Engine, Spectrum};
 
 /// Voices beyond the polyphony, in which stolen notes fade out.
-const SPARE_VOICES: usize = 32;
+const SPARE_VOICES: usize = 24;
 const STEAL_FADE_S: f32 = 0.04;
 /// A note whose key is down is stolen only if it is this much quieter than any that rings on.
 const KEY_DOWN_DB: f32 = 15.0;

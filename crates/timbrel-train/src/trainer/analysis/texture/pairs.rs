@@ -17,10 +17,13 @@ const LEAST_CYCLES: f32 = 2.0;
 const LEAST_DEPTH: f32 = 0.15;
 /// What two steady lines leave unexplained must be under this share of the weaker one's power.
 const MOST_REST: f32 = 0.15;
+/// Reeds on one chest stir each other, and leave up to this much. They show by beating faster in each harmonic.
+const MOST_REEDS_REST: f32 = 0.6;
 /// How far a harmonic's beat may be from that multiple of the fundamental's.
 const RATE_TOLERANCE: f32 = 0.12;
+const NO_PAIR: (Beat, f32) = (Beat { rate_hz: 0.0, depth: 0.0, phase_turns: 0.0 }, f32::INFINITY);
 /// The partials that tell whether a note is a pair.
-const TELLING_PARTIALS: usize = 3;
+const TELLING_PARTIALS: usize = 4;
 
 /// The beat of each partial, if the note is a pair.
 pub(in crate::trainer::analysis) fn find_pairs(audio: &Audio, partials_hz: &[f32]) -> Option<Vec<Beat>> {
@@ -33,27 +36,27 @@ pub(in crate::trainer::analysis) fn find_pairs(audio: &Audio, partials_hz: &[f32
     let floor = largest(powers.iter().copied()) * 1e-5;
     let measure = |partial: usize| {
         cancel::check();
-        if powers[partial] > floor {
-            two_lines(&phasors.tracks[partial], &phasors)
-        } else {
-            Default::default()
-        }
+        if powers[partial] > floor { two_lines(&phasors.tracks[partial], &phasors) } else { NO_PAIR }
     };
-    let mut found: Vec<(Beat, bool)> = (0..TELLING_PARTIALS).map(measure).collect();
-    let (clean, (clean_beat, _)) = found.iter().enumerate().find(|(_, (_, is_clean))| *is_clean)?;
-    let rate_hz = clean_beat.rate_hz.abs() / (clean + 1) as f32;
-    let fits = |partial: usize, beat: &Beat| {
-        (beat.rate_hz.abs() / (partial + 1) as f32 / rate_hz - 1.0).abs() < RATE_TOLERANCE
-    };
-    let are_reeds = found.iter().enumerate().filter(|(partial, (beat, _))| fits(*partial, beat)).count() > 1;
+    let mut found: Vec<(Beat, f32)> = (0..TELLING_PARTIALS).map(measure).collect();
+    let base_hz = |partial: usize, beat: &Beat| beat.rate_hz.abs() / (partial + 1) as f32;
+    let likely = found.iter().enumerate().filter(|(_, (_, rest))| *rest < MOST_REEDS_REST);
+    let bases_hz: Vec<f32> = likely.map(|(partial, (beat, _))| base_hz(partial, beat)).collect();
+    let rate_hz = median(bases_hz.iter().copied());
+    let fits = |base_hz: f32| (base_hz / rate_hz - 1.0).abs() < RATE_TOLERANCE;
+    let is_any_clean = found.iter().any(|(_, rest)| *rest < MOST_REST);
+    let are_reeds = bases_hz.iter().filter(|&&hz| fits(hz)).count() + usize::from(is_any_clean) >= 3;
+    if !are_reeds && !is_any_clean {
+        return None;
+    }
     found.extend((TELLING_PARTIALS..Beat::MOST).map(measure));
 
-    // Two reeds on one chest stir each other, which blurs their higher partials, but those beat ever faster still.
-    let is_sure =
-        |partial: usize, (beat, is_clean): &(Beat, bool)| *is_clean || are_reeds && fits(partial, beat);
+    let is_sure = |partial: usize, (beat, rest): &(Beat, f32)| {
+        *rest < MOST_REST || are_reeds && fits(base_hz(partial, beat))
+    };
     let sure = || found.iter().enumerate().filter(|(partial, own)| is_sure(*partial, own));
     let depth = median(sure().map(|(_, (beat, _))| beat.depth));
-    let beat = |(partial, own): (usize, &(Beat, bool))| {
+    let beat = |(partial, own): (usize, &(Beat, f32))| {
         // Taking sides by turns keeps the note in tune.
         let rate_hz = (partial + 1) as f32 * if partial.is_multiple_of(2) { rate_hz } else { -rate_hz };
         match is_sure(partial, own) {
@@ -68,17 +71,17 @@ pub(in crate::trainer::analysis) fn find_pairs(audio: &Audio, partials_hz: &[f32
     (are_reeds || sure_share > 0.6).then(|| found.iter().enumerate().map(beat).collect())
 }
 
-/// The beat of a track's two strongest lines, and whether it is little else than those.
-fn two_lines(track: &[Complex32], phasors: &Phasors) -> (Beat, bool) {
+/// The beat of a track's two strongest lines, and what else it holds over the weaker one's power.
+fn two_lines(track: &[Complex32], phasors: &Phasors) -> (Beat, f32) {
     let mut rest = track.to_vec();
     let [(own_hz, own), (partner_hz, partner)] = [(); 2].map(|()| take_line(&mut rest, phasors));
     let (rate_hz, ratio) = (partner_hz - own_hz, partner / own);
     let rates_hz = LEAST_CYCLES / (track.len() as f32 * phasors.step_s)..Beat::FASTEST_HZ;
     if rates_hz.contains(&rate_hz.abs()) && ratio.norm() > LEAST_DEPTH {
         let beat = Beat { rate_hz, depth: ratio.norm().min(Beat::DEEPEST), phase_turns: ratio.arg() / TAU };
-        (beat, mean(rest.iter().map(Complex32::norm_sqr)) < MOST_REST * partner.norm_sqr())
+        (beat, mean(rest.iter().map(Complex32::norm_sqr)) / partner.norm_sqr())
     } else {
-        Default::default()
+        NO_PAIR
     }
 }
 
