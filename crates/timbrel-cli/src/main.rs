@@ -49,6 +49,10 @@ enum Command {
     Cycles(tools::cycles::Args),
     /// Write the modes of a struck sound as a Sound Design Toolkit resonator
     Modes(tools::modes::Args),
+    /// Draw a spectrogram, coloured by where each sound lies between the channels
+    Spectrogram(tools::spectrogram::Args),
+    /// Measure how far one sound is from another
+    Compare(tools::compare::Args),
     /// Compress a pitched sound into a .thc file
     Encode(tools::encode::Args),
     /// Turn a .thc file back into a WAV file
@@ -68,6 +72,8 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Envelope(args) => tools::envelope::run(args),
         Command::Cycles(args) => tools::cycles::run(args),
         Command::Modes(args) => tools::modes::run(args),
+        Command::Spectrogram(args) => tools::spectrogram::run(args),
+        Command::Compare(args) => tools::compare::run(args),
         Command::Encode(args) => tools::encode::run(args),
         Command::Decode(args) => tools::decode::run(args),
         Command::Generate(args) => tools::generate::run(args),

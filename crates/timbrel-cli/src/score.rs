@@ -98,7 +98,7 @@ fn describe(note: &NoteScores) -> Value {
     })
 }
 
-fn measures(scores: Scores) -> Value {
+pub(crate) fn measures(scores: Scores) -> Value {
     let mut measures = json!({
         "spectrum": rounded(scores.spectrum_db),
         "attack": rounded(scores.attack_db),

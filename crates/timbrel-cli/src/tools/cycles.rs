@@ -1,12 +1,15 @@
 //! `timbrel cycles`
 
+use std::fs::File;
 use std::io::Write;
+use std::path::PathBuf;
 
 use anyhow::ensure;
-use timbrel_dsp::cycles::{Cycle, cycles};
+use timbrel_dsp::cycles::{Cycle, cycles, wavetable};
 
-use super::files::Files;
+use super::files::{Extra, Files};
 use super::plot::{Ink, Panel};
+use super::wavetable::write_wavetable;
 
 const CYCLES_IN_CLOSE_UP: usize = 8;
 
@@ -14,10 +17,19 @@ const CYCLES_IN_CLOSE_UP: usize = 8;
 pub(crate) struct Args {
     #[command(flatten)]
     files: Files,
+    /// Also write the evolving waveform, as frames of 2048 samples for a wavetable synthesiser
+    #[arg(long, value_name = "OUT.wav")]
+    wavetable: Option<PathBuf>,
+    /// The most frames in the wavetable
+    #[arg(long, value_name = "N", default_value_t = 256, requires = "wavetable")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=256))]
+    frames: u16,
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
-    let (samples, rate_hz) = args.files.read().map(|audio| (audio.mono(), f64::from(audio.rate_hz)))?;
+    let table_path = args.wavetable.as_deref();
+    let audio = args.files.read(table_path.map(|path| (path, "wavetable")));
+    let (samples, rate_hz) = audio.map(|audio| (audio.mono(), f64::from(audio.rate_hz)))?;
     let cycles = cycles(&samples, rate_hz);
     ensure!(
         !cycles.is_empty(),
@@ -30,7 +42,10 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
             .iter()
             .try_for_each(|cycle| writeln!(csv, "{:.4},{:.4},{}", cycle.start, cycle.length, cycle.amplitude))
     };
-    args.files.write(write_csv, || panels(&samples, &cycles, rate_hz))
+    let write_table =
+        |file: &mut File| Ok(write_wavetable(file, &wavetable(&samples, &cycles, args.frames.into()))?);
+    let extra = table_path.map(|path| -> Extra { (path, &write_table) });
+    args.files.write(write_csv, || panels(&samples, &cycles, rate_hz), extra)
 }
 
 fn panels(samples: &[f32], cycles: &[Cycle], rate_hz: f64) -> Vec<Panel> {

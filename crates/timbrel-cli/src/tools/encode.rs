@@ -4,9 +4,13 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use timbrel_dsp::codec::{self, DEFAULT_QUALITY, QUALITIES};
+use timbrel_instrument::labels::printable;
 
 use super::files::write_bytes;
 use crate::outputs;
+
+/// Sung, blown and bowed notes are well above this. Bells and drums are under it, and so is a piano's lowest octave.
+const LEAST_HARMONICITY: f64 = 0.8;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -25,7 +29,15 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     outputs::check(&args.output, [&args.input])?;
     let audio = timbrel_train::audio::read(&args.input)?;
-    let bytes = codec::encode(&audio.channels, audio.rate_hz, args.quality)
+    let (bytes, harmonicity) = codec::encode_with_harmonicity(&audio.channels, audio.rate_hz, args.quality)
         .with_context(|| format!("cannot encode {}", args.input.display()))?;
-    write_bytes(&args.output, &bytes)
+    write_bytes(&args.output, &bytes)?;
+    if let Some(harmonicity) = harmonicity.filter(|&harmonicity| harmonicity < LEAST_HARMONICITY) {
+        eprintln!(
+            "warning: {} is too inharmonic for this codec, and will come back rough: its harmonicity is \
+             {harmonicity:.2}, under the {LEAST_HARMONICITY} that the codec needs",
+            printable(&args.input.to_string_lossy())
+        );
+    }
+    Ok(())
 }

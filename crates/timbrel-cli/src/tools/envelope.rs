@@ -20,7 +20,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
-    let (samples, rate_hz) = args.files.read().map(|audio| (audio.mono(), f64::from(audio.rate_hz)))?;
+    let (samples, rate_hz) = args.files.read(None).map(|audio| (audio.mono(), f64::from(audio.rate_hz)))?;
     let envelope = envelope(&samples);
     let frontiers = args.frontiers.then(|| frontiers(&samples));
     let carrier = args.carrier.then(|| carrier(&samples, &envelope));
@@ -43,7 +43,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
         let carrier = carrier.as_ref().map(|carrier| panel().signal("carrier", Ink::Grey, carrier, rate_hz));
         [outlined].into_iter().chain(carrier).collect()
     };
-    args.files.write(|csv| write_csv(csv, &columns), panels)
+    args.files.write(|csv| write_csv(csv, &columns), panels, None)
 }
 
 fn write_csv(csv: &mut dyn Write, columns: &[(&str, &[f32])]) -> io::Result<()> {

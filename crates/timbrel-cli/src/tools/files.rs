@@ -1,5 +1,6 @@
 //! The input and outputs of a tool.
 
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
@@ -25,30 +26,44 @@ pub(super) struct Files {
     plot: Option<PathBuf>,
 }
 
+/// A second result, such as a sound: where it goes, and what writes it.
+pub(super) type Extra<'a> = (&'a Path, &'a dyn Fn(&mut File) -> Result<()>);
+
 impl Files {
-    pub(super) fn read(&self) -> Result<Audio> {
-        outputs::check(&self.output, [&self.input])?;
-        if let Some(plot) = &self.plot {
-            outputs::check(plot, [&self.input])?;
-            outputs::check_apart(&self.output, plot, "plot")?;
+    /// `extra` is a second result's place, if one was asked for, and its name in messages.
+    pub(super) fn read(&self, extra: Option<(&Path, &str)>) -> Result<Audio> {
+        let plot = self.plot.as_deref().map(|path| (path, "plot"));
+        let all: Vec<_> =
+            [Some((self.output.as_path(), "result")), plot, extra].into_iter().flatten().collect();
+        for (index, (path, what)) in all.iter().enumerate() {
+            outputs::check(path, [&self.input])?;
+            all[..index].iter().try_for_each(|(earlier, _)| outputs::check_apart(earlier, path, what))?;
         }
         Ok(audio::read(&self.input)?)
     }
 
-    /// Writes the result and, if it was asked for, the plot. If either fails, neither appears.
+    /// Writes the result and, if they were asked for, the plot and the extra. If one fails, none appears.
     pub(super) fn write(
         &self,
         result: impl FnOnce(&mut dyn Write) -> io::Result<()>,
         panels: impl FnOnce() -> Vec<Panel>,
+        extra: Option<Extra>,
     ) -> Result<()> {
+        let write_extra = || {
+            let Some((path, write)) = extra else { return Ok(()) };
+            write_atomically(path, write).with_context(|| path.display().to_string())
+        };
         let written = write_atomically(&self.output, |file| -> Result<()> {
             let mut buffered = BufWriter::new(file);
             result(&mut buffered)?;
             buffered.flush()?;
-            let Some(path) = &self.plot else { return Ok(()) };
+            let Some(path) = &self.plot else { return write_extra() };
             let title = self.input.file_name().unwrap_or_default().to_string_lossy();
-            write_atomically(path, |file| file.write_all(plot::svg(&title, &panels()).as_bytes()))
-                .with_context(|| format!("its plot {}", path.display()))
+            let written = write_atomically(path, |file| {
+                file.write_all(plot::svg(&title, &panels()).as_bytes())?;
+                write_extra()
+            });
+            written.with_context(|| format!("its plot {}", path.display()))
         });
         written.with_context(|| format!("cannot write {}", self.output.display()))
     }
@@ -59,22 +74,24 @@ pub(super) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
         .with_context(|| format!("cannot write {}", path.display()))
 }
 
-/// Writes channels of equal length as 32-bit floats.
 pub(super) fn write_wav(path: &Path, rate_hz: u32, channels: &[Vec<f32>]) -> Result<()> {
+    write_atomically(path, |file| fill_wav(file, rate_hz, channels))
+        .with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Writes channels of equal length as 32-bit floats.
+pub(super) fn fill_wav(file: &mut File, rate_hz: u32, channels: &[Vec<f32>]) -> Result<()> {
     let spec = WavSpec {
         channels: channels.len() as u16,
         sample_rate: rate_hz,
         bits_per_sample: 32,
         sample_format: SampleFormat::Float,
     };
-    let written = write_atomically(path, |file| -> Result<()> {
-        let mut buffered = BufWriter::new(file);
-        let mut wav = WavWriter::new(&mut buffered, spec)?;
-        for frame in 0..channels[0].len() {
-            channels.iter().try_for_each(|channel| wav.write_sample(channel[frame]))?;
-        }
-        wav.finalize()?;
-        Ok(buffered.flush()?)
-    });
-    written.with_context(|| format!("cannot write {}", path.display()))
+    let mut buffered = BufWriter::new(file);
+    let mut wav = WavWriter::new(&mut buffered, spec)?;
+    for frame in 0..channels[0].len() {
+        channels.iter().try_for_each(|channel| wav.write_sample(channel[frame]))?;
+    }
+    wav.finalize()?;
+    Ok(buffered.flush()?)
 }

@@ -1,5 +1,7 @@
-//! The analysis tools and the codec.
+//! The analysis tools, the codec and the generated sounds.
 
+mod axis;
+pub(crate) mod compare;
 pub(crate) mod cycles;
 pub(crate) mod decode;
 pub(crate) mod encode;
@@ -9,3 +11,6 @@ pub(crate) mod generate;
 pub(crate) mod modes;
 mod numbers;
 mod plot;
+pub(crate) mod spectrogram;
+mod stretch;
+mod wavetable;

@@ -1,13 +1,16 @@
 //! `timbrel modes`
 
+use std::fs::File;
 use std::io::Write;
+use std::path::PathBuf;
 
 use anyhow::ensure;
-use timbrel_dsp::modes::{Mode, modes};
+use timbrel_dsp::modes::{Mode, Search, Tuned, modes, resynthesize, tune};
 use timbrel_train::audio::Audio;
 
-use super::files::Files;
+use super::files::{Extra, Files, fill_wav};
 use super::plot::{Ink, Panel};
+use super::stretch::Stretch;
 
 const LEVEL_BLOCK_S: f64 = 0.005;
 const PLOTTED_RANGE_DB: f64 = 80.0;
@@ -19,18 +22,53 @@ pub(crate) struct Args {
     /// Keep at most this many modes, those with the most energy
     #[arg(long, value_name = "N", default_value_t = 64, value_parser = clap::value_parser!(u16).range(1..=1024))]
     max_modes: u16,
+    #[command(flatten)]
+    stretch: Stretch,
+    /// Also write the sound of the modes, in line with the recording
+    #[arg(long, value_name = "OUT.wav")]
+    resynth: Option<PathBuf>,
+    /// Search for the analysis settings whose modes come nearest to the recording
+    #[arg(long)]
+    tune: bool,
+    /// How many settings --tune tries
+    #[arg(long, value_name = "N", default_value_t = 30, requires = "tune")]
+    #[arg(value_parser = clap::value_parser!(u8).range(1..=200))]
+    trials: u8,
+    /// The same seed gives the same search
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "tune")]
+    seed: u64,
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
-    let audio = args.files.read()?;
-    let mut modes = modes(&audio.channels, audio.rate_hz.into());
-    modes.truncate(args.max_modes.into());
+    let resynth = args.resynth.as_deref();
+    let audio = args.files.read(resynth.map(|path| (path, "resynthesis")))?;
+    let audio = args.stretch.cut(audio, &args.files.input)?;
+    let modes = analyse(&audio, &args);
     ensure!(
         !modes.is_empty(),
         "{}: no modes found: the sound is silent, too short, or does not ring and die away like a struck object",
         args.files.input.display()
     );
-    args.files.write(|json| write_resonator(json, &modes), || panels(&audio, &modes))
+    let write_sound = |file: &mut File| {
+        fill_wav(file, audio.rate_hz, &resynthesize(&modes, &audio.channels, audio.rate_hz.into()))
+    };
+    let extra = resynth.map(|path| -> Extra { (path, &write_sound) });
+    args.files.write(|json| write_resonator(json, &modes), || panels(&audio, &modes), extra)
+}
+
+fn analyse(audio: &Audio, args: &Args) -> Vec<Mode> {
+    let (rate_hz, most_modes) = (audio.rate_hz.into(), args.max_modes.into());
+    if !args.tune {
+        return modes(&audio.channels, rate_hz).into_iter().take(most_modes).collect();
+    }
+    let search = Search { trials: args.trials.into(), seed: args.seed, is_blind: false };
+    let Tuned { modes, settings, distance, default_distance } =
+        tune(&audio.channels, rate_hz, most_modes, search);
+    if !modes.is_empty() {
+        eprintln!("Multi-scale distance {distance:.3}, from {default_distance:.3} with the defaults.");
+        eprintln!("Settings: {settings}.");
+    }
+    modes
 }
 
 /// The Sound Design Toolkit's resonator, in the toolkit's order of keys.

@@ -1,12 +1,15 @@
 //! The analysis and codec commands, run as a user runs them.
 
+mod compare;
 mod generate;
+mod spectrogram;
 
 use std::path::Path;
 use std::process::Command;
 
 use tempfile::TempDir;
 use timbrel_dsp::modes::Mode;
+use timbrel_train::audio;
 
 const RATE_HZ: u32 = 32_000;
 
@@ -38,11 +41,20 @@ fn ring() -> [Vec<f32>; 2] {
 
 /// The error message, if the command fails.
 fn timbrel(folder: &TempDir, arguments: &str) -> Result<(), String> {
+    printed(folder, arguments).map(drop)
+}
+
+/// What the command prints, and then its warnings.
+fn printed(folder: &TempDir, arguments: &str) -> Result<String, String> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_timbrel"));
     let output = command.current_dir(folder).args(arguments.split(' ')).output().unwrap();
     let message = String::from_utf8(output.stderr).unwrap();
     assert!(!message.contains("panicked"), "{message}");
-    if output.status.success() { Ok(()) } else { Err(message) }
+    if output.status.success() {
+        Ok(String::from_utf8(output.stdout).unwrap() + &message)
+    } else {
+        Err(message)
+    }
 }
 
 fn text(folder: &TempDir, name: &str) -> String {
@@ -106,11 +118,49 @@ fn modes_writes_a_resonator_with_a_row_of_gains_per_pickup() {
 }
 
 #[test]
+fn modes_analyses_the_stretch_asked_for_and_rebuilds_it_in_line() {
+    let mut take = [ring()[0].clone(), vec![0.0; 48_000]].concat();
+    Mode::new(1500.0, 0.1, vec![0.3]).add_to(&mut take[40_000..], 0, RATE_HZ.into());
+    let folder = folder_with("in.wav", std::slice::from_ref(&take));
+    for tuning in ["", " --tune --trials 9"] {
+        timbrel(&folder, &format!("modes in.wav -o out.json --start 1.1 --end 2 --resynth out.wav{tuning}"))
+            .unwrap();
+        let rebuilt = audio::read(&folder.path().join("out.wav")).unwrap().mono();
+        assert_eq!(rebuilt.len(), 28_800);
+        assert!(rebuilt.iter().zip(&take[35_200..]).all(|(a, b)| (a - b).abs() < 0.003), "{tuning}");
+    }
+}
+
+#[test]
+fn cycles_writes_a_wavetable_that_names_its_frame_length() {
+    let folder = folder_with("in.wav", &ring());
+    for (flag, frames) in [("", 256), (" --frames 1", 1)] {
+        timbrel(&folder, &format!("cycles in.wav -o out.csv --wavetable table.wav{flag}")).unwrap();
+        let path = folder.path().join("table.wav");
+        assert!(std::fs::read(&path).unwrap().windows(15).any(|bytes| bytes == b"clm $\0\0\0<!>2048"));
+        let table: Vec<f32> = hound::WavReader::open(path).unwrap().samples().map(Result::unwrap).collect();
+        assert_eq!(table.len(), frames * 2048);
+        let sine = |index: usize| (std::f32::consts::TAU * (index % 2048) as f32 / 2048.0).sin();
+        assert!(table.iter().enumerate().all(|(index, sample)| (sample - sine(index)).abs() < 0.02));
+    }
+}
+
+#[test]
+fn encode_warns_of_noise_and_not_of_a_note() {
+    let folder = folder_with("in.wav", &ring());
+    assert_eq!(printed(&folder, "encode in.wav -o out.thc").unwrap(), "");
+    timbrel(&folder, "generate pink-noise -o . --keys 60").unwrap();
+    let warning = printed(&folder, "encode 060-vel100.wav -o out.thc").unwrap();
+    assert!(warning.starts_with("warning: 060-vel100.wav is too inharmonic"), "{warning}");
+    timbrel(&folder, "decode out.thc -o out.wav").unwrap();
+}
+
+#[test]
 fn decode_restores_the_rate_length_and_channels() {
     let folder = folder_with("in.wav", &ring());
     timbrel(&folder, "encode in.wav -o out.thc").unwrap();
     timbrel(&folder, "decode out.thc -o out.wav").unwrap();
-    let decoded = timbrel_train::audio::read(&folder.path().join("out.wav")).unwrap();
+    let decoded = audio::read(&folder.path().join("out.wav")).unwrap();
     assert_eq!((decoded.rate_hz, decoded.channels.len(), decoded.frames()), (RATE_HZ, 2, RATE_HZ as usize));
     let error: f32 =
         decoded.channels.concat().iter().zip(ring().concat()).map(|(a, b)| (a - b).powi(2)).sum();
@@ -136,7 +186,13 @@ fn silence_offsets_and_tiny_files_get_a_result_or_a_message() {
         let folder = folder_with("in.wav", &[signal]);
         assert!(timbrel(&folder, "cycles in.wav -o out").unwrap_err().contains("in.wav: no cycles"));
         assert!(timbrel(&folder, "modes in.wav -o out").unwrap_err().contains("in.wav: no modes"));
+        assert!(timbrel(&folder, "modes in.wav -o out --tune").unwrap_err().contains("in.wav: no modes"));
         assert_eq!(file_count(folder.path()), 1);
+        timbrel(&folder, "spectrogram in.wav -o out.png --colour position").unwrap();
+        match printed(&folder, "compare in.wav in.wav") {
+            Ok(text) => assert!(text.contains("multi-scale 0.000") && !text.contains("NaN"), "{text}"),
+            Err(error) => assert!(error.contains("in.wav: silent")),
+        }
         timbrel(&folder, "envelope in.wav -o out --frontiers --carrier --plot plot.svg").unwrap();
         assert!(!(text(&folder, "out") + &text(&folder, "plot.svg")).contains("NaN"));
         timbrel(&folder, "encode in.wav -o out.thc").unwrap();
@@ -153,6 +209,14 @@ fn a_refusal_names_the_file_and_writes_nothing() {
         ("envelope in.wav -o ./in.wav", "in.wav: it is the input"),
         ("cycles in.wav -o out.csv --plot missing/plot.svg", "plot.svg: its folder does not exist"),
         ("modes in.wav -o out --plot out", "out: the plot needs a file of its own"),
+        ("modes in.wav -o out --resynth in.wav", "in.wav: it is the input"),
+        ("modes in.wav -o out --plot p --resynth p", "p: the resynthesis needs a file of its own"),
+        ("modes in.wav -o out --start 2", "in.wav: --start is beyond the end of the sound, at 1.000 s"),
+        ("modes in.wav -o out --start 0.5 --end 0.2", "--end must come after --start"),
+        ("modes in.wav -o out --start -1", "expected a number from 0"),
+        ("cycles in.wav -o out --wavetable out", "out: the wavetable needs a file of its own"),
+        ("spectrogram in.wav -o in.wav", "in.wav: it is the input"),
+        ("compare in.wav missing.wav", "missing.wav"),
         ("encode in.wav -o .", "it is a folder"),
     ] {
         let error = timbrel(&folder, arguments).unwrap_err();

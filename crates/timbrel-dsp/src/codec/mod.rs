@@ -14,6 +14,7 @@
 //! ```
 
 mod block;
+mod harmonicity;
 mod header;
 mod range_coder;
 mod timing;
@@ -22,6 +23,7 @@ mod waveforms;
 use std::ops::RangeInclusive;
 
 use block::{BLOCK_KNOTS, Block, Models};
+use harmonicity::harmonicity;
 use header::Header;
 use range_coder::{Coder, Decoder, Encoder};
 
@@ -54,6 +56,16 @@ pub struct Decoded {
 
 /// Compresses channels of equal length into the bytes of a `.thc` file.
 pub fn encode(channels: &[impl AsRef<[f32]>], rate_hz: u32, quality: u8) -> Result<Vec<u8>, Error> {
+    encode_with_harmonicity(channels, rate_hz, quality).map(|(bytes, _)| bytes)
+}
+
+/// Also tells how well the sound suits the codec: near 1 for a note, and near 0 for noise. Silence has no figure.
+#[doc(hidden)]
+pub fn encode_with_harmonicity(
+    channels: &[impl AsRef<[f32]>],
+    rate_hz: u32,
+    quality: u8,
+) -> Result<(Vec<u8>, Option<f64>), Error> {
     let channels: Vec<&[f32]> = channels.iter().map(AsRef::as_ref).collect();
     let header = Header::describe(&channels, rate_hz, quality)?;
     let energy = |channel: &[f32]| channel.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>();
@@ -67,7 +79,7 @@ pub fn encode(channels: &[impl AsRef<[f32]>], rate_hz: u32, quality: u8) -> Resu
             Block::measure(channel, &spans, first, &header).code(&mut encoder, &mut models)?;
         }
     }
-    Ok(header::seal(encoder.finish()))
+    Ok((header::seal(encoder.finish()), harmonicity(loudest, &spans)))
 }
 
 /// Rebuilds the audio of a `.thc` file, after checking it.

@@ -11,10 +11,13 @@ mod lock;
 mod period;
 mod smooth;
 mod spline;
+mod wavetable;
 
 use std::ops::Range;
 
 use period::Search;
+#[doc(hidden)]
+pub use wavetable::{FRAME_SAMPLES, wavetable};
 
 const LOWEST_PITCH_HZ: f64 = 20.0;
 const HIGHEST_PITCH_HZ: f64 = 5000.0;

@@ -9,10 +9,9 @@ use nalgebra::{DMatrix, DVector};
 use realfft::num_complex::{Complex32, Complex64};
 use rustfft::FftPlanner;
 
+use super::Settings;
 use super::hinge::Hinge;
 
-/// A pair, and room for a neighbouring pair that leaks in.
-const MOST_COMPONENTS: usize = 4;
 /// Frames overlap, so only about one in four is news.
 const FRAMES_PER_OBSERVATION: f64 = 4.0;
 /// A further component must explain this many observations' worth of what is left, and a quarter of it.
@@ -21,8 +20,6 @@ const SIGNIFICANCE: f64 = 12.0;
 const NEGLIGIBLE_SHARE: f64 = 3e-4;
 /// Components that mostly cancel each other imitate an attack or a glide, and would be far too loud apart.
 const MOST_CANCELLATION: f64 = 3.0;
-/// What a fit leaves is worth a mode of its own from this share on: 20 dB.
-const AUDIBLE_SHARE: f64 = 0.01;
 const ITERATIONS: usize = 30;
 
 type Matrix = DMatrix<Complex64>;
@@ -40,11 +37,11 @@ pub(super) struct Fit {
 }
 
 /// Adds components one by one while each is worth it. `damping` is a first guess, in nepers per frame.
-pub(super) fn fit(trajectory: &Matrix, damping: f64) -> Fit {
+pub(super) fn fit(trajectory: &Matrix, damping: f64, settings: &Settings) -> Fit {
     let energy = trajectory.norm_squared();
     let observations = trajectory.nrows() as f64 / FRAMES_PER_OBSERVATION;
     let mut best: Option<Model> = None;
-    for count in 0..MOST_COMPONENTS {
+    for count in 0..settings.modes_per_peak {
         let (known, left) =
             best.as_ref().map_or((&[][..], trajectory), |best| (&best.exponents, &best.residual));
         let error = left.norm_squared();
@@ -65,7 +62,7 @@ pub(super) fn fit(trajectory: &Matrix, damping: f64) -> Fit {
     }
     let unexplained = best.as_ref().map_or(1.0, |best| best.error / energy);
     let left = best.as_ref().map_or(trajectory, |best| &best.residual);
-    let remainder = if unexplained > AUDIBLE_SHARE { remainder(left) } else { None };
+    let remainder = if unexplained > settings.remainder_share { remainder(left) } else { None };
     if let Some(best) = best.as_mut().filter(|_| remainder.is_some()) {
         // These phases only follow the smear and are not kept, so what cancelled must not count.
         let share = (energy - best.error) / best.separate_energy();

@@ -12,6 +12,10 @@ const QUIET_BLOCKS: usize = 10;
 
 /// Each channel from the first onset to just before the next, without its constant offset.
 pub fn first_hit(channels: &[impl AsRef<[f32]>], rate_hz: f64) -> Vec<Vec<f32>> {
+    onset_and_first_hit(channels, rate_hz).1
+}
+
+pub(super) fn onset_and_first_hit(channels: &[impl AsRef<[f32]>], rate_hz: f64) -> (usize, Vec<Vec<f32>>) {
     let channels: Vec<&[f32]> = channels.iter().map(AsRef::as_ref).collect();
     let mean = |channel: &&[f32]| {
         (channel.iter().copied().map(f64::from).sum::<f64>() / channel.len() as f64) as f32
@@ -22,9 +26,9 @@ pub fn first_hit(channels: &[impl AsRef<[f32]>], rate_hz: f64) -> Vec<Vec<f32>> 
     let level =
         |index: usize| centred().map(|(channel, offset)| (channel[index] - offset).abs()).fold(0.0, f32::max);
     let hit = extent(length, level, rate_hz);
-    centred()
-        .map(|(channel, offset)| channel[hit.clone()].iter().map(|sample| sample - offset).collect())
-        .collect()
+    let cut = centred()
+        .map(|(channel, offset)| channel[hit.clone()].iter().map(|sample| sample - offset).collect());
+    (hit.start, cut.collect())
 }
 
 fn extent(length: usize, level: impl Fn(usize) -> f32 + Copy, rate_hz: f64) -> Range<usize> {

@@ -7,8 +7,12 @@
 mod beats;
 mod hinge;
 mod hit;
+mod resynthesis;
+mod search;
+mod settings;
 mod spectrogram;
 mod tracks;
+mod tuning;
 
 use std::f64::consts::TAU;
 
@@ -18,6 +22,13 @@ use beats::Component;
 use hinge::Hinge;
 pub use hit::first_hit;
 use spectrogram::Spectrogram;
+#[doc(hidden)]
+pub use {
+    resynthesis::resynthesize,
+    search::Search,
+    settings::Settings,
+    tuning::{Tuned, tune},
+};
 
 /// Modes with less than this share of the strongest one's energy are left out: 60 dB.
 const WEAKEST_ENERGY: f64 = 1e-6;
@@ -25,8 +36,6 @@ const WEAKEST_ENERGY: f64 = 1e-6;
 const LONGEST_DECAY_S: f64 = 200.0;
 /// Further from its bin than this, a mode is so far down the window's slope that its gain is a guess.
 const REACH_BINS: f64 = 2.5;
-/// Noise does not rise this far above its own median by chance.
-const LEAST_PROMINENCE_DB: f64 = 14.0;
 /// A fit sees at least this many frames, so that a chance bump of noise does not pass for a mode.
 const FEWEST_FRAMES: usize = 32;
 
@@ -72,11 +81,15 @@ impl Mode {
 ///
 /// Time counts from the hit's onset. The analysis ends at the next hit, or after 20 seconds.
 pub fn modes(channels: &[impl AsRef<[f32]>], rate_hz: f64) -> Vec<Mode> {
-    let Some(spectrogram) = Spectrogram::new(&first_hit(channels, rate_hz), rate_hz) else {
+    modes_of_hit(&first_hit(channels, rate_hz), rate_hz, &Settings::default())
+}
+
+fn modes_of_hit(hit: &[Vec<f32>], rate_hz: f64, settings: &Settings) -> Vec<Mode> {
+    let Some(spectrogram) = Spectrogram::new(hit, rate_hz, settings.window_factor) else {
         return Vec::new();
     };
     let mut bins = tracks::bins(&spectrogram);
-    bins.retain(|&bin| spectrogram.prominence_db(bin) > LEAST_PROMINENCE_DB);
+    bins.retain(|&bin| spectrogram.prominence_db(bin) > settings.prominence_db);
     let mut modes = Vec::new();
     for &bin in &bins {
         // A fit also sees its neighbours' modes through the window's slopes; each is kept by the nearest track.
@@ -84,7 +97,7 @@ pub fn modes(channels: &[impl AsRef<[f32]>], rate_hz: f64) -> Vec<Mode> {
             let distance = |bin: usize| (mode.frequency_hz / spectrogram.bin_hz() - bin as f64).abs();
             distance(bin) < REACH_BINS && bins.iter().all(|&other| distance(other) >= distance(bin))
         };
-        modes.extend(modes_at(&spectrogram, bin).into_iter().filter(is_own));
+        modes.extend(modes_at(&spectrogram, bin, settings).into_iter().filter(is_own));
     }
     modes.sort_by(|a, b| b.energy().total_cmp(&a.energy()));
     let floor = modes.first().map_or(0.0, |strongest| WEAKEST_ENERGY * strongest.energy());
@@ -92,16 +105,16 @@ pub fn modes(channels: &[impl AsRef<[f32]>], rate_hz: f64) -> Vec<Mode> {
     modes
 }
 
-fn modes_at(spectrogram: &Spectrogram, bin: usize) -> Vec<Mode> {
+fn modes_at(spectrogram: &Spectrogram, bin: usize, settings: &Settings) -> Vec<Mode> {
     let levels_db: Vec<f64> =
         (0..spectrogram.frames()).map(|frame| spectrogram.level_db(frame, bin)).collect();
     let hinge = Hinge::fit(&levels_db);
-    // Beats can pull the knee forward, so the fit looks well past it.
-    let frames = (2 * hinge.knee).max(FEWEST_FRAMES).min(levels_db.len());
+    let frames =
+        ((settings.fitted_knees * hinge.knee as f64) as usize).max(FEWEST_FRAMES).min(levels_db.len());
 
-    let fit = beats::fit(&spectrogram.trajectory(bin, frames), hinge.damping());
+    let fit = beats::fit(&spectrogram.trajectory(bin, frames), hinge.damping(), settings);
     // The shallower the fall to the noise floor, the more of the trajectory a fit must explain.
-    let tolerated = if hinge.falls_clearly() { 0.8 } else { 0.03 };
+    let tolerated = if hinge.falls_clearly() { 0.8 } else { settings.faint_peak_error };
     if fit.unexplained > tolerated {
         return Vec::new();
     }

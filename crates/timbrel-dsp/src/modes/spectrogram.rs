@@ -7,6 +7,7 @@ use nalgebra::DMatrix;
 use realfft::num_complex::{Complex32, Complex64};
 
 use crate::fft::plan_fft;
+use crate::mixture::{principal_power, widened};
 use crate::synth::blackman_harris;
 
 /// With a Blackman-Harris window, a bin's trajectory then holds the window's whole main lobe without aliasing.
@@ -30,12 +31,12 @@ pub(super) struct Spectrogram {
 
 impl Spectrogram {
     /// The first frame starts at the first sample. There is none for a sound of only a few milliseconds.
-    pub(super) fn new(channels: &[Vec<f32>], rate_hz: f64) -> Option<Self> {
+    pub(super) fn new(channels: &[Vec<f32>], rate_hz: f64, window_factor: f64) -> Option<Self> {
         // Sounds that ring get a long window, which parts close modes; clicks get a short one.
         let wanted = (ringing_samples(channels) as f64 / 6.0)
             .max(WINDOW_S.start * rate_hz)
             .min(WINDOW_S.end * rate_hz);
-        let size = (wanted.log2().round().exp2() as usize).max(64);
+        let size = quick_size((window_factor * wanted.log2().round().exp2()).max(64.0));
         let length = channels.first()?.len();
         if length / 2 < size {
             return None;
@@ -72,17 +73,13 @@ impl Spectrogram {
     }
 
     fn value(&self, channel: usize, frame: usize, bin: usize) -> Complex64 {
-        let value = self.spectra[channel][frame * self.bins + bin];
-        Complex64::new(value.re.into(), value.im.into())
+        widened(self.spectra[channel][frame * self.bins + bin])
     }
 
     /// The principal spectrum: the level of the loudest unit-length mix of the channels, so none cancels another.
     pub(super) fn level_db(&self, frame: usize, bin: usize) -> f64 {
         let values = (0..self.spectra.len()).map(|channel| self.value(channel, frame, bin));
-        let (power, square) = values
-            .fold((0.0, Complex64::ZERO), |sums, value| (sums.0 + value.norm_sqr(), sums.1 + value * value));
-        // The channels' correlation matrix has rank two, which gives its largest eigenvalue in closed form.
-        (10.0 * (0.5 * (power + square.norm_sqr().sqrt())).log10()).max(self.floor_db)
+        (10.0 * principal_power(values).log10()).max(self.floor_db)
     }
 
     /// How far a bin starts above the noise, which is taken as the median around it in the last frame.
@@ -107,6 +104,12 @@ impl Spectrogram {
         let step = (exponent / self.hop_samples() as f64).exp();
         self.window.iter().rev().fold(Complex64::ZERO, |sum, weight| sum * step + weight)
     }
+}
+
+/// The nearest of eight sizes in each octave. They are whole hops, and quick to transform.
+fn quick_size(samples: f64) -> usize {
+    let step = (samples.log2().floor() - 3.0).exp2();
+    ((samples / step).round() * step) as usize
 }
 
 /// How many samples hold 99% of the energy.

@@ -1,4 +1,4 @@
-use timbrel_dsp::codec::{DEFAULT_QUALITY, Error, decode, encode};
+use timbrel_dsp::codec::{DEFAULT_QUALITY, Error, decode, encode, encode_with_harmonicity};
 
 use crate::signals::{RATE_HZ, Tone, awkward, noise, saw, vibrato};
 
@@ -117,5 +117,23 @@ fn damage_behind_a_valid_checksum_never_panics() {
         if let Ok(decoded) = decode(&with_fresh_checksum(damaged)) {
             assert!(decoded.channels.concat().iter().all(|sample| sample.is_finite()));
         }
+    }
+}
+
+#[test]
+fn harmonicity_is_the_share_of_the_energy_that_repeats() {
+    let harmonicity = |samples: &[f32]| encode_with_harmonicity(&[samples], RATE, 1).unwrap().1;
+    let melody =
+        Tone::new(1.8, &saw(600.0), |time_s| [147.0, 220.0, 587.0][(time_s / 0.61) as usize]).samples;
+    assert!(harmonicity(&melody).unwrap() > 0.9);
+    // A sine with a quarter of its power again in noise, which interpolation thins a little.
+    let sine = Tone::new(1.0, &[1.0], |_| 300.0).samples;
+    let hissing: Vec<f32> =
+        sine.iter().zip(noise(44_100, 0.184, 1)).map(|(sine, noise)| sine + noise).collect();
+    assert!((harmonicity(&hissing).unwrap() - 0.82).abs() < 0.04);
+    assert!(harmonicity(&noise(44_100, 0.5, 2)).unwrap() < 0.1);
+    assert_eq!(harmonicity(&[0.25; 9000]), None);
+    for signal in awkward().iter().filter(|signal| encode(&[signal], RATE, 1).is_ok()) {
+        assert!(harmonicity(signal).is_none_or(|share| (0.0..=1.0).contains(&share)));
     }
 }

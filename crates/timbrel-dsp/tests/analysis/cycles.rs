@@ -1,4 +1,4 @@
-use timbrel_dsp::cycles::{boundaries, boundaries_near, cycles};
+use timbrel_dsp::cycles::{FRAME_SAMPLES, boundaries, boundaries_near, cycles, wavetable};
 
 use crate::signals::{RATE_HZ, Tone, awkward, noise, saw, vibrato};
 
@@ -115,5 +115,28 @@ fn awkward_signals_give_increasing_boundaries_inside_the_signal() {
             assert!(found.windows(2).all(|pair| pair[0] < pair[1]));
             assert!(found.iter().all(|boundary| (0.0..signal.len() as f64).contains(boundary)));
         }
+    }
+}
+
+#[test]
+fn a_wavetable_follows_the_waveform_and_not_the_pitch_or_the_level() {
+    let [dull, bright] =
+        [&[1.0][..], &[1.0, 0.0, 0.5]].map(|levels| Tone::new(1.0, levels, vibrato(220.0, 0.5)));
+    let blend = |(index, (dull, bright)): (usize, (&f32, &f32))| {
+        let time_s = index as f32 / RATE_HZ as f32;
+        0.1 + (-2.0 * time_s).exp() * (dull + time_s * (bright - dull))
+    };
+    let samples: Vec<f32> = dull.samples.iter().zip(&bright.samples).enumerate().map(blend).collect();
+    let table = wavetable(&samples, &cycles(&samples, RATE_HZ), 9);
+    assert_eq!(table.len(), 9 * FRAME_SAMPLES);
+    for (frame, found) in table.chunks(FRAME_SAMPLES).enumerate() {
+        let angles =
+            (0..FRAME_SAMPLES).map(|index| std::f32::consts::TAU * index as f32 / FRAME_SAMPLES as f32);
+        let wave: Vec<f32> =
+            angles.map(|angle| angle.sin() + frame as f32 / 16.0 * (3.0 * angle).sin()).collect();
+        let peak = wave.iter().copied().fold(0.0, f32::max);
+        let error =
+            wave.iter().zip(found).map(|(wave, found)| (wave / peak - found).abs()).fold(0.0, f32::max);
+        assert!(error < 0.025, "frame {frame}: {error}");
     }
 }

@@ -2,7 +2,9 @@
 
 mod codec;
 mod cycles;
+mod distance;
 mod envelope;
 mod generate;
+mod mixture;
 mod modes;
 mod signals;

@@ -2,7 +2,8 @@ use std::f64::consts::TAU;
 
 use fastrand::Rng;
 use realfft::num_complex::Complex64;
-use timbrel_dsp::modes::{Mode, modes};
+use timbrel_dsp::distance::Pair;
+use timbrel_dsp::modes::{Mode, Search, modes, resynthesize, tune};
 
 use crate::signals::{RATE_HZ, awkward, noise};
 
@@ -187,4 +188,18 @@ fn awkward_signals_give_finite_modes() {
             );
         }
     }
+}
+
+#[test]
+fn tuning_starts_from_the_defaults_and_reports_the_distance_of_its_modes() {
+    let mut random = Rng::with_seed(3);
+    let mode =
+        |_| Mode::new(500.0 + 1500.0 * random.f64(), 0.02 + 0.1 * random.f64(), vec![0.1 * random.f64()]);
+    let take = [[vec![0.0; 700], strike(&(0..30).map(mode).collect::<Vec<_>>(), 0, 0.4)].concat()];
+    let distance =
+        |modes: &[Mode]| Pair::new(&take, &resynthesize(modes, &take, RATE_HZ), RATE_HZ).multi_scale();
+    let tuned = tune(&take, RATE_HZ, 64, Search { trials: 15, seed: 0, is_blind: false });
+    assert_eq!(tuned.default_distance, distance(&modes(&take, RATE_HZ)));
+    assert_eq!(tuned.distance, distance(&tuned.modes));
+    assert!(tuned.distance < 0.95 * tuned.default_distance, "{} {}", tuned.distance, tuned.default_distance);
 }

@@ -73,13 +73,23 @@ impl Kind {
         matches!(self, Self::WaveguideString | Self::FiniteDifferenceString)
     }
 
+    fn is_waveform(self) -> bool {
+        matches!(self, Self::Sine | Self::Saw | Self::Square | Self::Triangle)
+    }
+
+    /// A noise is the same on every key, and `train` would take several for a drum kit.
+    pub(super) fn keys(self) -> &'static [u8] {
+        let is_pitched = self.is_waveform() || self.is_string() || matches!(self, Self::Fm | Self::Pad);
+        if is_pitched { &[24, 36, 48, 60, 72, 84, 96] } else { &[60] }
+    }
+
     /// One layer is enough where velocity changes only the level.
     pub(super) fn velocities(self) -> &'static [u8] {
         if self == Self::Fm { &[40, 85, 127] } else { &[100] }
     }
 
     pub(super) fn length_s(self) -> f64 {
-        if self.is_string() || matches!(self, Self::Fm | Self::Pad) { 3.0 } else { 1.5 }
+        if self.is_waveform() { 1.5 } else { 3.0 }
     }
 
     /// A finished note: faded at both ends, and peaking at half of full scale.

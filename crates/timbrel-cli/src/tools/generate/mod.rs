@@ -33,11 +33,11 @@ pub(crate) struct Args {
     /// Where to write the notes, train.csv and about.json; it is made if it is missing
     #[arg(short, long, value_name = "FOLDER")]
     output: PathBuf,
-    /// The MIDI keys to play, from 12 to 108
-    #[arg(long, value_name = "KEY,...", value_delimiter = ',', default_value = "24,36,48,60,72,84,96")]
+    /// The MIDI keys to play, from 12 to 108 [default: each C from 24 to 96, or 60 for a noise]
+    #[arg(long, value_name = "KEY,...", value_delimiter = ',')]
     #[arg(value_parser = value_parser!(u8).range(12..=108))]
     keys: Vec<u8>,
-    /// The length of each note [default: 1.5, or 3 where it changes]
+    /// The length of each note [default: 1.5 for a waveform, and otherwise 3]
     #[arg(long, value_name = "S", value_parser = between(0.5, 30.0))]
     seconds: Option<f64>,
     /// Strings: where they are plucked, as shares of their length [default: 0.1,0.3,0.5]
@@ -108,7 +108,7 @@ fn takes(args: &Args, plucks: &[Place], pickups: &[Place]) -> Vec<Take> {
         },
     };
     let mut takes = Vec::new();
-    for &key in BTreeSet::from_iter(&args.keys) {
+    for &key in BTreeSet::from_iter(if args.keys.is_empty() { kind.keys() } else { &args.keys }) {
         for &velocity in kind.velocities() {
             for &pluck in plucks {
                 takes.extend(pickups.iter().map(|&pickup| take(key, velocity, pluck, pickup)));
