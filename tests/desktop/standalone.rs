@@ -1,6 +1,7 @@
 //! The standalone app, on a JACK server of the test's own that has no sound card.
 
 use std::ffi::OsStr;
+use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 
 use timbrel_tests::{Audio, in_target_folder};
@@ -12,10 +13,18 @@ const RATE_HZ: usize = 48_000;
 
 struct Running(Child);
 
-impl Drop for Running {
+impl Running {
     /// JACK cleans up after a request to end, and not after `Child::kill`.
+    fn ask_to_end(&mut self) {
+        if matches!(self.0.try_wait(), Ok(None)) {
+            let _ = Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).status();
+        }
+    }
+}
+
+impl Drop for Running {
     fn drop(&mut self) {
-        let _ = Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).status();
+        self.ask_to_end();
         let _ = self.0.wait();
     }
 }
@@ -28,16 +37,41 @@ fn jack(program: impl AsRef<OsStr>, args: &str) -> Command {
     command
 }
 
+fn start(mut command: Command) -> Running {
+    Running(command.spawn().unwrap())
+}
+
+fn succeeds(mut command: Command) -> Option<()> {
+    command.status().unwrap().success().then_some(())
+}
+
+fn start_server() -> Running {
+    // In synchronous mode a busy machine slows the server down, and loses nothing.
+    let server =
+        start(jack("jackd", &format!("--no-realtime --sync --timeout 2000 -d dummy -r {RATE_HZ} -p 1024")));
+    eventually("the server", || succeeds(jack("jack_lsp", "")));
+    server
+}
+
+fn app(args: &str) -> Command {
+    jack(in_target_folder("release/timbrel-standalone").unwrap(), &format!("--backend jack {args}"))
+}
+
+fn record(seconds: u8) -> Option<Audio> {
+    let folder = tempfile::tempdir().unwrap();
+    let mut record = jack(
+        "jack_rec",
+        &format!("-f take.wav -d {seconds} -b 24 -B 262144 timbrel:output_1 timbrel:output_2"),
+    );
+    record.current_dir(&folder);
+    succeeds(record).map(|()| Audio::open(&folder.path().join("take.wav")).unwrap())
+}
+
 #[test]
 #[ignore = "needs an X display, JACK and the standalone app"]
 fn the_standalone_app_plays_midi_from_jack() {
-    let start = |mut command: Command| Running(command.spawn().unwrap());
-    let succeeds = |mut command: Command| command.status().unwrap().success().then_some(());
-    // In synchronous mode a busy machine slows the server down, and loses nothing.
-    let _server =
-        start(jack("jackd", &format!("--no-realtime --sync --timeout 2000 -d dummy -r {RATE_HZ} -p 1024")));
-    eventually("the server", || succeeds(jack("jack_lsp", "")));
-    let _app = start(jack(in_target_folder("release/timbrel-standalone").unwrap(), "--backend jack"));
+    let _server = start_server();
+    let _app = start(app(""));
     let notes: String = KEYS
         .iter()
         .zip(0..)
@@ -45,11 +79,7 @@ fn the_standalone_app_plays_midi_from_jack() {
         .collect();
     let _player = start(jack("jack_midiseq", &format!("player {}{notes}", KEYS.len() * RATE_HZ)));
     eventually("the ports", || succeeds(jack("jack_connect", "player:out timbrel:midi_input")));
-
-    let folder = tempfile::tempdir().unwrap();
-    let mut record = jack("jack_rec", "-f take.wav -d 5 -b 24 -B 262144 timbrel:output_1 timbrel:output_2");
-    assert!(record.current_dir(&folder).status().unwrap().success());
-    let take = Audio::open(&folder.path().join("take.wav")).unwrap();
+    let take = record(5).unwrap();
 
     let level_db = |start_s: f64| take.part(start_s..start_s + 0.05).level_db();
     let rise_db = |time_s: &f64| level_db(*time_s) - level_db(time_s - 0.05).max(-80.0);
@@ -67,4 +97,35 @@ fn the_standalone_app_plays_midi_from_jack() {
         (0..3).any(|shift| (0..3).all(|index| heard[index] == Some(KEYS[(index + shift) % 3]))),
         "{heard:?}"
     );
+}
+
+#[test]
+#[ignore = "needs an X display, JACK, liblo's oscsend and the standalone app"]
+fn the_standalone_app_follows_oscsend() {
+    let _server = start_server();
+    let mut app = Running(app("--osc 0").stderr(Stdio::piped()).spawn().unwrap());
+    let mut lines = BufReader::new(app.0.stderr.take().unwrap()).lines().map(Result::unwrap);
+    let port = lines
+        .find_map(|line| line.strip_prefix("Listening for OSC on 127.0.0.1:").map(str::to_owned))
+        .unwrap();
+    let send = |message: &[&str]| {
+        assert!(Command::new("oscsend").args(["127.0.0.1", &port]).args(message).status().unwrap().success());
+    };
+    send(&["/preset", "s", "Solo flute"]);
+    send(&["/param/transpose", "i", "7"]);
+    send(&["/knob/room", "f", "0"]);
+    // Each try strikes anew, as the instrument takes a moment to load. Only a flute holds its level.
+    eventually("a held, transposed note", || {
+        send(&["/note", "ii", "69", "0"]);
+        send(&["/note", "ff", "69", "100"]);
+        let take = record(2)?;
+        let (early, late) = (take.part(0.5..1.0), take.part(1.5..2.0));
+        let is_held = late.level_db() > (early.level_db() - 3.0).max(-55.0);
+        (is_held && (late.pitch_near(76.0) - 76.0).abs() < 0.2).then_some(())
+    });
+    send(&["/note", "ii", "69", "0"]);
+    eventually("silence", || record(1).filter(|take| take.level_db() < -80.0));
+
+    app.ask_to_end();
+    eventually("the app to end", || app.0.try_wait().unwrap());
 }

@@ -5,6 +5,9 @@ mod audition;
 mod clap;
 mod editor;
 mod instance;
+#[cfg(any(test, feature = "standalone"))]
+#[doc(hidden)]
+pub mod osc;
 mod params;
 mod plugin;
 mod presets;

@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 
 use nice_plug::midi::MidiResult;
 use nice_plug::prelude::*;
-use timbrel_engine::{Engine, Event, Group, Param};
+use timbrel_engine::{Engine, Group, Param};
 
 use crate::editor::Window;
 use crate::instance::{Instance, Output};
@@ -22,6 +22,9 @@ const MAIN_CONTROLS: [Param; 8] = [
     Param::Gain,
 ];
 
+/// Room for a tuning of all keys.
+const LONGEST_SYSEX_BYTES: usize = 512;
+
 thread_local! {
     static NEWEST: Cell<Weak<Instance>> = const { Cell::new(Weak::new()) };
 }
@@ -31,6 +34,8 @@ pub struct Timbrel {
     instance: Arc<Instance>,
     /// Waits here until the wrapper asks for it.
     window: Option<Window>,
+    #[cfg(any(test, feature = "standalone"))]
+    remote: Option<crate::osc::Remote>,
 }
 
 impl Timbrel {
@@ -44,7 +49,12 @@ impl Default for Timbrel {
     fn default() -> Self {
         let (instance, window) = Instance::new();
         NEWEST.set(Arc::downgrade(&instance));
-        Self { instance, window: Some(window) }
+        Self {
+            #[cfg(any(test, feature = "standalone"))]
+            remote: crate::osc::Remote::start_if_listening(&instance.shared),
+            instance,
+            window: Some(window),
+        }
     }
 }
 
@@ -102,9 +112,13 @@ impl Plugin for Timbrel {
         let output = Output { left: channels.next().unwrap_or_default(), right: channels.next() };
         self.instance.announce_params();
         self.instance.process(output, Default::default(), |block| {
+            #[cfg(any(test, feature = "standalone"))]
+            if let Some(remote) = &mut self.remote {
+                remote.play(block);
+            }
             while let Some(event) = context.next_event() {
                 block.advance_to(event.timing() as usize);
-                translate(event).into_iter().for_each(|event| block.send(event));
+                with_bytes(&event, |message| block.send_midi(message));
             }
         });
         ProcessStatus::KeepAlive
@@ -137,15 +151,20 @@ impl ClapPlugin for Timbrel {
     }
 }
 
-/// A system-exclusive message that the engine follows.
+/// A system-exclusive message, no longer than those that the engine follows.
 #[derive(Clone, Debug, PartialEq)]
-pub struct SysEx(Event);
+pub struct SysEx {
+    bytes: [u8; LONGEST_SYSEX_BYTES],
+    length: usize,
+}
 
 impl SysExMessage for SysEx {
     type Buffer = [u8; 0];
 
     fn from_buffer(message: &[u8]) -> Option<Self> {
-        Event::from_midi(message).map(Self)
+        let mut bytes = [0; LONGEST_SYSEX_BYTES];
+        bytes.get_mut(..message.len())?.copy_from_slice(message);
+        Some(Self { bytes, length: message.len() })
     }
 
     /// Timbrel sends no MIDI.
@@ -154,30 +173,35 @@ impl SysExMessage for SysEx {
     }
 }
 
-fn translate(event: NoteEvent<SysEx>) -> Option<Event> {
-    match event {
-        NoteEvent::MidiSysEx { message, .. } => Some(message.0),
-        other => match other.as_midi()? {
-            MidiResult::Basic(message) => Event::from_midi(&message),
-            MidiResult::SysEx(..) => None,
-        },
+/// Gives `read` the MIDI message that nice-plug made an event of.
+fn with_bytes(event: &NoteEvent<SysEx>, read: impl FnOnce(&[u8])) {
+    if let NoteEvent::MidiSysEx { message, .. } = event {
+        read(&message.bytes[..message.length]);
+    } else if let Some(MidiResult::Basic(message)) = event.clone().as_midi() {
+        read(&message);
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use timbrel_engine::Event;
+
     use super::*;
 
     #[test]
     fn the_standalone_apps_midi_means_the_same_as_a_files() {
         let mut messages = vec![vec![0xF0, 0x7F, 0x7F, 4, 4, 0, 66, 0xF7]];
         for value in 0..128 {
-            messages
-                .extend([0x83, 0x93, 0xA1, 0xB2, 0xD4, 0xE5].map(|status| vec![status, 127 - value, value]));
+            messages.extend(
+                [0x83, 0x93, 0xA1, 0xB2, 0xC6, 0xD4, 0xE5].map(|status| vec![status, 127 - value, value]),
+            );
         }
         for message in messages {
+            let (mut found, mut expected) = (Vec::new(), Vec::new());
             let event = NoteEvent::from_midi(0, &message).unwrap();
-            assert_eq!(translate(event), Event::from_midi(&message), "{message:02x?}");
+            with_bytes(&event, |bytes| Event::each_from_midi(bytes, |event| found.push(event)));
+            Event::each_from_midi(&message, |event| expected.push(event));
+            assert_eq!(found, expected, "{message:02x?}");
         }
     }
 }
