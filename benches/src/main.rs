@@ -1,4 +1,5 @@
-//! `timbrel-bench [MIDI]` prints Timbrel's speed beside FluidSynth's, and the figures of live playing.
+//! `timbrel-bench [MIDI]` prints Timbrel's speed beside FluidSynth's, the figures of live playing, and a learned
+//! string's speed beside two physical models. `--render`, `--live` or `--strings` first picks one table.
 //!
 //! It runs the `timbrel` command that stands beside it. `SOUNDFONT` names FluidSynth's General MIDI font.
 
@@ -9,13 +10,30 @@ mod offline;
 #[cfg(unix)]
 mod piece;
 #[cfg(unix)]
+mod player;
+#[cfg(unix)]
+mod strings;
+#[cfg(unix)]
 mod usage;
 
 #[cfg(unix)]
 fn main() -> anyhow::Result<()> {
-    offline::print_table(std::env::args_os().nth(1).map(Into::into))?;
-    println!();
-    live::print_table()
+    let mut args = std::env::args_os().skip(1).peekable();
+    let table = args.next_if(|arg| arg.as_encoded_bytes().starts_with(b"--"));
+    let midi = args.next().map(Into::into);
+    match table.as_ref().map(|table| table.to_string_lossy()).as_deref() {
+        Some("--render") => offline::print_table(midi),
+        Some("--live") => live::print_table(),
+        Some("--strings") => strings::print_table(),
+        Some(other) => anyhow::bail!("`{other}` is none of --render, --live and --strings"),
+        None => {
+            offline::print_table(midi)?;
+            println!();
+            live::print_table()?;
+            println!();
+            strings::print_table()
+        }
+    }
 }
 
 #[cfg(not(unix))]
