@@ -149,7 +149,7 @@ fn zooming_reaches_a_host_that_forbids_the_window_to_resize_itself() {
 #[ignore = "needs a display"]
 fn a_click_changes_the_sound_and_leaves_the_keys_to_the_host() {
     const SPACE: u8 = 65;
-    const SECOND_INSTRUMENT: [i16; 2] = [90, 118];
+    const SECOND_INSTRUMENT: [i16; 2] = [90, 151];
     for mut host in Format::ALL.map(playing) {
         let frame = open(&mut *host, 1.0);
         await_keyboard(&mut *host, &frame, false);

@@ -48,7 +48,7 @@ fn controller_ids_and_plain_values_that_projects_store_never_change() {
     // SAFETY: `id` is the place for the answer.
     unsafe {
         for (channel, number, stored) in
-            [(0, 0, 2_147_481_568), (1, 64, 2_147_481_762), (15, 129, 2_147_483_647)]
+            [(0, 0, 2_147_481_568), (1, 64, 2_147_481_762), (15, 129, 2_147_483_647), (0, 130, 2_147_481_552)]
         {
             let mut id = 0;
             mapping.getMidiControllerAssignment(0, channel, number, &mut id);

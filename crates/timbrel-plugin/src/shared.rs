@@ -2,8 +2,8 @@
 
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU8};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::prelude::{AtomicF32, ParamPtr, Params};
@@ -31,6 +31,10 @@ pub(crate) struct Shared {
     /// State that a fresh instance could not load. It is saved again as it came, so that opening a project in
     /// an older Timbrel does not erase its sound, until the user chooses another.
     pub refused: Mutex<Option<BTreeMap<String, String>>>,
+    /// The channel that the editor's list and keyboard act on in the multi-timbral mode.
+    pub picked_channel: AtomicU8,
+    /// An instrument that only the editor has chosen. It leaves the project when the editor chooses another.
+    pub on_trial: Mutex<Option<Slot>>,
     /// Spares the editor from reading the instruments' files for every frame.
     shown: Mutex<HashMap<Slot, Arc<Instrument>>>,
 }
@@ -47,14 +51,42 @@ impl Default for Shared {
             preset: Mutex::default(),
             error: Mutex::default(),
             refused: Mutex::default(),
+            picked_channel: AtomicU8::new(0),
+            on_trial: Mutex::default(),
             shown: Mutex::default(),
         }
     }
 }
 
 impl Shared {
+    /// The picked channel, in the multi-timbral mode.
+    pub(crate) fn channel(&self) -> Option<u8> {
+        self.params.settings().is_multi_timbral().then(|| self.picked_channel.load(Relaxed))
+    }
+
+    /// The slot that the editor's keyboard plays.
     pub(crate) fn slot(&self) -> Slot {
-        self.params.settings().slot()
+        let settings = self.params.settings();
+        self.channel()
+            .map_or(settings.slot(), |channel| self.handle.patches(&settings)[usize::from(channel)].slot())
+    }
+
+    /// Follows the editor's change from one slot to the current one, so that browsing does not swell the project.
+    pub(crate) fn leave(&self, before: Slot) {
+        let (now, settings) = (self.slot(), self.params.settings());
+        if now == before {
+            return;
+        }
+        let was_on_trial = std::mem::replace(
+            &mut *lock(&self.on_trial),
+            Some(now).filter(|&now| !self.handle.is_in_use(now)),
+        );
+        let is_on_a_channel = settings.is_multi_timbral()
+            && self.handle.patches(&settings).iter().any(|patch| patch.slot() == before);
+        if was_on_trial == Some(before) && !is_on_a_channel {
+            self.handle.forget(before);
+            lock(&self.shown).remove(&before);
+        }
     }
 
     /// The instrument that new notes play.
@@ -67,7 +99,7 @@ impl Shared {
         self.handle.has_custom().then(|| self.instrument_in(Slot::CUSTOM))?
     }
 
-    fn instrument_in(&self, slot: Slot) -> Option<Arc<Instrument>> {
+    pub(crate) fn instrument_in(&self, slot: Slot) -> Option<Arc<Instrument>> {
         let mut shown = lock(&self.shown);
         if let Entry::Vacant(place) = shown.entry(slot) {
             place.insert(Arc::new(self.handle.instrument(slot).ok()?));
@@ -82,6 +114,7 @@ impl Shared {
     ) -> Result<(), String> {
         change(&self.handle).map_err(|cause| cause.to_string())?;
         lock(&self.shown).clear();
+        *lock(&self.on_trial) = None;
         Ok(())
     }
 

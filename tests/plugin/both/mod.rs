@@ -1,5 +1,6 @@
 //! What holds for each format. The parent module says which this is.
 
+mod channels;
 mod notes;
 mod parameters;
 mod pieces;

@@ -93,6 +93,16 @@ fn a_version_1_project_sounds_as_it_did_under_its_automation() {
 }
 
 #[test]
+fn a_version_1_project_ignores_programs_the_drum_channel_and_the_room_send() {
+    let mut host = inactive(&[(Param::Multi, "on"), (Param::Library, "clarinet")]);
+    host.restore(&version_1_state()).unwrap();
+    let score =
+        Score::default().midi(0.0, [0xC9, 73, 0]).midi(0.0, [0xB9, 91, 127]).midi(0.0, [0x99, 60, 80]);
+    let expected = restored(&version_1_state()).play(&held(60), 0.3).unwrap();
+    assert_same(&expected, &start_bounce(host).play(&score, 0.3).unwrap());
+}
+
+#[test]
 fn restoring_during_playback_gives_no_click_or_dropout() {
     let state = inactive(&GUITAR).save().unwrap();
     let mut host = bouncing(&[]);

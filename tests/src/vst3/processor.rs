@@ -101,6 +101,7 @@ impl Vst3Processor {
         let (number, value) = match status & 0xF0 {
             0x90 => return self.add(sample, Message::NoteOn(note, fraction(second))),
             0x80 => return self.add(sample, Message::NoteOff(note)),
+            0xC0 => (ControllerNumbers_::kCtrlProgramChange as i16, fraction(first)),
             0xA0 => {
                 return self
                     .add(sample, Message::Expression(note, NoteExpressionType::Pressure, fraction(second)));

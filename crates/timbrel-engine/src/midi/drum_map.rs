@@ -6,7 +6,7 @@ use crate::Param::{self, Brightness, Decay, Sustain};
 const FIRST_KEY: u8 = 27;
 #[rustfmt::skip]
 const NAMES: [&str; 61] = [
-    "High Q", "Slap", "Scratch push", "Scratch pull", "Sticks", "Square click", "Metronome", "Metronome bell",
+    "High Q", "Slap", "Scratch push", "Scratch pull", "Sticks", "Square click", "Metronome", "Click bell",
     "Low kick", "Kick", "Side stick", "Snare", "Clap", "Electric snare", "Low floor tom", "Closed hi-hat",
     "Floor tom", "Pedal hi-hat", "Low tom", "Open hi-hat", "Mid tom", "High-mid tom", "Crash", "High tom",
     "Ride", "China", "Ride bell", "Tambourine", "Splash", "Cowbell", "Crash 2", "Vibraslap", "Ride 2",

@@ -15,8 +15,10 @@ const MELODY_BANK: u8 = 121;
 const XG_DRUM_BANKS: u8 = 126;
 /// Set beside the program of a channel that plays drums.
 const DRUMS: u8 = 0x80;
-/// From more parts than the first number up to the second, a song's summed power is held level.
-const CROWDING_PARTS: [usize; 2] = [2, 12];
+/// From more parts than the first number up to the second, each doubling of them lowers every note.
+const CROWDING_PARTS: [usize; 2] = [2, 8];
+/// Peaks add up faster than power, and slower than amplitude.
+const DB_PER_DOUBLING: f32 = 4.5;
 
 /// Each channel's latest program. It outlasts engines and their resets, as a song sends it only once.
 pub(crate) struct Programs([AtomicU8; CHANNELS]);
@@ -51,7 +53,7 @@ impl Programs {
             )
         };
         let [few, many] = CROWDING_PARTS;
-        10.0 * ((0..CHANNELS).filter(is_part).count().clamp(few, many) as f32 / few as f32).log10()
+        DB_PER_DOUBLING * ((0..CHANNELS).filter(is_part).count().clamp(few, many) as f32 / few as f32).log2()
     }
 
     /// A host's channels, unless they are as at first.

@@ -99,7 +99,7 @@ fn many_parts_leave_each_other_room() {
         level_db(&take.on(72, 90).listen(0.2))
     };
     assert_eq!(level(1), level(2));
-    assert_near(level(8) - level(1), -6.0, 0.1);
+    assert_near(level(8) - level(1), -9.0, 0.1);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use egui::{Response, Ui};
 use nice_plug::context::gui::GuiContext;
 use rtrb::Producer;
-use timbrel_engine::{Event, Notes, Param, Slot};
+use timbrel_engine::{Event, Notes, Param};
 
 use crate::params::nearest_place;
 use crate::shared::{Shared, lock};
@@ -49,22 +49,30 @@ impl ParamEditor {
     /// Takes up a whole sound. Only what changes is touched, so that a host which is recording automation adds no
     /// idle lanes.
     pub(super) fn set_all(&mut self, values: &[(Param, f32)]) {
+        let (before, mut is_told) = (self.shared.slot(), false);
         for &(param, value) in values {
-            if param == Param::Instrument {
-                self.choose(Slot::from_value(value));
-            } else if param.def().normalize(value) != self.place(param) {
+            if param.def().normalize(value) != self.place(param) {
                 self.set(param, value);
+                is_told = true;
             }
         }
+        self.shared.leave(before);
+        self.note_change(is_told);
     }
 
-    /// Follows any change of instrument, preset or tuning. Some hosts learn that a project has changed only from
-    /// gestures, so this makes one even if the slot is the same.
-    pub(super) fn choose(&mut self, slot: Slot) {
+    /// Follows a change that no parameter shows, such as a new tuning.
+    pub(super) fn mark_changed(&mut self) {
+        self.note_change(false);
+    }
+
+    /// Some hosts learn that a project has changed only from gestures, so this makes one unless there was another.
+    fn note_change(&mut self, is_told: bool) {
         *lock(&self.shared.refused) = None;
         self.shared.clear_error();
         self.shared.is_modified.store(true, Relaxed);
-        self.set(Param::Instrument, slot.value());
+        if !is_told {
+            self.set(Param::Instrument, self.value(Param::Instrument));
+        }
     }
 
     /// Moves a control, beginning a gesture if none is under way.
@@ -113,11 +121,15 @@ impl ParamEditor {
             return;
         }
         if let Some(key) = self.mouse_key.take() {
-            let _ = lock(&self.to_engine)
-                .push(Event::NoteOff(Notes { id: Notes::SCREEN_ID, ..Notes::on_key(0, key) }));
+            let _ = lock(&self.to_engine).push(Event::NoteOff(Notes {
+                id: Notes::SCREEN_ID,
+                key: Some(key),
+                channel: None,
+            }));
         }
         if let Some((key, velocity)) = note {
-            self.send(Event::NoteOn { channel: 0, key, id: Notes::SCREEN_ID, velocity });
+            let channel = self.shared.channel().unwrap_or(0);
+            self.send(Event::NoteOn { channel, key, id: Notes::SCREEN_ID, velocity });
             self.mouse_key = Some(key);
         }
     }

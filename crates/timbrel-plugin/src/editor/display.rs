@@ -1,4 +1,4 @@
-//! The large view: what is playing, its spectrum, its articulations and any error.
+//! The large view: what is playing, its spectrum or the channels, its articulations and any error.
 
 use egui::{Align, Frame, Label, Layout, Rect, RichText, ScrollArea, Stroke, Ui, vec2};
 use timbrel_engine::Spectrum;
@@ -7,7 +7,7 @@ use timbrel_instrument::{Instrument, Kind};
 
 use super::controls::ParamEditor;
 use super::theme::{self, ALARM, PANEL, ROUNDING, WELL, cut_right, cut_top};
-use super::{pad, spectrum};
+use super::{channels, pad, spectrum};
 use crate::shared::{Shared, lock};
 
 pub(super) fn show(
@@ -23,11 +23,20 @@ pub(super) fn show(
     }
     ui.painter().rect_filled(rect, ROUNDING, WELL);
     let mut inner = rect.shrink2(vec2(14.0, 10.0));
-    let heading = cut_top(&mut inner, 44.0);
-    if let Some(instrument) = instrument {
-        theme::within(ui, heading, |ui| show_heading(ui, instrument));
+    let mut title = inner.with_max_y(inner.top() + 26.0);
+    channels::show_switch(ui, cut_right(&mut title, channels::SWITCH_WIDTH), controls);
+    if controls.shared.channel().is_some() {
+        theme::within(ui, title, channels::show_heading);
+        cut_top(&mut inner, title.height());
+        channels::show(ui, inner, controls);
+    } else {
+        let credits = cut_top(&mut inner, 44.0).with_min_y(title.bottom() + 2.0);
+        if let Some(instrument) = instrument {
+            theme::within(ui, title, |ui| show_title(ui, instrument));
+            theme::within(ui, credits, |ui| show_credits(ui, instrument));
+        }
+        spectrum::paint(&ui.painter_at(rect), inner, spectrum);
     }
-    spectrum::paint(&ui.painter_at(rect), inner, spectrum);
     theme::within(ui, inner, |ui| show_error(ui, &controls.shared));
 }
 
@@ -46,9 +55,8 @@ pub(super) fn facts(instrument: &Instrument) -> String {
     format!("{}  ·  {own}, learned from {recordings}", range(instrument))
 }
 
-fn show_heading(ui: &mut Ui, instrument: &Instrument) {
+fn show_title(ui: &mut Ui, instrument: &Instrument) {
     let about = instrument.about();
-    ui.spacing_mut().item_spacing.y = 2.0;
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             ui.label(RichText::new(facts(instrument)).font(theme::font(12.0)).weak());
@@ -57,6 +65,10 @@ fn show_heading(ui: &mut Ui, instrument: &Instrument) {
             });
         })
     });
+}
+
+fn show_credits(ui: &mut Ui, instrument: &Instrument) {
+    let about = instrument.about();
     let credits = if about.credits.is_empty() { &about.description } else { &about.credits };
     ui.add(Label::new(RichText::new(credits).small().weak()).truncate());
 }

@@ -1,12 +1,15 @@
 //! The editor. This file lays the views out and passes on what they ask for.
 
 mod browser;
+mod channels;
 mod controls;
 mod display;
 mod file_dialog;
 mod header;
 mod keyboard;
 mod knob;
+#[cfg(test)]
+mod library_tests;
 mod meter;
 mod pad;
 mod panels;

@@ -63,7 +63,8 @@ pub(super) struct Desk {
     engine: Consumer<Event>,
     home: TempDir,
     time_s: f64,
-    texts: Vec<(String, Pos2)>,
+    /// Each with its place, and the area that it is clipped to.
+    texts: Vec<(String, Pos2, Rect)>,
 }
 
 impl Desk {
@@ -111,7 +112,11 @@ impl Desk {
         self.texts.clear();
         for clipped in &output.shapes {
             if let Shape::Text(text) = &clipped.shape {
-                self.texts.push((text.galley.text().to_owned(), text.visual_bounding_rect().center()));
+                self.texts.push((
+                    text.galley.text().to_owned(),
+                    text.visual_bounding_rect().center(),
+                    clipped.clip_rect,
+                ));
             }
         }
         let wants_more =
@@ -146,25 +151,25 @@ impl Desk {
     }
 
     pub(super) fn shows(&self, text: &str) -> bool {
-        self.texts.iter().any(|(shown, _)| shown == text)
+        self.texts.iter().any(|(shown, ..)| shown == text)
     }
 
     pub(super) fn mentions(&self, text: &str) -> bool {
-        self.texts.iter().any(|(shown, _)| shown.contains(text))
+        self.texts.iter().any(|(shown, ..)| shown.contains(text))
     }
 
     /// The topmost place where a text is painted.
     pub(super) fn find(&self, text: &str) -> Pos2 {
         self.texts
             .iter()
-            .rfind(|(shown, _)| shown == text)
+            .rfind(|(shown, ..)| shown == text)
             .unwrap_or_else(|| panic!("no `{text}` in {:?}", self.texts))
             .1
     }
 
     /// The first place where a text is painted, which for an instrument's name is its row.
     pub(super) fn find_first(&self, text: &str) -> Pos2 {
-        self.texts.iter().find(|(shown, _)| shown == text).unwrap().1
+        self.texts.iter().find(|(shown, ..)| shown == text).unwrap().1
     }
 
     pub(super) fn scroll(&mut self, place: Pos2, points: f32) {
@@ -200,8 +205,22 @@ impl Desk {
         self.click_at(place);
     }
 
+    /// Scrolls to the text first, if it is in a list and out of sight.
     pub(super) fn click(&mut self, text: &str) {
+        if let Some(&(_, place, list)) = self.texts.iter().rfind(|(shown, ..)| shown == text)
+            && !list.contains(place)
+        {
+            self.scroll(egui::pos2(place.x, list.center().y), list.center().y - place.y);
+        }
         self.click_at(self.find(text));
+    }
+
+    /// Finds an instrument by the search field, and clicks its row.
+    pub(super) fn choose(&mut self, name: &str) {
+        self.click("Search");
+        self.enter(&name.to_lowercase());
+        self.click_at(self.find_first(name));
+        self.click("×");
     }
 
     pub(super) fn click_each(&mut self, texts: &[&str]) {

@@ -28,7 +28,7 @@ fn every_parameter_has_a_control() {
 fn choosing_an_instrument_sets_its_parameter_and_shows_its_credits() {
     let mut desk = Desk::new();
     let instrument = last_factory();
-    desk.click(&instrument.about().name);
+    desk.choose(&instrument.about().name);
     assert_eq!(desk.shared.slot(), factory::all().last().unwrap().slot);
     assert!(desk.gestures().chunks(3).all(|one| one == [Gesture::Begin, Gesture::Set, Gesture::End]));
     assert!(desk.shows(&instrument.about().credits));
@@ -38,13 +38,14 @@ fn choosing_an_instrument_sets_its_parameter_and_shows_its_credits() {
 fn an_instrument_sheds_the_last_presets_settings_and_keeps_the_players() {
     let mut desk = Desk::new();
     desk.shared.params.set_place(Param::Transpose, 0.75);
-    desk.click(&last_factory().about().name);
+    desk.choose(&last_factory().about().name);
     let alone = desk.shared.params.settings();
     for preset in ["Solo violin", "Men's choir", "Piano pad"] {
-        desk.click_each(&["Presets", preset, &last_factory().about().name]);
+        desk.click_each(&["Presets", preset]);
+        desk.choose(&last_factory().about().name);
         assert_eq!(desk.shared.params.settings(), alone);
     }
-    desk.click("Violin");
+    desk.choose("Violin");
     assert_eq!(
         [Param::Mode, Param::Attack, Param::Transpose].map(|param| desk.value(param)),
         [0.0, 0.0, 18.0]
@@ -62,9 +63,10 @@ fn a_projects_own_instrument_keeps_a_row_without_its_file() {
     desk.shared.load(|handle| handle.load_custom(own)).unwrap();
     desk.reopen();
     fs::write(desk.home().join("other.timbrel"), other).unwrap();
-    desk.click_each(&["Open an instrument…", "other.timbrel", "Open", "Piano"]);
+    desk.click_each(&["Open an instrument…", "other.timbrel", "Open"]);
+    desk.choose("Piano");
     desk.reopen();
-    desk.scroll(desk.find("Guitar"), -1000.0);
+    desk.scroll(desk.find("KEYBOARDS"), -1000.0);
     desk.click_at(desk.find("IN THIS PROJECT") + vec2(0.0, 22.0));
     assert_eq!(desk.shared.slot(), Slot::CUSTOM);
     assert!(desk.shared.instrument().unwrap().bytes() == own);
@@ -99,7 +101,7 @@ fn a_presets_name_is_typed_at_once_and_the_arrows_pass_an_unreadable_one() {
     desk.reopen();
     assert!(desk.shows("Zither"));
     desk.click("←");
-    assert!(desk.shows("Studio kit") && desk.mentions("Broken.timbrel-preset: it is damaged"));
+    assert!(desk.shows("General MIDI") && desk.mentions("Broken.timbrel-preset: it is damaged"));
     desk.click("→");
     assert!(desk.shows("Zither"));
 }
@@ -224,7 +226,7 @@ fn a_project_from_a_newer_version_is_saved_as_it_came_until_a_sound_is_chosen() 
     desk.reopen();
     assert!(desk.mentions("newer Timbrel"));
     assert_eq!(desk.shared.serialize_fields(), future);
-    desk.click(&last_factory().about().name);
+    desk.choose(&last_factory().about().name);
     assert!(desk.shared.serialize_fields()["timbrel"].starts_with(r#"{"version":1,"#));
 }
 
@@ -234,7 +236,7 @@ fn the_pad_appears_with_articulations_and_moves_both() {
     let voice = timbrel_instrument::Instrument::from_bytes(factory::find("voice").unwrap().bytes).unwrap();
     let [down, across] = voice.about().articulations.clone().map(|axis| axis.unwrap().stops[1].clone());
     assert!(!desk.shows(&across.name));
-    desk.click(&voice.about().name);
+    desk.choose(&voice.about().name);
     let crossing = egui::pos2(desk.find(&across.name).x, desk.find(&down.name).y);
     desk.click_at(crossing);
     assert!((desk.value(Param::Articulation1) - down.value).abs() < 0.02);

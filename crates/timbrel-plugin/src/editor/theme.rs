@@ -124,6 +124,13 @@ pub(super) fn row(ui: &mut Ui, name: &str, detail: &str, is_chosen: bool) -> Res
     response
 }
 
+/// The arrow of a menu or a family: down, or to the right while that is folded.
+pub(super) fn paint_arrow(ui: &Ui, centre: egui::Pos2, points_down: bool, colour: Color32) {
+    let corners = [vec2(-3.5, -2.0), vec2(3.5, -2.0), vec2(0.0, 2.5)];
+    let corners = corners.map(|corner| centre + if points_down { corner } else { corner.rot90() });
+    ui.painter().add(egui::Shape::convex_polygon(corners.into(), colour, Stroke::NONE));
+}
+
 /// Cuts `width` and a gap off the left of a rectangle.
 pub(super) fn cut_left(rect: &mut Rect, width: f32) -> Rect {
     let cut = rect.with_max_x(rect.left() + width);

@@ -54,5 +54,5 @@ pub(super) fn load(path: &Path, controls: &mut ParamEditor) {
 
 fn retune(tuning: Tuning, controls: &mut ParamEditor) {
     controls.shared.handle.set_tuning(tuning);
-    controls.choose(controls.shared.slot());
+    controls.mark_changed();
 }

@@ -12,8 +12,9 @@ use super::{Component, answer, status, utf16};
 use crate::state;
 
 const AUDIO_OUTPUT: (MediaType, BusDirection) = (MediaTypes_::kAudio as i32, BusDirections_::kOutput as i32);
-const NOTE_INPUT: (MediaType, BusDirection) = (MediaTypes_::kEvent as i32, BusDirections_::kInput as i32);
-/// Well above 32 of the largest instruments in base 64.
+pub(super) const NOTE_INPUT: (MediaType, BusDirection) =
+    (MediaTypes_::kEvent as i32, BusDirections_::kInput as i32);
+/// Well above 128 of the largest instruments in base 64.
 const LARGEST_STATE_BYTES: u64 = 1 << 30;
 
 impl IPluginBaseTrait for Component {

@@ -9,8 +9,10 @@ use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::{kCanAutomate, kIsHid
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
+use super::component::NOTE_INPUT;
 use super::controllers::{self, Controller};
 use super::events::EXPRESSIONS;
+use super::programs::{self, ProgramChange};
 use super::{Component, answer, utf16, view};
 use crate::params::{host_id, steps, with_host_id};
 
@@ -35,7 +37,11 @@ fn parameter_info(index: usize) -> Option<ParameterInfo> {
         flags: kIsReadOnly | kIsHidden,
     };
     let Some(&param) = Param::ALL.get(index) else {
-        let controller = Controller::with_id(controllers::FIRST_ID + (index - Param::ALL.len()) as u32)?;
+        let index = (index - Param::ALL.len()) as u32;
+        if let Some(channel) = index.checked_sub(controllers::COUNT) {
+            return ProgramChange::on(channel).map(ProgramChange::parameter);
+        }
+        let controller = Controller::with_id(controllers::FIRST_ID + index)?;
         return Some(named(controller.id(), &controller.name()));
     };
     let def = param.def();
@@ -67,7 +73,7 @@ impl IEditControllerTrait for Component {
     }
 
     unsafe fn getParameterCount(&self) -> i32 {
-        Param::ALL.len() as i32 + controllers::COUNT as i32
+        Param::ALL.len() as i32 + (controllers::COUNT + programs::COUNT) as i32
     }
 
     unsafe fn getParameterInfo(&self, index: i32, out: *mut ParameterInfo) -> tresult {
@@ -77,39 +83,51 @@ impl IEditControllerTrait for Component {
 
     unsafe fn getParamStringByValue(&self, id: ParamID, place: f64, out: *mut String128) -> tresult {
         let text = with_host_id(id).map(Param::def).map(|def| def.format(def.denormalize(place as f32)));
+        let program = || ProgramChange::with_id(id).and(programs::name(programs::program_at(place)));
         // SAFETY: the host's place for the answer.
-        unsafe { answer(out, text.as_deref().map(utf16)) }
+        unsafe { answer(out, text.as_deref().or_else(program).map(utf16)) }
     }
 
     unsafe fn getParamValueByString(&self, id: ParamID, text: *mut TChar, out: *mut f64) -> tresult {
-        let Some(def) = with_host_id(id).filter(|_| !text.is_null()).map(Param::def) else {
+        let def = with_host_id(id).map(Param::def);
+        if text.is_null() || def.is_none() && ProgramChange::with_id(id).is_none() {
             return kInvalidArgument;
-        };
+        }
         // SAFETY: the text ends with a zero, and `out` is the host's place for the answer.
         unsafe {
             let units: Vec<u16> = (0..).map(|index| *text.add(index)).take_while(|&unit| unit != 0).collect();
-            let value = def.parse_typed(&String::from_utf16_lossy(&units));
-            value.map_or(kResultFalse, |value| answer(out, Some(def.normalize(value).into())))
+            let text = String::from_utf16_lossy(&units);
+            let place = match def {
+                Some(def) => def.parse_typed(&text).map(|value| def.normalize(value).into()),
+                None => programs::place_named(&text),
+            };
+            place.map_or(kResultFalse, |place| answer(out, Some(place)))
         }
     }
 
     unsafe fn normalizedParamToPlain(&self, id: ParamID, place: f64) -> f64 {
-        stepped(id).map_or(place, |param| param.def().denormalize(place as f32).into())
+        let other = ProgramChange::with_id(id).map_or(place, |_| programs::program_at(place).into());
+        stepped(id).map_or(other, |param| param.def().denormalize(place as f32).into())
     }
 
     unsafe fn plainParamToNormalized(&self, id: ParamID, plain: f64) -> f64 {
-        stepped(id).map_or(plain, |param| param.def().normalize(plain as f32).into())
+        let other = ProgramChange::with_id(id).map_or(plain, |_| programs::place_of(plain));
+        stepped(id).map_or(other, |param| param.def().normalize(plain as f32).into())
     }
 
     unsafe fn getParamNormalized(&self, id: ParamID) -> f64 {
-        with_host_id(id).map_or(controllers::UNKNOWN, |param| self.instance.shared.params.place(param).into())
+        let shared = &self.instance.shared;
+        let other =
+            || ProgramChange::with_id(id).map_or(controllers::UNKNOWN, |own| own.place(&shared.handle));
+        with_host_id(id).map_or_else(other, |param| shared.params.place(param).into())
     }
 
     /// The value is shown and saved at once. While audio runs it sounds when it comes with a block, since hosts
     /// also call this, late, to show their automation.
     unsafe fn setParamNormalized(&self, id: ParamID, place: f64) -> tresult {
         let Some(param) = with_host_id(id) else {
-            return Controller::with_id(id).map_or(kInvalidArgument, |_| kResultOk);
+            let is_midi = Controller::with_id(id).is_some() || ProgramChange::with_id(id).is_some();
+            return if is_midi { kResultOk } else { kInvalidArgument };
         };
         self.instance.shared.params.set_place(param, place as f32);
         self.instance.shared.repaint.request();
@@ -138,9 +156,12 @@ impl IMidiMappingTrait for Component {
         number: i16,
         out: *mut ParamID,
     ) -> tresult {
-        let controller = Controller::new(channel, number).filter(|_| bus == 0);
+        let id = match number {
+            programs::CONTROLLER_NUMBER => ProgramChange::on(channel).map(ProgramChange::id),
+            _ => Controller::new(channel, number).map(Controller::id),
+        };
         // SAFETY: the host's place for the answer.
-        controller.map_or(kResultFalse, |controller| unsafe { answer(out, Some(controller.id())) })
+        id.filter(|_| bus == 0).map_or(kResultFalse, |id| unsafe { answer(out, Some(id)) })
     }
 }
 
@@ -199,10 +220,10 @@ impl INoteExpressionControllerTrait for Component {
     }
 }
 
-/// There are units, and no programs.
+/// The units of the groups, and then those of the channels.
 impl IUnitInfoTrait for Component {
     unsafe fn getUnitCount(&self) -> i32 {
-        Group::ALL.len() as i32
+        Group::ALL.len() as i32 + programs::COUNT as i32
     }
 
     unsafe fn getUnitInfo(&self, index: i32, out: *mut UnitInfo) -> tresult {
@@ -212,20 +233,25 @@ impl IUnitInfoTrait for Component {
             name: utf16(group.name()),
             programListId: kNoProgramListId,
         });
+        let info = info.or_else(|| {
+            ProgramChange::on(index.saturating_sub(Group::ALL.len() as i32)).map(ProgramChange::unit)
+        });
         // SAFETY: the host's place for the answer.
         unsafe { answer(out, info) }
     }
 
     unsafe fn getProgramListCount(&self) -> i32 {
-        0
+        programs::COUNT as i32
     }
 
-    unsafe fn getProgramListInfo(&self, _: i32, _: *mut ProgramListInfo) -> tresult {
-        kInvalidArgument
+    unsafe fn getProgramListInfo(&self, index: i32, out: *mut ProgramListInfo) -> tresult {
+        // SAFETY: the host's place for the answer.
+        unsafe { answer(out, ProgramChange::on(index).map(ProgramChange::list)) }
     }
 
-    unsafe fn getProgramName(&self, _: i32, _: i32, _: *mut String128) -> tresult {
-        kInvalidArgument
+    unsafe fn getProgramName(&self, list: i32, program: i32, out: *mut String128) -> tresult {
+        // SAFETY: the host's place for the answer.
+        unsafe { answer(out, ProgramChange::with_id(list as u32).and(programs::name(program)).map(utf16)) }
     }
 
     unsafe fn getProgramInfo(&self, _: i32, _: i32, _: *const char8, _: *mut String128) -> tresult {
@@ -248,8 +274,17 @@ impl IUnitInfoTrait for Component {
         kResultFalse
     }
 
-    unsafe fn getUnitByBus(&self, _: MediaType, _: BusDirection, _: i32, _: i32, _: *mut UnitID) -> tresult {
-        kResultFalse
+    unsafe fn getUnitByBus(
+        &self,
+        media: MediaType,
+        direction: BusDirection,
+        bus: i32,
+        channel: i32,
+        out: *mut UnitID,
+    ) -> tresult {
+        let change = ProgramChange::on(channel).filter(|_| ((media, direction), bus) == (NOTE_INPUT, 0));
+        // SAFETY: the host's place for the answer.
+        change.map_or(kResultFalse, |change| unsafe { answer(out, Some(change.unit_id())) })
     }
 
     unsafe fn setUnitProgramData(&self, _: i32, _: i32, _: *mut IBStream) -> tresult {

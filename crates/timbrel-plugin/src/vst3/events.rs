@@ -10,6 +10,7 @@ use vst3::Steinberg::Vst::{
 use vst3::Steinberg::kResultOk;
 
 use super::controllers::Controller;
+use super::programs::ProgramChange;
 use super::rpn;
 use crate::instance::{Block, notes};
 use crate::params::with_host_id;
@@ -80,7 +81,11 @@ impl Timeline {
                 let (mut sample, mut value) = (0, 0.0);
                 if queue.getPoint(index, &mut sample, &mut value) == kResultOk {
                     let automation = param.map(|param| Action::Automate(param, value as f32));
-                    let action = automation.or_else(|| controller?.event(value).map(Action::Send));
+                    let event = || {
+                        controller
+                            .map_or_else(|| ProgramChange::with_id(id)?.event(value), |own| own.event(value))
+                    };
+                    let action = automation.or_else(|| event().map(Action::Send));
                     action.into_iter().for_each(|action| self.add(sample, action, block));
                 }
             }

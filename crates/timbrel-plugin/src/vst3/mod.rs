@@ -13,6 +13,7 @@ mod edits;
 mod events;
 mod factory;
 mod processor;
+mod programs;
 mod rpn;
 mod view;
 

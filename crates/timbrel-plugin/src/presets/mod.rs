@@ -1,5 +1,9 @@
 //! Presets: the factory's, and the user's files.
 
+#[cfg(test)]
+mod loudness;
+mod table;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::Write;
@@ -12,13 +16,14 @@ use timbrel_instrument::write_atomically;
 use crate::shared::Shared;
 use crate::state::{EngineState, read_versioned};
 use crate::user_files;
+use table::FACTORY;
 
 pub(crate) const EXTENSION: &str = "timbrel-preset";
 const VERSION: u32 = 1;
 /// Well above the largest instrument and tuning in base 64.
 const LARGEST_FILE_BYTES: u64 = 32 << 20;
 
-/// These suit the player, the controller or the song, so a factory preset leaves them alone.
+/// These suit the player, the controller or the song, so a factory preset leaves them alone, like the channels.
 const PLAYERS_OWN: [Param; 6] = [
     Param::VelocityCurve,
     Param::BendRange,
@@ -29,47 +34,7 @@ const PLAYERS_OWN: [Param; 6] = [
 ];
 
 /// What an instrument takes from its first preset when it is chosen alone. It still plays chords, as recorded.
-const SPACE: [Param; 3] = [Param::Room, Param::RoomTime, Param::Width];
-
-/// A name, an instrument, and what differs from the defaults, written as for `timbrel render --set`.
-const FACTORY: [(&str, &str, &str); 24] = [
-    ("Concert grand", "piano", "room=0.3 room_time=2.1 resonance=0.6 width=0.6"),
-    ("Close piano", "piano", "room=0.1 room_time=0.6"),
-    ("Felt piano", "piano", "brightness=-0.55 noise=1.5 room=0.25 room_time=1.2 gain=2"),
-    ("Saloon piano", "piano", "unison=2 unison_detune=14 brightness=0.2 room=0.15 room_time=0.8"),
-    ("Piano pad", "piano", "attack=450 release=12 noise=0 unison=3 room=0.6 room_time=5 width=0.9 gain=10"),
-    ("Reed piano", "electric-piano", "room=0.12 room_time=0.9"),
-    ("Tremolo reed piano", "electric-piano", "tremolo=0.45 tremolo_rate=5.6 room=0.18 room_time=1.2"),
-    ("Nylon guitar", "guitar", "room=0.2 room_time=1.2 release=1.5"),
-    ("Solo violin", "violin", "mode=legato glide=35 room=0.3 room_time=1.9 vibrato_rate=6"),
-    (
-        "Violin section",
-        "violin",
-        "unison=6 unison_detune=11 attack=90 release=2 width=0.85 room=0.4 room_time=2.3",
-    ),
-    ("Solo cello", "cello", "mode=legato glide=50 room=0.28 room_time=1.9"),
-    (
-        "Cello section",
-        "cello",
-        "unison=5 unison_detune=9 attack=110 release=2 width=0.8 room=0.38 room_time=2.3",
-    ),
-    ("Solo flute", "flute", "mode=legato room=0.32 room_time=2 vibrato_rate=5 vibrato_depth=25"),
-    ("Breathy flutes", "flute", "noise=1.8 unison=2 unison_detune=6 room=0.4 room_time=2.8"),
-    ("Alto saxophone", "saxophone", "mode=legato glide=20 room=0.2 room_time=1.3 vibrato_rate=5"),
-    ("Solo trumpet", "trumpet", "mode=legato room=0.3 room_time=1.8 vibrato_depth=30"),
-    ("Trumpet section", "trumpet", "unison=3 unison_detune=7 width=0.75 room=0.35 room_time=2.1"),
-    ("Soprano", "voice", "mode=legato glide=70 room=0.35 room_time=2.4"),
-    (
-        "Men's choir",
-        "voice",
-        "articulation1=0.7 articulation2=0.75 unison=6 unison_detune=13 attack=160 release=2.5 width=0.9 room=0.5 room_time=3.6",
-    ),
-    ("Marimba", "marimba", "room=0.25 room_time=1.5 width=0.65"),
-    ("Vibraphone", "vibraphone", "room=0.25 room_time=1.8 width=0.65"),
-    ("Vibraphone, motor on", "vibraphone", "tremolo=0.5 tremolo_rate=4.2 room=0.25 room_time=1.8 width=0.65"),
-    ("Tower bells", "tubular-bells", "release=4 room=0.45 room_time=4 width=0.7"),
-    ("Studio kit", "drums", "room=0.14 room_time=0.7"),
-];
+const SPACE: [Param; 4] = [Param::Room, Param::RoomTime, Param::Width, Param::Gain];
 
 #[derive(Clone)]
 pub(crate) struct Preset {
@@ -79,7 +44,7 @@ pub(crate) struct Preset {
 
 #[derive(Clone)]
 enum Source {
-    Factory { instrument: &'static str, changes: &'static str },
+    Factory { slot: Slot, changes: &'static str },
     File(PathBuf),
 }
 
@@ -93,12 +58,12 @@ struct PresetFile {
 
 /// The factory presets, then those in the user's folder.
 pub(crate) fn list(folder: &Path) -> Vec<Preset> {
-    let built_in = FACTORY.into_iter().filter(|(_, instrument, _)| factory::find(instrument).is_some()).map(
-        |(name, instrument, changes)| Preset {
+    let built_in = FACTORY.iter().filter_map(|&(name, instrument, changes)| {
+        Some(Preset {
             name: name.to_owned(),
-            source: Source::Factory { instrument, changes },
-        },
-    );
+            source: Source::Factory { slot: factory::find(instrument)?.slot, changes },
+        })
+    });
     let own = user_files::list(folder, EXTENSION)
         .into_iter()
         .map(|path| Preset { name: user_files::stem(&path), source: Source::File(path) });
@@ -108,13 +73,13 @@ pub(crate) fn list(folder: &Path) -> Vec<Preset> {
 /// The values that an instrument comes with in the editor.
 pub(crate) fn for_instrument(slot: Slot) -> Vec<(Param, f32)> {
     let first = FACTORY.iter().find(|preset| factory::find(preset.1).is_some_and(|own| own.slot == slot));
-    let (_, instrument, changes) = first.copied().unwrap_or_default();
+    let (_, _, changes) = first.copied().unwrap_or_default();
     let own = |(param, value): (Param, f32)| match param {
-        Param::Instrument => (param, slot.value()),
+        Param::Instrument | Param::Library => (param, value),
         _ if SPACE.contains(&param) => (param, value),
         _ => (param, param.def().default),
     };
-    factory_values(instrument, changes).into_iter().map(own).collect()
+    factory_values(slot, changes).into_iter().map(own).collect()
 }
 
 /// Saves the current sound under a name that no other file has, and returns that name.
@@ -141,18 +106,23 @@ impl Preset {
     /// Loads the preset's instrument and tuning, if it holds them, and returns the values to set.
     pub(crate) fn load(&self, shared: &Shared) -> Result<Vec<(Param, f32)>, String> {
         match &self.source {
-            Source::Factory { instrument, changes } => Ok(factory_values(instrument, changes)),
+            Source::Factory { slot, changes } => Ok(factory_values(*slot, changes)),
             Source::File(path) => load_file(shared, path)
                 .map_err(|cause| format!("The preset was not loaded. {}: {cause}", path.display())),
         }
     }
 }
 
-fn factory_values(instrument: &str, changes: &str) -> Vec<(Param, f32)> {
-    let changes = changes.split(' ').filter_map(|change| change.split_once('='));
-    let texts: BTreeMap<_, _> = changes.chain([(Param::Instrument.def().id, instrument)]).collect();
-    let value = |param: Param| texts.get(param.def().id).and_then(|text| param.def().parse(text));
-    let params = Param::ALL.into_iter().filter(|param| !PLAYERS_OWN.contains(param));
+fn factory_values(slot: Slot, changes: &str) -> Vec<(Param, f32)> {
+    let texts: BTreeMap<_, _> = changes.split(' ').filter_map(|change| change.split_once('=')).collect();
+    let value = |param: Param| match param {
+        Param::Instrument => slot.library_place().is_none().then(|| slot.value()),
+        Param::Library => slot.library_place(),
+        _ => texts.get(param.def().id).and_then(|text| param.def().parse(text)),
+    };
+    let params = Param::ALL
+        .into_iter()
+        .filter(|param| !PLAYERS_OWN.contains(param) && !Param::CHANNELS.contains(param));
     params.map(|param| (param, value(param).unwrap_or(param.def().default))).collect()
 }
 
@@ -168,14 +138,17 @@ fn load_file(shared: &Shared, path: &Path) -> Result<Vec<(Param, f32)>, String> 
 
 #[cfg(test)]
 mod tests {
-    use timbrel_engine::{Event, Handle, Settings};
-
     use super::*;
 
     #[test]
     fn every_factory_setting_is_valid_and_every_instrument_has_a_preset() {
         for (name, instrument, changes) in FACTORY {
-            assert!(Param::Instrument.def().parse(instrument).is_some(), "{name}");
+            assert!(
+                [Param::Instrument, Param::Library]
+                    .iter()
+                    .any(|param| param.def().parse(instrument).is_some()),
+                "{name}"
+            );
             for change in changes.split(' ') {
                 let (id, text) = change.split_once('=').unwrap();
                 assert!(
@@ -186,34 +159,6 @@ mod tests {
         }
         for built_in in factory::all() {
             assert!(FACTORY.iter().any(|preset| preset.1 == built_in.name), "{}", built_in.name);
-        }
-    }
-
-    /// The loudest 0.4 s of a note of three seconds, in dB.
-    fn level_db(instrument: &str, changes: &str) -> f32 {
-        let mut settings = Settings::default();
-        factory_values(instrument, changes).into_iter().for_each(|(param, value)| settings.set(param, value));
-        let mut engine = Handle::new().start(24_000.0, &settings, 0).unwrap();
-        engine.set_offline(true);
-        engine.send(Event::NoteOn {
-            channel: 0,
-            key: if instrument == "drums" { 38 } else { 64 },
-            id: None,
-            velocity: 0.7,
-        });
-        let (mut left, mut right) = (vec![0.0; 9600], vec![0.0; 9600]);
-        let power = |_| {
-            engine.process(&mut left, &mut right);
-            left.iter().chain(&right).map(|sample| sample * sample).sum::<f32>() / 19_200.0
-        };
-        10.0 * (0..8).map(power).fold(0.0, f32::max).log10()
-    }
-
-    #[test]
-    fn no_factory_preset_is_far_louder_or_softer_than_its_instrument() {
-        for (name, instrument, changes) in FACTORY {
-            let change_db = level_db(instrument, changes) - level_db(instrument, "");
-            assert!(change_db.abs() < 4.0, "{name}: {change_db:.1} dB");
         }
     }
 
