@@ -5,13 +5,19 @@ use super::{Cycle, normalized};
 use crate::fft::plan_inverse_fft;
 
 pub const FRAME_SAMPLES: usize = 2048;
+/// Cycles this far under the loudest, 40 dB, would be mostly hiss at full height.
+const FAINTEST_SHARE: f32 = 0.01;
 
 /// At most `most_frames` waveforms, spread evenly over the cycles of `samples`, one after another.
 ///
 /// Each is built from the harmonics around one boundary, so it loops without a step and holds no constant.
 pub fn wavetable(samples: &[f32], cycles: &[Cycle], most_frames: usize) -> Vec<f32> {
     let span = |cycle: Cycle| Span { start: cycle.start, end: cycle.start + cycle.length, cycles: 1.0 };
-    let pairs = cycles.windows(2).map(|pair| [span(pair[0]), span(pair[1])]);
+    let floor = FAINTEST_SHARE * cycles.iter().map(|cycle| cycle.amplitude).fold(0.0, f32::max);
+    let pairs = cycles
+        .windows(2)
+        .filter(|pair| pair[0].amplitude.max(pair[1].amplitude) >= floor)
+        .map(|pair| [span(pair[0]), span(pair[1])]);
     let pairs: Vec<[Span; 2]> = pairs.filter(|[before, after]| after.start - before.end < 0.5).collect();
     let frames = most_frames.min(pairs.len());
     let chosen =
