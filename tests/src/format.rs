@@ -62,6 +62,8 @@ pub trait Processor: Send {
     }
     /// Says with each block whether the song is playing.
     fn set_rolling(&mut self, is_rolling: bool);
+    /// Says with each block that the song plays at this tempo from this quarter note.
+    fn set_tempo(&mut self, beats_per_minute: f64, position_beats: f64);
     fn tail_samples(&mut self) -> u32;
     /// The ids of the notes that the plugin has reported as over since the last call.
     fn take_note_ends(&mut self) -> Vec<i32> {

@@ -43,6 +43,9 @@ pub(crate) fn run(args: Args) -> Result<()> {
             articulation.stops.iter().map(|stop| format!("{} {}", stop.name, stop.value)).collect();
         rows.push((id, format!("{}: {}", articulation.name, stops.join(", "))));
     }
+    for (label, manner) in [("transition", json!(about.transition)), ("dampers", json!(about.dampers))] {
+        rows.push((label, manner.as_str().unwrap_or_default().to_owned()));
+    }
     rows.push(("credits", about.credits.clone()));
     for (label, text) in rows.iter().filter(|(_, text)| !text.is_empty()) {
         writeln!(stdout(), "{label:<14} {}", printable(text))?;
@@ -62,6 +65,8 @@ pub(crate) fn describe(instrument: &Instrument) -> Value {
         "bytes": instrument.bytes().len(),
         "recordings_bytes": instrument.recordings_bytes(),
         "articulations": about.articulations,
+        "transition": about.transition,
+        "dampers": about.dampers,
         "credits": about.credits,
     })
 }

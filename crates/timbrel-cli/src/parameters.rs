@@ -16,6 +16,9 @@ pub(crate) fn parse_assignment(text: &str) -> Result<(Param, f32), String> {
             .filter(|&slot| is_built_in(slot))
             .map(Slot::value),
         (Param::Library, place) => place.filter(|_| in_library().is_none_or(is_built_in)),
+        (Param::Second, place) => {
+            place.filter(|&place| Slot::from_second_value(place).is_none_or(is_built_in))
+        }
         (_, choice) if Param::CHANNELS.contains(&param) => choice.filter(|&choice| {
             Patch::from_choice(choice)
                 .map(Patch::slot)
@@ -30,6 +33,7 @@ fn accepted(def: &ParamDef) -> String {
     match def.unit {
         _ if def.param == Param::Instrument => "the name of a built-in instrument".to_owned(),
         _ if def.param == Param::Library => "off, or a built-in instrument that is in the library".to_owned(),
+        _ if def.param == Param::Second => "off, or the name of a built-in instrument".to_owned(),
         _ if Param::CHANNELS.contains(&def.param) => {
             "auto, a program from 1 to 128, or an instrument's name".to_owned()
         }
@@ -46,7 +50,7 @@ pub(crate) fn parameter_help() -> String {
     let line = |param: Param| {
         let def = param.def();
         let default = if def.choices.is_empty() { def.default.to_string() } else { def.format(def.default) };
-        format!("  {:<15} {} [default: {default}]\n{:18}{}\n", def.id, accepted(def), "", def.tooltip)
+        format!("  {:<16} {} [default: {default}]\n{:19}{}\n", def.id, accepted(def), "", def.tooltip)
     };
     format!("Parameters for --set:\n{}", Param::ALL.map(line).concat())
 }

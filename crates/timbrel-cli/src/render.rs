@@ -32,6 +32,9 @@ pub(crate) struct Args {
     /// Play everything on this instrument [default: by General MIDI program]
     #[arg(short, long, value_name = "NAME|FILE")]
     instrument: Option<PathBuf>,
+    /// A second instrument, to morph with, layer or split; see the parameters blend and morph
+    #[arg(long, value_name = "NAME|FILE")]
+    second: Option<PathBuf>,
     /// The sample rate
     #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = clap::value_parser!(u32).range(8000..=384_000))]
     rate: u32,
@@ -61,13 +64,15 @@ impl Args {
     }
 
     fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.instrument, &self.scl, &self.kbm].into_iter().flatten().chain([&self.midi])
+        [&self.instrument, &self.second, &self.scl, &self.kbm].into_iter().flatten().chain([&self.midi])
     }
 
     fn follows_programs(&self) -> bool {
         let given =
             |wanted| self.assignments.iter().rfind(|(param, _)| *param == wanted).map(|(_, value)| *value);
         let is_chosen = self.instrument.is_some()
+            || self.second.is_some()
+            || given(Param::Second).and_then(Slot::from_second_value).is_some()
             || given(Param::Instrument).is_some()
             || given(Param::Library).and_then(Slot::in_library).is_some();
         given(Param::Multi).map_or(!is_chosen, |value| value > 0.0)
@@ -85,6 +90,16 @@ pub(crate) fn run(args: Args) -> Result<()> {
         settings.set(Param::Instrument, Slot::CUSTOM.value());
         settings.set(Param::Library, 0.0);
     }
+    if let Some(name) = &args.second {
+        handle
+            .load_second_custom(&source::instrument_bytes(name)?)
+            .with_context(|| name.display().to_string())?;
+        settings.set(Param::Second, Slot::SECOND_CUSTOM.second_value());
+    }
+    ensure!(
+        settings.get(Param::Second) == 0.0 || !args.follows_programs(),
+        "the multi-timbral mode has no second instrument; leave out one of them"
+    );
     handle.set_tuning(read_tuning(args.scl.as_deref(), args.kbm.as_deref())?);
     let engine = handle.start(args.rate as f32, &settings, args.seed)?;
     let mut renderer = SongRenderer::new(engine, &song, args.follows_programs());

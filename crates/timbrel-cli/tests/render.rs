@@ -77,6 +77,12 @@ fn flags_choose_the_instrument_the_seed_and_the_tuning() {
             && violin == audio("-i violin --set multi=on --set channel_1=custom")
     );
     assert!(violin != audio("") && violin != audio("--instrument violin --seed 1"));
+    let layered = audio("--second violin --set blend=layer");
+    assert!(layered == audio("-i piano --second my.timbrel --set blend=layer") && layered != audio(""));
+    assert!(layered == audio("--set second=violin --set blend=layer"));
+    assert!(
+        audio("--set instrument=oboe") == audio("-i oboe") && audio("--set library=oboe") == audio("-i oboe")
+    );
     assert!(audio("--kbm a.kbm") == audio("--set transpose=9"));
 }
 
@@ -99,6 +105,8 @@ fn errors_name_the_file_and_the_cause_and_leave_the_output_alone() {
         ("song.mid --scl bad.scl", "bad.scl: line 4"),
         ("song.mid --set room=2", "room takes 0 to 1"),
         ("song.mid --set instrument=custom", "built-in"),
+        ("song.mid --second cut.timbrel", "cut.timbrel: damaged"),
+        ("song.mid --second flute --set multi=on", "no second instrument"),
         ("song.mid --set reverb=1", "no such parameter"),
     ] {
         let error = folder.timbrel(&format!("render {words} -o out.wav")).unwrap_err();
@@ -199,4 +207,5 @@ fn instruments_and_info_give_range_size_and_credits() {
     let credits = piano["credits"].as_str().unwrap();
     assert!(!credits.is_empty() && folder.timbrel("instruments").unwrap().contains(credits));
     assert!(folder.timbrel("info voice").unwrap().contains("articulation2"));
+    assert!(folder.timbrel("info piano").unwrap().contains("dampers        pedal"));
 }

@@ -21,6 +21,8 @@ pub struct SongRenderer<'a> {
     follows_programs: bool,
     rate_hz: f64,
     messages: Messages<'a>,
+    /// Those that are still to come.
+    tempos: &'a [(f64, f64)],
     position: u64,
     end: u64,
     /// The one channel that is heard.
@@ -45,6 +47,7 @@ impl<'a> SongRenderer<'a> {
             follows_programs,
             rate_hz,
             messages: Self::messages(song),
+            tempos: song.tempos(),
             position: 0,
             end: (song.length_s() * rate_hz).round() as u64,
             solo: None,
@@ -62,6 +65,7 @@ impl<'a> SongRenderer<'a> {
     pub fn restart_with_only(&mut self, channel: u8) {
         self.engine.reset();
         self.engine.begin_song(self.follows_programs);
+        self.tempos = self.song.tempos();
         (self.messages, self.position, self.solo) = (Self::messages(self.song), 0, Some(channel));
     }
 
@@ -86,6 +90,11 @@ impl<'a> SongRenderer<'a> {
     fn play_what_is_due(&mut self) -> Option<u64> {
         let (rate_hz, position) = (self.rate_hz, self.position);
         let samples = |time_s: f64| (time_s * rate_hz).round() as u64;
+        // The engine counts the beats itself, from the song's start.
+        let due = self.tempos.iter().take_while(|&&(time_s, _)| samples(time_s) <= position).count();
+        if let Some(&[.., (_, beats_per_minute)]) = self.tempos.split_off(..due) {
+            self.engine.set_tempo(beats_per_minute, None);
+        }
         while let Some((index, (_, port, message))) =
             self.messages.next_if(|&(_, (time_s, ..))| samples(time_s) <= position)
         {
@@ -96,7 +105,8 @@ impl<'a> SongRenderer<'a> {
             Event::each_from_midi(message, |event| self.send(port, event));
         }
         let Some(tail) = self.position.checked_sub(self.end) else {
-            return Some(self.messages.peek().map_or(self.end, |&(_, (time_s, ..))| samples(time_s)));
+            let times_s = [self.messages.peek().map(|next| next.1.0), self.tempos.first().map(|next| next.0)];
+            return Some(times_s.into_iter().flatten().map(samples).fold(self.end, u64::min));
         };
         if tail == 0 {
             self.engine.let_go();

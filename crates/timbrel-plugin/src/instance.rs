@@ -26,6 +26,18 @@ pub(crate) struct Transport {
     pub is_offline: bool,
     /// Whether the song is playing, if the host says.
     pub is_rolling: Option<bool>,
+    /// In quarter notes per minute.
+    pub tempo: Option<f64>,
+    /// Where the block starts, in quarter notes. It counts only while the song is playing.
+    pub position_beats: Option<f64>,
+}
+
+impl Transport {
+    fn give_tempo_to(self, engine: &mut Engine) {
+        if let Some(tempo) = self.tempo {
+            engine.set_tempo(tempo, self.position_beats.filter(|_| self.is_rolling == Some(true)));
+        }
+    }
 }
 
 pub(crate) struct Instance {
@@ -116,6 +128,7 @@ impl Instance {
         let play = || {
             if let (Some(engine), Some(from_editor)) = (&mut block.engine, from_editor) {
                 engine.set_offline(transport.is_offline);
+                transport.give_tempo_to(engine);
                 block.is_news = !engine.is_silent() || !from_editor.is_empty();
                 if self.has_moved_params.swap(false, AcqRel) {
                     follow_params(engine, &self.shared);
@@ -227,6 +240,11 @@ impl Block<'_, '_> {
 
     pub(crate) fn send_midi(&mut self, message: &[u8]) {
         Event::each_from_midi(message, |event| self.send(event));
+    }
+
+    /// Follows a change of tempo or position within the block.
+    pub(crate) fn follow(&mut self, transport: Transport) {
+        self.engine.iter_mut().for_each(|engine| transport.give_tempo_to(engine));
     }
 
     fn lift_pedals(&mut self) {

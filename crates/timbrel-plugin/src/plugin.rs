@@ -8,7 +8,7 @@ use nice_plug::prelude::*;
 use timbrel_engine::{Engine, Group, Param};
 
 use crate::editor::Window;
-use crate::instance::{Instance, Output};
+use crate::instance::{Instance, Output, Transport};
 
 /// The first page of a controller's eight knobs.
 const MAIN_CONTROLS: [Param; 8] = [
@@ -111,7 +111,11 @@ impl Plugin for Timbrel {
         let mut channels = buffer.as_slice().iter_mut().map(|channel| &mut **channel);
         let output = Output { left: channels.next().unwrap_or_default(), right: channels.next() };
         self.instance.announce_params();
-        self.instance.process(output, Default::default(), |block| {
+        // JACK's transport, or else the tempo that the app was started with.
+        let song = context.transport();
+        let (is_rolling, position_beats) = (Some(song.playing), song.pos_beats());
+        let transport = Transport { is_offline: false, is_rolling, tempo: song.tempo, position_beats };
+        self.instance.process(output, transport, |block| {
             #[cfg(any(test, feature = "standalone"))]
             if let Some(remote) = &mut self.remote {
                 remote.play(block);

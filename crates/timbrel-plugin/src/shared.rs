@@ -33,8 +33,8 @@ pub(crate) struct Shared {
     pub refused: Mutex<Option<BTreeMap<String, String>>>,
     /// The channel that the editor's list and keyboard act on in the multi-timbral mode.
     pub picked_channel: AtomicU8,
-    /// An instrument that only the editor has chosen. It leaves the project when the editor chooses another.
-    pub on_trial: Mutex<Option<Slot>>,
+    /// Instruments that only the editor has chosen. They leave the project when the editor chooses others.
+    pub on_trial: Mutex<Vec<Slot>>,
     /// Spares the editor from reading the instruments' files for every frame.
     shown: Mutex<HashMap<Slot, Arc<Instrument>>>,
 }
@@ -71,22 +71,24 @@ impl Shared {
             .map_or(settings.slot(), |channel| self.handle.patches(&settings)[usize::from(channel)].slot())
     }
 
-    /// Follows the editor's change from one slot to the current one, so that browsing does not swell the project.
-    pub(crate) fn leave(&self, before: Slot) {
-        let (now, settings) = (self.slot(), self.params.settings());
-        if now == before {
-            return;
+    /// The slots that the next notes may play.
+    pub(crate) fn chosen_slots(&self) -> Vec<Slot> {
+        let settings = self.params.settings();
+        match settings.is_multi_timbral() {
+            true => self.handle.patches(&settings).iter().map(|patch| patch.slot()).collect(),
+            false => [settings.slot()].into_iter().chain(settings.second_slot()).collect(),
         }
-        let was_on_trial = std::mem::replace(
-            &mut *lock(&self.on_trial),
-            Some(now).filter(|&now| !self.handle.is_in_use(now)),
-        );
-        let is_on_a_channel = settings.is_multi_timbral()
-            && self.handle.patches(&settings).iter().any(|patch| patch.slot() == before);
-        if was_on_trial == Some(before) && !is_on_a_channel {
-            self.handle.forget(before);
-            lock(&self.shown).remove(&before);
+    }
+
+    /// Follows the editor's change from these slots to the current ones, so that browsing does not swell the project.
+    pub(crate) fn leave(&self, before: &[Slot]) {
+        let (now, mut on_trial) = (self.chosen_slots(), lock(&self.on_trial));
+        for slot in on_trial.extract_if(.., |slot| !now.contains(slot)).filter(|slot| before.contains(slot)) {
+            self.handle.forget(slot);
+            lock(&self.shown).remove(&slot);
         }
+        on_trial
+            .extend(now.into_iter().filter(|&slot| !before.contains(&slot) && !self.handle.is_in_use(slot)));
     }
 
     /// The instrument that new notes play.
@@ -114,7 +116,7 @@ impl Shared {
     ) -> Result<(), String> {
         change(&self.handle).map_err(|cause| cause.to_string())?;
         lock(&self.shown).clear();
-        *lock(&self.on_trial) = None;
+        lock(&self.on_trial).clear();
         Ok(())
     }
 

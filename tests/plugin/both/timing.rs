@@ -85,3 +85,37 @@ fn a_live_host_that_renders_ahead_is_never_put_to_sleep() {
         ["cello", "marimba", "trumpet", "voice", "saxophone"].into_iter().any(|name| count_sleeps(name) == 0)
     );
 }
+
+#[test]
+fn a_synced_tremolo_keeps_to_the_hosts_tempo_and_beat() {
+    const BLOCK_S: f64 = 0.01;
+    // The times of the two deepest dips, one in each cycle.
+    let dips_s = |beats_per_minute: f64, first_beat: f64| {
+        let mut host = bouncing(&[
+            (Param::Instrument, "synth-sine"),
+            (Param::TremoloDepth, "100"),
+            (Param::TremoloSync, "1/4"),
+        ]);
+        let level_db = |block: u32| {
+            let position_beats = first_beat + f64::from(block) * BLOCK_S * beats_per_minute / 60.0;
+            host.player().unwrap().processor.set_tempo(beats_per_minute, position_beats);
+            host.play(&if block == 0 { held(81) } else { Score::default() }, BLOCK_S).unwrap().level_db()
+        };
+        let levels_db: Vec<f64> = (0..150).map(level_db).collect();
+        let mut cycles = levels_db[5..].chunks((60.0 / beats_per_minute / BLOCK_S).round() as usize);
+        let mut start = 5;
+        [(); 2].map(|()| {
+            let cycle = cycles.next().unwrap();
+            let deepest = (0..cycle.len()).min_by(|&a, &b| cycle[a].total_cmp(&cycle[b])).unwrap();
+            start += cycle.len();
+            (start - cycle.len() + deepest) as f64 * BLOCK_S
+        })
+    };
+    for (beats_per_minute, first_beat, expected_s) in [(100.0, 0.0, [0.3, 0.9]), (150.0, 8.25, [0.1, 0.5])] {
+        let heard_s = dips_s(beats_per_minute, first_beat);
+        assert!(
+            heard_s.iter().zip(expected_s).all(|(heard, expected)| (heard - expected).abs() < 0.021),
+            "{heard_s:?}"
+        );
+    }
+}

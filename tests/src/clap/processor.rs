@@ -7,6 +7,7 @@ use clack_extensions::tail::PluginTail;
 use clack_host::events::event_types::*;
 use clack_host::prelude::*;
 use clack_host::process::{PluginAudioProcessor, StoppedPluginAudioProcessor};
+use clack_host::utils::BeatTime;
 use timbrel_engine::Param;
 
 use super::callbacks::Callbacks;
@@ -75,6 +76,14 @@ impl Processor for ClapProcessor {
         // SAFETY: the event is plain numbers.
         let song: &mut TransportEvent = self.song.insert(unsafe { std::mem::zeroed() });
         song.flags.set(TransportFlags::IS_PLAYING, is_rolling);
+    }
+
+    fn set_tempo(&mut self, beats_per_minute: f64, position_beats: f64) {
+        self.set_rolling(true);
+        if let Some(song) = &mut self.song {
+            song.flags |= TransportFlags::HAS_TEMPO | TransportFlags::HAS_BEATS_TIMELINE;
+            (song.tempo, song.song_pos_beats) = (beats_per_minute, BeatTime::from_float(position_beats));
+        }
     }
 
     fn tail_samples(&mut self) -> u32 {

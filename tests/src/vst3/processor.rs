@@ -164,6 +164,15 @@ impl Processor for Vst3Processor {
         self.song = Some(ProcessContext { state, ..unsafe { std::mem::zeroed() } });
     }
 
+    fn set_tempo(&mut self, beats_per_minute: f64, position_beats: f64) {
+        use ProcessContext_::StatesAndFlags_::{kProjectTimeMusicValid, kTempoValid};
+        self.set_rolling(true);
+        if let Some(song) = &mut self.song {
+            song.state |= (kTempoValid | kProjectTimeMusicValid) as u32;
+            (song.tempo, song.projectTimeMusic) = (beats_per_minute, position_beats);
+        }
+    }
+
     fn tail_samples(&mut self) -> u32 {
         // SAFETY: the plugin is active.
         unsafe { self.plugin.getTailSamples() }

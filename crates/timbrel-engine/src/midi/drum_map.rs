@@ -26,6 +26,9 @@ pub fn drum_name(key: u8) -> Option<&'static str> {
 /// Tunes and damps the relative that plays a key which the factory kit has no recording of.
 pub(super) fn variation(key: u8) -> Variation {
     let (semitones, changes): (f32, &[_]) = match key {
+        27 | 29 | 30 => (-9.0, DAMPED),
+        32 | 33 => (0.0, &[(Decay, 60.0), (Sustain, 0.0)]),
+        34 => (0.0, &[(Decay, 1200.0), (Sustain, 0.0)]),
         35 => (-2.0, &[]),
         40 => (2.0, &[(Brightness, 0.2)]),
         41 | 87 => (-3.0, &[]),
@@ -34,10 +37,10 @@ pub(super) fn variation(key: u8) -> Variation {
         52 => (-3.0, &[(Brightness, 0.3)]),
         55 => (4.0, &[(Decay, 2500.0), (Sustain, 0.0)]),
         57 | 59 => (1.5, &[]),
-        65 => (3.0, &[(Brightness, 0.4)]),
-        66 => (-2.0, &[(Brightness, 0.4)]),
+        65 => (7.0, &[(Brightness, 0.4)]),
+        66 => (2.0, &[(Brightness, 0.4)]),
         77 => (-4.0, &[]),
-        78 => (9.0, DAMPED),
+        78 => (12.0, &[]),
         79 => (2.0, &[]),
         86 => (-3.0, DAMPED),
         _ => (0.0, &[]),

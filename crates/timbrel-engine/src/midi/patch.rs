@@ -88,11 +88,14 @@ impl Patch {
 impl Variation {
     pub(crate) const NONE: Self = Self { changes: &[], gain_db: 0.0, semitones: 0.0 };
 
-    /// The controls still act, by as much as they are from their defaults.
+    /// The controls still act, by as much as they are from their defaults. A choice that was made wins.
     pub(crate) fn applied_to(&self, settings: &Settings) -> Settings {
         let mut varied = settings.clone();
         for &(param, value) in self.changes {
-            varied.set(param, value + (settings.get(param) - param.def().default));
+            let offset = settings.get(param) - param.def().default;
+            if offset == 0.0 || param.def().choices.is_empty() {
+                varied.set(param, value + offset);
+            }
         }
         varied
     }

@@ -2,8 +2,8 @@
 
 use timbrel_engine::{Handle, Settings, Song, SongRenderer};
 
-use crate::measure::{assert_clean, level_db};
-use crate::take::{RATE_HZ, settings};
+use crate::measure::{assert_clean, difference_db, level_db};
+use crate::take::{RATE_HZ, Take, settings};
 
 /// A note of one beat, at 96 ticks to the beat.
 const NOTE: &[u8] = &[0, 0x90, 60, 100, 96, 0x80, 60, 0];
@@ -160,4 +160,27 @@ fn each_port_has_channels_and_resets_of_its_own() {
         assert!(render_tracks(&[&first, &second], None, 512) == expected);
     }
     assert!(render_tracks(&[&flute(0), &bent(0)], None, 512) != expected);
+}
+
+#[test]
+fn synced_waves_follow_the_tempo_map_also_in_a_channel_alone() {
+    const TREMOLO: &str = "tremolo=1 tremolo_sync=1/8";
+    // A beat of 0.4 s, and then one of 0.8 s.
+    let [fast, slow] = [[0, 0xFF, 0x51, 3, 0x06, 0x1A, 0x80], [96, 0xFF, 0x51, 3, 0x0C, 0x35, 0]];
+    let song =
+        Song::from_midi(&file(0, [0, 96], &[&[&fast, &NOTE[..4], &slow, &NOTE[4..]].concat()])).unwrap();
+    let mut take = Take::new("flute", TREMOLO);
+    take.engine.set_tempo(150.0, Some(0.0));
+    take.on(60, 100).wait(0.4).engine.set_tempo(75.0, Some(1.0));
+    take.wait(0.7);
+    assert!(take.left != Take::new("flute", TREMOLO).on(60, 100).listen(1.1));
+
+    let engine = Handle::new().start(RATE_HZ, &settings("flute", TREMOLO), 0).unwrap();
+    let mut renderer = SongRenderer::new(engine, &song, false);
+    for _ in 0..2 {
+        let [mut left, mut right] = [take.left.clone(), take.left.clone()];
+        assert_eq!(renderer.render(&mut left, &mut right), left.len());
+        assert!(difference_db(&take.left, &left) < -100.0);
+        renderer.restart_with_only(0);
+    }
 }

@@ -1,10 +1,11 @@
 //! From a CLAP host's events to the engine's.
 
 use clap_sys::events::*;
+use clap_sys::fixedpoint::CLAP_BEATTIME_FACTOR;
 use timbrel_engine::{Event, Expression};
 
 use super::note_ends::NoteEnds;
-use crate::instance::{Block, notes};
+use crate::instance::{Block, Transport, notes};
 use crate::params::{steps, with_host_id};
 
 /// # Safety
@@ -45,6 +46,10 @@ unsafe fn apply(event: *const clap_event_header, block: &mut Block, note_ends: &
                 note(&*event.cast(), block, note_ends)
             }
             CLAP_EVENT_NOTE_EXPRESSION => expression(&*event.cast()),
+            CLAP_EVENT_TRANSPORT => {
+                block.follow(transport(&*event.cast()));
+                None
+            }
             CLAP_EVENT_MIDI => {
                 block.send_midi(&(*event.cast::<clap_event_midi>()).data);
                 None
@@ -61,6 +66,17 @@ unsafe fn apply(event: *const clap_event_header, block: &mut Block, note_ends: &
     };
     block.send(event?);
     Some(())
+}
+
+pub(super) fn transport(song: &clap_event_transport) -> Transport {
+    let has = |flag| song.flags & flag != 0;
+    let position_beats = song.song_pos_beats as f64 / CLAP_BEATTIME_FACTOR as f64;
+    Transport {
+        is_offline: false,
+        is_rolling: Some(has(CLAP_TRANSPORT_IS_PLAYING)),
+        tempo: has(CLAP_TRANSPORT_HAS_TEMPO).then_some(song.tempo),
+        position_beats: has(CLAP_TRANSPORT_HAS_BEATS_TIMELINE).then_some(position_beats),
+    }
 }
 
 fn note(event: &clap_event_note, block: &mut Block, note_ends: &mut NoteEnds) -> Option<Event> {

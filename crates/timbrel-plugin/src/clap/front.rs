@@ -9,7 +9,7 @@ use std::ptr;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use clap_sys::events::{CLAP_TRANSPORT_IS_PLAYING, clap_input_events, clap_output_events};
+use clap_sys::events::{clap_input_events, clap_output_events};
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui, clap_plugin_gui};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_param_info, clap_plugin_params};
 use clap_sys::ext::render::{CLAP_EXT_RENDER, CLAP_RENDER_OFFLINE, clap_plugin_render};
@@ -111,7 +111,7 @@ impl Front {
     unsafe fn play(
         &self,
         output: Output,
-        is_rolling: Option<bool>,
+        song: Transport,
         input: *const clap_input_events,
         out: *const clap_output_events,
     ) {
@@ -127,7 +127,7 @@ impl Front {
             }
             let Some(mut note_ends) = try_lock(&self.note_ends) else { return };
             self.instance.announce_params();
-            let transport = Transport { is_offline: self.is_offline.load(Relaxed), is_rolling };
+            let transport = Transport { is_offline: self.is_offline.load(Relaxed), ..song };
             self.instance.process(output, transport, |block| {
                 events::play(input, block, &mut note_ends);
                 note_ends.report(block, out);
@@ -162,8 +162,8 @@ unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_proc
         let output = port.map_or_else(Output::default, |port| {
             Output::from_raw(port.data32, port.channel_count as usize, block.frames_count as usize)
         });
-        let is_rolling = block.transport.as_ref().map(|song| song.flags & CLAP_TRANSPORT_IS_PLAYING != 0);
-        Front::of(plugin).play(output, is_rolling, block.in_events, block.out_events);
+        let song = block.transport.as_ref().map(events::transport).unwrap_or_default();
+        Front::of(plugin).play(output, song, block.in_events, block.out_events);
     }
     CLAP_PROCESS_CONTINUE
 }
@@ -174,7 +174,7 @@ unsafe extern "C" fn flush(
     out: *const clap_output_events,
 ) {
     // SAFETY: the host passes its plugin, and lists that last for the call.
-    unsafe { Front::of(plugin).play(Output::default(), None, input, out) };
+    unsafe { Front::of(plugin).play(Output::default(), Transport::default(), input, out) };
 }
 
 unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {

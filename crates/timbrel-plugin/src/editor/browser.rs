@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::Path;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use egui::{Align2, Button, Id, Response, RichText, ScrollArea, Sense, TextEdit, Ui, vec2};
 use timbrel_engine::{Param, Patch, Slot, factory};
@@ -12,7 +12,7 @@ use super::controls::ParamEditor;
 use super::display;
 use super::theme::{self, BRASS, DIM, GAP, TEXT};
 use crate::presets;
-use crate::shared::lock;
+use crate::shared::{Shared, lock};
 use crate::user_files::{self, INSTRUMENT_EXTENSION};
 
 const USER_FAMILY: &str = "Your instruments";
@@ -28,8 +28,18 @@ static BUILT_IN: LazyLock<Vec<Entry>> = LazyLock::new(|| {
     factory::all().filter_map(entry).collect()
 });
 
+/// Which instrument a list chooses.
+#[derive(Clone, Copy, Debug, Default, Hash, PartialEq)]
+pub(super) enum Role {
+    /// In the multi-timbral mode, that of the picked channel.
+    #[default]
+    First,
+    Second,
+}
+
 #[derive(Default)]
 pub(super) struct Browser {
+    role: Role,
     own: Vec<Entry>,
     /// Whatever has been the project's own instrument. Its file may be gone, so it stays when another is chosen.
     from_project: Vec<Entry>,
@@ -60,6 +70,10 @@ pub(super) fn built_in_name(slot: Slot) -> Option<&'static str> {
 }
 
 impl Browser {
+    pub(super) fn new(role: Role) -> Self {
+        Self { role, ..Self::default() }
+    }
+
     pub(super) fn scan(&mut self, user_folder: &Path) {
         let entry = |path: &std::path::PathBuf| Entry::own(open(path), &user_files::stem(path), USER_FAMILY);
         self.own = user_files::list(user_folder, INSTRUMENT_EXTENSION).iter().map(entry).collect();
@@ -67,7 +81,8 @@ impl Browser {
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, controls: &mut ParamEditor) {
-        let (custom, slot) = (controls.shared.custom_instrument(), controls.shared.slot());
+        let (role, slot) = (self.role, self.role.slot(&controls.shared));
+        let custom = role.own_instrument(&controls.shared);
         let custom = custom.as_deref();
         if let Some(new) = custom.filter(|custom| !self.from_project.iter().any(|entry| entry.holds(custom)))
         {
@@ -79,8 +94,10 @@ impl Browser {
         let has_no_file = |kept: &&Entry| matches!(&kept.source, Source::Own(Ok(kept)) if !self.own.iter().any(|entry| entry.holds(kept)));
         let listed = || BUILT_IN.iter().chain(&self.own).chain(self.from_project.iter().filter(has_no_file));
         let is_playing = |entry: &Entry| match entry.source {
-            Source::BuiltIn(own) => own == slot,
-            Source::Own(_) => slot == Slot::CUSTOM && custom.is_some_and(|custom| entry.holds(custom)),
+            Source::BuiltIn(own) => Some(own) == slot,
+            Source::Own(_) => {
+                slot == Some(role.own_slot()) && custom.is_some_and(|custom| entry.holds(custom))
+            }
         };
         let playing = listed().find(|entry| is_playing(entry));
         let playing = playing.map(|entry| (entry.about.family.clone(), entry.about.name.clone()));
@@ -104,7 +121,7 @@ impl Browser {
                     ui.ctx().request_repaint();
                 }
                 for entry in entries.iter().filter(|_| is_open) {
-                    let row = entry.show(ui, is_playing(entry), controls);
+                    let row = entry.show(ui, role, is_playing(entry), controls);
                     if has_changed && is_playing(entry) {
                         row.scroll_to_me(None);
                     }
@@ -127,7 +144,8 @@ impl Browser {
         let (_, rect) = ui.allocate_space(vec2(ui.available_width(), 36.0));
         let rect = rect.shrink2(vec2(2.0, 5.0));
         let margin = egui::Margin { left: 7, right: 24, top: 5, bottom: 5 };
-        let field = TextEdit::singleline(&mut self.search).id(Id::unique("search")).hint_text("Search");
+        let field =
+            TextEdit::singleline(&mut self.search).id(Id::unique(("search", self.role))).hint_text("Search");
         ui.place(rect, field.margin(margin));
         let clear = Button::new(RichText::new("×").color(DIM)).frame(false);
         if !self.search.is_empty() && ui.place(rect.with_min_x(rect.right() - 24.0), clear).clicked() {
@@ -204,15 +222,15 @@ impl Entry {
         })
     }
 
-    fn show(&self, ui: &mut Ui, is_playing: bool, controls: &mut ParamEditor) -> Response {
+    fn show(&self, ui: &mut Ui, role: Role, is_playing: bool, controls: &mut ParamEditor) -> Response {
         let row =
             theme::row(ui, &self.about.name, &self.range, is_playing).on_hover_ui(|ui| self.describe(ui));
         match &self.source {
             _ if !row.clicked() => {}
             // A stray click on the row that is playing must not undo the work on its sound.
             _ if is_playing && controls.shared.channel().is_none() => controls.mark_changed(),
-            Source::Own(instrument) => play_own(instrument.clone().map(|own| *own), controls),
-            &Source::BuiltIn(slot) => choose(slot, controls),
+            Source::Own(instrument) => role.play_own(instrument.clone().map(|own| *own), controls),
+            &Source::BuiltIn(slot) => role.choose(slot, controls),
         }
         row
     }
@@ -230,22 +248,62 @@ pub(super) fn open(path: &Path) -> Result<Instrument, String> {
     Instrument::open(path).map_err(|cause| cause.to_string())
 }
 
-/// Switches to one of the user's instruments, or says why it cannot.
 pub(super) fn play_own(instrument: Result<Instrument, String>, controls: &mut ParamEditor) {
-    let load = |instrument: Instrument| {
-        let loaded = controls.shared.load(|handle| handle.load_custom(instrument.bytes()));
-        loaded.map_err(|cause| format!("{}: {cause}", instrument.about().name))
-    };
-    match instrument.and_then(load) {
-        Ok(()) => choose(Slot::CUSTOM, controls),
-        Err(cause) => controls.shared.report(format!("The instrument was not loaded. {cause}")),
-    }
+    Role::First.play_own(instrument, controls);
 }
 
-fn choose(slot: Slot, controls: &mut ParamEditor) {
-    if let Some(channel) = controls.shared.channel() {
-        return controls.set_all(&[(Param::CHANNELS[usize::from(channel)], Patch::Plain(slot).choice())]);
+impl Role {
+    pub(super) fn slot(self, shared: &Shared) -> Option<Slot> {
+        match self {
+            Self::First => Some(shared.slot()),
+            Self::Second => Slot::from_second_value(shared.params.value(Param::Second)),
+        }
     }
-    controls.set_all(&presets::for_instrument(slot));
-    lock(&controls.shared.preset).clear();
+
+    fn own_slot(self) -> Slot {
+        if self == Self::First { Slot::CUSTOM } else { Slot::SECOND_CUSTOM }
+    }
+
+    /// The user's file that the project holds for this role.
+    fn own_instrument(self, shared: &Shared) -> Option<Arc<Instrument>> {
+        match self {
+            Self::First => shared.custom_instrument(),
+            Self::Second => {
+                shared.handle.is_in_use(self.own_slot()).then(|| shared.instrument_in(self.own_slot()))?
+            }
+        }
+    }
+
+    /// Switches to one of the user's instruments, or says why it cannot.
+    pub(super) fn play_own(self, instrument: Result<Instrument, String>, controls: &mut ParamEditor) {
+        let load = |instrument: Instrument| {
+            let loaded = controls.shared.load(|handle| match self {
+                Self::First => handle.load_custom(instrument.bytes()),
+                Self::Second => handle.load_second_custom(instrument.bytes()),
+            });
+            loaded.map_err(|cause| format!("{}: {cause}", instrument.about().name))
+        };
+        match instrument.and_then(load) {
+            Ok(()) => self.choose(self.own_slot(), controls),
+            Err(cause) => controls.shared.report(format!("The instrument was not loaded. {cause}")),
+        }
+    }
+
+    fn choose(self, slot: Slot, controls: &mut ParamEditor) {
+        let was_preset = !std::mem::take(&mut *lock(&controls.shared.preset)).is_empty();
+        let values = match (self, controls.shared.channel()) {
+            (Self::Second, _) => vec![(Param::Second, slot.second_value())],
+            (Self::First, Some(channel)) => {
+                vec![(Param::CHANNELS[usize::from(channel)], Patch::Plain(slot).choice())]
+            }
+            // A blend that the user has set up stays, while another first instrument is tried in it.
+            (Self::First, None) if !was_preset && Self::Second.slot(&controls.shared).is_some() => {
+                let mut values = presets::for_instrument(slot);
+                values.retain(|(param, _)| matches!(param, Param::Instrument | Param::Library));
+                values
+            }
+            (Self::First, None) => presets::for_instrument(slot),
+        };
+        controls.set_all(&values);
+    }
 }

@@ -49,14 +49,14 @@ impl ParamEditor {
     /// Takes up a whole sound. Only what changes is touched, so that a host which is recording automation adds no
     /// idle lanes.
     pub(super) fn set_all(&mut self, values: &[(Param, f32)]) {
-        let (before, mut is_told) = (self.shared.slot(), false);
+        let (before, mut is_told) = (self.shared.chosen_slots(), false);
         for &(param, value) in values {
             if param.def().normalize(value) != self.place(param) {
                 self.set(param, value);
                 is_told = true;
             }
         }
-        self.shared.leave(before);
+        self.shared.leave(&before);
         self.note_change(is_told);
     }
 

@@ -10,6 +10,8 @@ use super::theme::{self, ALARM, PANEL, ROUNDING, WELL, cut_right, cut_top};
 use super::{channels, pad, spectrum};
 use crate::shared::{Shared, lock};
 
+const ROOM_FOR_FACTS: f32 = 450.0;
+
 pub(super) fn show(
     ui: &mut Ui,
     mut rect: Rect,
@@ -17,8 +19,11 @@ pub(super) fn show(
     spectrum: &Spectrum,
     controls: &mut ParamEditor,
 ) {
-    let articulations = instrument.map(|instrument| &instrument.about().articulations);
-    if let Some(articulations) = articulations.filter(|axes| axes.iter().any(Option::is_some)) {
+    let second =
+        controls.shared.params.settings().second_slot().and_then(|slot| controls.shared.instrument_in(slot));
+    let second = second.as_deref();
+    let mut articulations = instrument.into_iter().chain(second).map(|own| &own.about().articulations);
+    if let Some(articulations) = articulations.find(|axes| axes.iter().any(Option::is_some)) {
         pad::show(ui, cut_right(&mut rect, 250.0), articulations, controls);
     }
     ui.painter().rect_filled(rect, ROUNDING, WELL);
@@ -32,7 +37,7 @@ pub(super) fn show(
     } else {
         let credits = cut_top(&mut inner, 44.0).with_min_y(title.bottom() + 2.0);
         if let Some(instrument) = instrument {
-            theme::within(ui, title, |ui| show_title(ui, instrument));
+            theme::within(ui, title, |ui| show_title(ui, instrument, second));
             theme::within(ui, credits, |ui| show_credits(ui, instrument));
         }
         spectrum::paint(&ui.painter_at(rect), inner, spectrum);
@@ -55,13 +60,16 @@ pub(super) fn facts(instrument: &Instrument) -> String {
     format!("{}  ·  {own}, learned from {recordings}", range(instrument))
 }
 
-fn show_title(ui: &mut Ui, instrument: &Instrument) {
-    let about = instrument.about();
+fn show_title(ui: &mut Ui, instrument: &Instrument, second: Option<&Instrument>) {
+    let names: Vec<_> = [instrument].into_iter().chain(second).map(|own| own.about().name.as_str()).collect();
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            ui.label(RichText::new(facts(instrument)).font(theme::font(12.0)).weak());
+            // Two names, or one beside the pad, leave no room for more.
+            if second.is_none() && ui.available_width() > ROOM_FOR_FACTS {
+                ui.label(RichText::new(facts(instrument)).font(theme::font(12.0)).weak());
+            }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                ui.add(Label::new(RichText::new(&about.name).font(theme::bold(21.0))).truncate())
+                ui.add(Label::new(RichText::new(names.join(" + ")).font(theme::bold(21.0))).truncate())
             });
         })
     });

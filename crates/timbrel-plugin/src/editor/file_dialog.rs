@@ -14,6 +14,7 @@ const LIST_HEIGHT: f32 = 300.0;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Wanted {
     Instrument,
+    Second,
     Recordings,
     Tuning,
 }
@@ -21,7 +22,7 @@ pub(super) enum Wanted {
 impl Wanted {
     fn texts(self) -> [&'static str; 2] {
         match self {
-            Self::Instrument => ["Open an instrument", "Choose a .timbrel file."],
+            Self::Instrument | Self::Second => ["Open an instrument", "Choose a .timbrel file."],
             Self::Recordings => [
                 "New instrument from recordings",
                 "Choose a folder of notes, an SFZ, a SoundFont, a Decent Sampler preset, a note list or one recording.",
@@ -32,7 +33,7 @@ impl Wanted {
 
     fn extensions(self) -> &'static [&'static str] {
         match self {
-            Self::Instrument => &[user_files::INSTRUMENT_EXTENSION],
+            Self::Instrument | Self::Second => &[user_files::INSTRUMENT_EXTENSION],
             Self::Recordings => &timbrel_train::library::SOURCE_EXTENSIONS,
             Self::Tuning => &["scl", "kbm"],
         }

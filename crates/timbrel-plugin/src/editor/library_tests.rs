@@ -75,3 +75,29 @@ fn instruments_that_were_only_tried_stay_out_of_the_project() {
     };
     assert!(saved_after(&["Violin", "Flute", "Cello"]) == saved_after(&["Cello"]));
 }
+
+#[test]
+fn a_second_instrument_comes_from_the_list_or_a_file_and_is_saved() {
+    let mut desk = Desk::new();
+    let second = |desk: &Desk| desk.shared.params.settings().second_slot();
+    desk.click_each(&["Morph and filter", "off"]);
+    assert!(desk.shows("velocity") && !desk.shows("Open a file…"));
+    desk.click("wheel");
+    desk.click_at(desk.find_first("off"));
+    desk.click_each(&["STRINGS", "Cello"]);
+    assert_eq!(
+        [second(&desk), Some(desk.shared.slot())],
+        [factory::find("cello").map(|own| own.slot), Some(Slot::PIANO)]
+    );
+
+    let flute = factory::find("flute").unwrap().bytes;
+    std::fs::write(desk.home().join("mine.timbrel"), flute).unwrap();
+    desk.click_each(&["Open a file…", "mine.timbrel", "Open", "Electric Piano"]);
+    assert!(desk.shows("Electric Piano + Flute") && desk.shows("wheel"));
+    let reopened = Desk::new();
+    reopened.shared.deserialize_fields(&desk.shared.serialize_fields());
+    assert!(reopened.shared.instrument_in(second(&reopened).unwrap()).unwrap().bytes() == flute);
+
+    desk.click_each(&["Flute", "No second instrument"]);
+    assert_eq!(second(&desk), None);
+}

@@ -10,10 +10,13 @@ mod keyboard;
 mod knob;
 #[cfg(test)]
 mod library_tests;
+mod menu;
 mod meter;
 mod pad;
 mod panels;
 mod preset_bar;
+mod second;
+mod sections;
 mod spectrum;
 #[cfg(test)]
 mod test_desk;
@@ -32,12 +35,13 @@ use timbrel_instrument::Instrument;
 
 use crate::shared::Shared;
 use crate::user_files::Folders;
-use browser::Browser;
+use browser::{Browser, Role};
 use controls::ParamEditor;
 use file_dialog::{Answer, FileDialog, Wanted};
 use meter::Meter;
 use panels::Page;
 use preset_bar::PresetBar;
+use sections::Sections;
 use theme::{GAP, PANEL, ROUNDING, cut_bottom, cut_left, cut_right, cut_top};
 use training::{TrainingPage, Wish};
 pub(crate) use window::Window;
@@ -50,6 +54,7 @@ struct Editor {
     presets: PresetBar,
     meter: Meter,
     page: Page,
+    sections: Sections,
     dialog: Option<FileDialog>,
     last_folder: PathBuf,
     training: Option<TrainingPage>,
@@ -64,6 +69,7 @@ impl Editor {
             presets: PresetBar::default(),
             meter: Meter::default(),
             page: Page::Shape,
+            sections: Sections::default(),
             dialog: None,
             training: None,
         }
@@ -71,7 +77,7 @@ impl Editor {
 
     fn open(&mut self, context: &Context, shared: &Shared) {
         theme::apply(context);
-        self.browser.scan(&self.folders.instruments);
+        self.scan_instruments();
         self.presets = PresetBar::scan(&self.folders.presets);
         self.training.iter_mut().for_each(TrainingPage::reopen);
         // The peak since the last reading is old news.
@@ -80,7 +86,7 @@ impl Editor {
 
     fn show(&mut self, ui: &mut Ui, controls: &mut ParamEditor) {
         if self.training.as_mut().is_some_and(|page| page.training.collect()) {
-            self.browser.scan(&self.folders.instruments);
+            self.scan_instruments();
         }
         // A host may give less room than was asked for. Rounding to pixels should not count as that.
         let size = ui.available_size().max(SMALLEST_SIZE - Vec2::splat(2.0));
@@ -114,11 +120,14 @@ impl Editor {
         keyboard::show(ui, cut_bottom(&mut rect, 76.0), recorded, meters.keys, controls);
         self.show_sidebar(ui, cut_left(&mut rect, 216.0), controls);
 
-        let mut page = self.page.choose(ui, cut_bottom(&mut rect, 150.0));
+        let mut page = self.page.choose(ui, cut_bottom(&mut rect, 150.0), controls);
         if self.page == Page::Pitch && tuning::show(ui, cut_right(&mut page, 320.0), controls) {
             self.ask_for(Wanted::Tuning);
         }
         self.page.show(ui, page, controls);
+        if self.sections.show(ui, page, self.page, controls) {
+            self.ask_for(Wanted::Second);
+        }
         panels::show_main(ui, cut_bottom(&mut rect, 128.0), controls);
         let spectrum = if meters.voices == 0 { Spectrum::default() } else { spectrum };
         display::show(ui, rect, instrument, &spectrum, controls);
@@ -158,6 +167,11 @@ impl Editor {
         theme::within(ui, rect.shrink2(vec2(GAP / 2.0, 2.0)), |ui| self.browser.show(ui, controls));
     }
 
+    fn scan_instruments(&mut self) {
+        self.browser.scan(&self.folders.instruments);
+        self.sections.second.browser.scan(&self.folders.instruments);
+    }
+
     fn ask_for(&mut self, wanted: Wanted) {
         self.dialog = Some(FileDialog::new(wanted, &self.last_folder, &self.folders));
     }
@@ -170,6 +184,9 @@ impl Editor {
         match (shown.inner, dialog.wanted) {
             (Some(Answer::Chosen(path)), Wanted::Instrument) => {
                 browser::play_own(browser::open(&path), controls)
+            }
+            (Some(Answer::Chosen(path)), Wanted::Second) => {
+                Role::Second.play_own(browser::open(&path), controls)
             }
             (Some(Answer::Chosen(path)), Wanted::Tuning) => tuning::load(&path, controls),
             (Some(Answer::Chosen(path)), Wanted::Recordings) => {

@@ -4,15 +4,15 @@ use egui::{Button, Rect, Ui, vec2};
 use timbrel_engine::{Group, Param};
 
 use super::controls::ParamEditor;
-use super::knob;
 use super::theme::{self, GAP, cut_left, cut_top};
+use super::{knob, sections};
 
 const ALWAYS_SHOWN: [Group; 3] = [Group::Sound, Group::Space, Group::Output];
 
-/// The browser, the pad and the view of the channels are the controls of these.
+/// The browser, the pad, the view of the channels and the drawn curve are the controls of these.
 pub(super) fn is_shown_elsewhere(param: Param) -> bool {
     matches!(param, Param::Instrument | Param::Library | Param::Articulation1 | Param::Articulation2)
-        || param.def().group == Group::Channels
+        || matches!(param.def().group, Group::Channels | Group::Curve)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -20,33 +20,43 @@ pub(super) enum Page {
     Shape,
     Playing,
     Pitch,
+    Morph,
+    Motion,
 }
 
 impl Page {
-    pub(super) const ALL: [Self; 3] = [Self::Shape, Self::Playing, Self::Pitch];
+    pub(super) const ALL: [Self; 5] = [Self::Shape, Self::Playing, Self::Pitch, Self::Morph, Self::Motion];
 
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Shape => "Envelope and modulation",
             Self::Playing => "Playing",
             Self::Pitch => "Pitch and tuning",
+            Self::Morph => "Morph and filter",
+            Self::Motion => "Motion and place",
         }
     }
 
+    /// A page without any has [sections](sections::of) instead.
     fn groups(self) -> &'static [Group] {
         match self {
             Self::Shape => &[Group::Envelope, Group::Modulation],
             Self::Playing => &[Group::Playing],
             Self::Pitch => &[Group::Pitch],
+            Self::Morph | Self::Motion => &[],
         }
     }
 
     /// Shows the tabs, and returns the space under them.
-    pub(super) fn choose(&mut self, ui: &mut Ui, mut rect: Rect) -> Rect {
+    pub(super) fn choose(&mut self, ui: &mut Ui, mut rect: Rect, controls: &ParamEditor) -> Rect {
         theme::within(ui, cut_top(&mut rect, 26.0), |ui| {
             ui.horizontal(|ui| {
                 for page in Self::ALL {
-                    if ui.add(Button::selectable(*self == page, page.name())).clicked() {
+                    let tab = ui.add(Button::selectable(*self == page, page.name()));
+                    if sections::of(page).iter().any(|section| section.is_on(controls)) {
+                        sections::paint_light(ui, tab.rect.right_top() + vec2(-5.0, 6.0));
+                    }
+                    if tab.clicked() {
                         *self = page;
                     }
                 }
@@ -65,7 +75,9 @@ pub(super) fn show_main(ui: &mut Ui, rect: Rect, controls: &mut ParamEditor) {
 }
 
 fn params_in(group: Group) -> impl Iterator<Item = Param> {
-    Param::ALL.into_iter().filter(move |param| param.def().group == group && !is_shown_elsewhere(*param))
+    Param::ALL.into_iter().filter(move |param| {
+        param.def().group == group && !is_shown_elsewhere(*param) && !sections::hold(*param)
+    })
 }
 
 /// Side by side, with the same width for every knob.

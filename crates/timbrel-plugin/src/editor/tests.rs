@@ -20,6 +20,10 @@ fn every_parameter_has_a_control() {
     for page in Page::ALL {
         desk.click(page.name());
         missing.retain(|param| !desk.shows(param.def().name));
+        for section in super::sections::of(page) {
+            desk.click_at(desk.find_first(section.name));
+            missing.retain(|param| !desk.shows(param.def().name));
+        }
     }
     assert_eq!(missing, []);
 }

@@ -1,6 +1,6 @@
 //! Measures the factory presets by ITU-R BS.1770.
 
-use timbrel_engine::{Event, Handle, Notes, Settings, Slot, factory};
+use timbrel_engine::{Event, Handle, Notes, Param, Settings, Slot, factory};
 use timbrel_instrument::Instrument;
 
 use super::{FACTORY, factory_values};
@@ -40,15 +40,17 @@ fn loudness_lufs(sides: &[Vec<f32>; 2]) -> f64 {
     10.0 * mean(&blocks).log10() - 0.691
 }
 
-/// Eight notes of half a second at velocity 90: an arpeggio around the middle of the recorded range, or a beat.
+/// Eight notes of half a second at velocity 90: an arpeggio around the middle of the recorded range or a split, or a beat.
 fn phrase(built_in: factory::Factory, changes: &str) -> [Vec<f32>; 2] {
-    let (lowest, highest) = Instrument::from_bytes(built_in.bytes).unwrap().key_range().into_inner();
-    let keys = match built_in.slot {
-        Slot::DRUMS => [36, 42, 38, 46, 36, 47, 38, 49],
-        _ => [0, 4, 7, 12, 9, 5, 2, 7].map(|step| lowest.midpoint(highest) - 6 + step),
-    };
     let mut settings = Settings::default();
     factory_values(built_in.slot, changes).into_iter().for_each(|(param, value)| settings.set(param, value));
+    let (lowest, highest) = Instrument::from_bytes(built_in.bytes).unwrap().key_range().into_inner();
+    let is_split = changes.contains("blend=split");
+    let middle = if is_split { settings.get(Param::SplitKey) as u8 } else { lowest.midpoint(highest) };
+    let keys = match built_in.slot {
+        Slot::DRUMS => [36, 42, 38, 46, 36, 47, 38, 49],
+        _ => [0, 4, 7, 12, 9, 5, 2, 7].map(|step| middle - 6 + step),
+    };
     let mut engine = Handle::new().start(RATE_HZ, &settings, 0).unwrap();
     engine.set_offline(true);
     let [mut left, mut right] = [(); 2].map(|()| vec![0.0; keys.len() * NOTE]);

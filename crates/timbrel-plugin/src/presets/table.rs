@@ -82,5 +82,85 @@ pub(super) const FACTORY: &[(&str, &str, &str)] = &[
     ("FM piano", "synth-fm", "room=0.22 room_time=1.5 width=0.7 gain=0.5"),
     ("Warm pad", "synth-pad", "attack=400 release=3 room=0.45 room_time=3.5 width=0.9 gain=2.5"),
     ("Wind", "synth-noise", "attack=800 release=10 room=0.4 room_time=3 width=0.9 gain=9"),
+    (
+        "Strings across registers",
+        "double-bass",
+        "second=string-ensemble blend=split split_key=43 split_fade=8 release=1.5 room=0.38 room_time=2.3 width=0.8 gain=-1",
+    ),
+    (
+        "Cello to violin",
+        "cello",
+        "second=violin blend=split split_key=62 split_fade=12 room=0.3 room_time=1.9 gain=-1",
+    ),
+    ("Flute into trumpet", "flute", "second=trumpet morph_source=wheel mode=legato room=0.3 room_time=1.9"),
+    ("Bowed piano", "piano", "second=cello morph=0.55 attack=120 release=2 room=0.35 room_time=2.4 gain=2"),
+    (
+        "Horn to trumpet by touch",
+        "french-horn",
+        "second=trumpet morph_source=velocity room=0.35 room_time=2.1 gain=-1.5",
+    ),
+    (
+        "Singing clarinet",
+        "clarinet",
+        "second=female-voice morph=0.2 morph_source=pressure mode=legato room=0.32 room_time=2.2 gain=-1",
+    ),
+    (
+        "Drifting reeds",
+        "oboe",
+        "second=accordion morph=0.5 lfo_target=morph lfo_depth=1 lfo_rate=0.2 room=0.35 room_time=2.6 gain=-1.5",
+    ),
+    ("Glass harp", "harp", "second=vibraphone morph=0.5 release=6 echo=0.25 room=0.35 room_time=3 gain=-1.5"),
+    (
+        "Piano and strings",
+        "piano",
+        "second=string-ensemble blend=layer balance=-0.3 room=0.32 room_time=2.2 gain=-1",
+    ),
+    (
+        "Bass and piano",
+        "upright-bass",
+        "second=piano blend=split split_key=48 room=0.18 room_time=1.2 gain=0.5",
+    ),
+    (
+        "Vowel choir",
+        "voice",
+        "articulation1=0.7 articulation2=0.5 lfo_target=vowel lfo_depth=1 lfo_sync=2/1 unison=4 unison_detune=12 attack=200 release=3 width=0.9 room=0.45 room_time=3.4 gain=1",
+    ),
+    ("Giant's violin", "violin", "formant=-7 mode=legato glide=60 room=0.35 room_time=2.6 gain=-1.5"),
+    (
+        "Wah guitar",
+        "electric-guitar",
+        "brightness=0.6 filter=bandpass cutoff=500 filter_resonance=0.4 filter_envelope=2.2 filter_attack=60 filter_decay=350 room=0.15 room_time=1 gain=8",
+    ),
+    (
+        "Acid bass",
+        "synth-saw",
+        "mode=legato glide=60 filter=lowpass cutoff=350 filter_slope=24_dB filter_resonance=0.65 filter_tracking=0.5 filter_envelope=3 filter_decay=260 echo=0.15 gain=-1",
+    ),
+    (
+        "Slow sweep",
+        "synth-saw",
+        "unison=3 unison_detune=12 attack=300 release=8 filter=lowpass cutoff=1200 filter_resonance=0.4 lfo_target=cutoff lfo_depth=0.4 lfo_sync=4/1 width=0.9 room=0.4 room_time=3.5",
+    ),
+    (
+        "Gated strings",
+        "string-ensemble",
+        "tremolo=1 tremolo_shape=square tremolo_sync=1/16 echo=0.25 room=0.25 room_time=2 gain=1.5",
+    ),
+    (
+        "Ring-modulated piano",
+        "electric-piano",
+        "am_depth=1 am_rate=370 am_tracking=1 room=0.25 room_time=1.8 gain=-2",
+    ),
+    ("Kalimba echoes", "kalimba", "release=4 echo=0.5 echo_feedback=0.55 room=0.25 room_time=2.2 gain=1"),
+    (
+        "Distant horn",
+        "french-horn",
+        "mode=legato azimuth=-40 distance=4 echo=0.3 echo_time=1/2 room=0.6 room_time=4 gain=10",
+    ),
+    (
+        "Dark breath",
+        "flute",
+        "noise=2 noise_colour=-0.6 partials=3 vibrato=0.4 vibrato_shape=random attack=150 release=3 room=0.45 room_time=3.2 gain=-0.5",
+    ),
     ("General MIDI", "piano", "multi=on"),
 ];

@@ -9,6 +9,8 @@ use super::{Component, answer, status};
 use crate::instance::{ENDLESS_TAIL, Output, Transport, try_lock};
 
 const PLAYING: u32 = ProcessContext_::StatesAndFlags_::kPlaying as u32;
+const HAS_TEMPO: u32 = ProcessContext_::StatesAndFlags_::kTempoValid as u32;
+const HAS_BEATS: u32 = ProcessContext_::StatesAndFlags_::kProjectTimeMusicValid as u32;
 const SINGLE_PRECISION: i32 = SymbolicSampleSizes_::kSample32 as i32;
 
 impl IAudioProcessorTrait for Component {
@@ -76,9 +78,15 @@ impl IAudioProcessorTrait for Component {
                 });
             // Each block says what it is, where the setup may be stale. Rendering ahead is live.
             let is_offline = data.processMode == ProcessModes_::kOffline as i32;
-            let is_rolling = data.processContext.as_ref().map(|context| context.state & PLAYING != 0);
-            self.instance
-                .process(output, Transport { is_offline, is_rolling }, |block| timeline.play(data, block));
+            let song = data.processContext.as_ref();
+            let song_with = |flag| song.filter(|song| song.state & flag != 0);
+            let transport = Transport {
+                is_offline,
+                is_rolling: song.map(|song| song.state & PLAYING != 0),
+                tempo: song_with(HAS_TEMPO).map(|song| song.tempo),
+                position_beats: song_with(HAS_BEATS).map(|song| song.projectTimeMusic),
+            };
+            self.instance.process(output, transport, |block| timeline.play(data, block));
         }
         kResultOk
     }
@@ -90,6 +98,7 @@ impl IAudioProcessorTrait for Component {
 
 impl IProcessContextRequirementsTrait for Component {
     unsafe fn getProcessContextRequirements(&self) -> u32 {
-        IProcessContextRequirements_::Flags_::kNeedTransportState as u32
+        use IProcessContextRequirements_::Flags_::{kNeedProjectTimeMusic, kNeedTempo, kNeedTransportState};
+        (kNeedTransportState | kNeedTempo | kNeedProjectTimeMusic) as u32
     }
 }

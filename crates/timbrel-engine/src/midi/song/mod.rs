@@ -27,6 +27,8 @@ const SHORT_WAIT_S: f64 = 1.0;
 pub struct Song {
     messages: Vec<Message>,
     exclusive_bytes: Vec<u8>,
+    /// When each tempo begins, and its quarter notes per minute.
+    tempos: Vec<(f64, f64)>,
     length_s: f64,
     faults: Faults,
 }
@@ -96,6 +98,10 @@ impl Song {
     /// A line for each kind of fault in the file, with what was done about it.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         self.faults.warnings()
+    }
+
+    pub(crate) fn tempos(&self) -> &[(f64, f64)] {
+        &self.tempos
     }
 
     pub(crate) fn messages_on_ports(&self) -> impl Iterator<Item = (f64, u8, &[u8])> {
@@ -185,12 +191,14 @@ impl Song {
         cues.sort_by_key(|(tick, _)| *tick);
         // Each time is measured from the last change of tempo, so rounding does not add up.
         let (mut from_tick, mut from_s, mut tick_s) = (0, self.length_s, division.tick_s(DEFAULT_BEAT_US));
+        self.tempos.push((from_s, 6e7 / f64::from(DEFAULT_BEAT_US)));
         for (tick, cue) in cues {
             self.length_s = from_s + (tick - from_tick) as f64 * tick_s;
             match cue {
                 Cue::Message(message) => self.messages.push(Message { time_s: self.length_s, ..message }),
                 Cue::Tempo { beat_us } => {
                     (from_tick, from_s, tick_s) = (tick, self.length_s, division.tick_s(beat_us));
+                    self.tempos.push((from_s, 6e7 / f64::from(beat_us)));
                 }
                 Cue::End => {}
             }
