@@ -183,7 +183,10 @@ fn the_report_says_which_notes_came_out_badly_and_what_to_try() {
             ["a.wav", "--sustained"].as_slice(),
             ["A3 57 (a.wav) holds, but its recording dies away", "as decaying"],
         ),
-        (&["notes.csv", "--sustained", "--keep-keys"], ["C4 60 (a.wav) sounds", "check the note's key"]),
+        (
+            &["notes.csv", "--sustained", "--keep-keys"],
+            ["C4 60 (a.wav) comes from a recording 3.0 semitones below its key", "check the note's key"],
+        ),
     ] {
         let report = Learned::from(folder.path(), args).report;
         assert!(

@@ -41,6 +41,7 @@ pub(super) fn show_panic(ui: &mut Ui, rect: Rect, controls: &ParamEditor) {
     let tooltip = "Silences every note and resets the pedals and controllers";
     if button(ui, rect, "Panic").on_hover_text(tooltip).clicked() {
         controls.send(Event::Panic);
+        controls.shared.audition.stop();
     }
 }
 

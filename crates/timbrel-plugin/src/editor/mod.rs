@@ -157,7 +157,11 @@ impl Editor {
         if let Some(page) = &mut self.training {
             page.is_shown |= ui.place(cut_bottom(&mut rect, 26.0), Button::new(page.reminder())).clicked();
         }
-        if ui.place(cut_bottom(&mut rect, 26.0), Button::new("New from recordings…")).clicked() {
+        // A new source would cancel the work.
+        let is_learning = self.training.as_ref().is_some_and(|page| page.training.is_learning());
+        if !is_learning
+            && ui.place(cut_bottom(&mut rect, 26.0), Button::new("New from recordings…")).clicked()
+        {
             self.ask_for(Wanted::Recordings);
         }
         if ui.place(cut_bottom(&mut rect, 26.0), Button::new("Open an instrument…")).clicked() {

@@ -159,7 +159,8 @@ impl<'a> Sample<'a> {
             velocities: layers
                 .map(|range| range.map(|end| end.clamp(1.0, 127.0) as u8))
                 .find(|range| *range != [1, 127]),
-            gain: if gain.is_nan() { 1.0 } else { gain.clamp(1e-3, 250.0) },
+            // A group that is turned down waits for a knob.
+            gain: if gain >= 1e-3 { gain.min(250.0) } else { 1.0 },
             offset: self.frame("start").unwrap_or(0),
             end: self.frame("end").filter(|&end| end > 0),
             looping: self.looping(),

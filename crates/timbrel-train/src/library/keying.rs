@@ -6,7 +6,7 @@ use super::ImportOptions;
 use super::clues::{Clue, Reading, best_guess, contradicts, distinct};
 use super::draft::Draft;
 use super::drums;
-use super::hearing::{Heard, TOLERANCE};
+use super::hearing::{Heard, is_octaves};
 
 /// Sets the keys, sets aside the sounds that have none, and returns whether the notes are drums.
 pub(super) fn assign(
@@ -137,10 +137,7 @@ fn pitched_keys(
             "The keys were kept, though the notes reach an octave under them, as with a 16-foot stop.".into(),
         );
     }
-    let may_move = |semitones: f32| {
-        let is_octaves = (semitones - 12.0 * (semitones / 12.0).round()).abs() < TOLERANCE;
-        !(keeps_keys || (is_organ && is_octaves))
-    };
+    let may_move = |semitones: f32| !(keeps_keys || (is_organ && is_octaves(semitones)));
     let mut key = |index: usize, note: &Heard| match (label(index), note.pitch.key) {
         (Some(label), Some(heard)) if contradicts(note, label) && may_move(heard - label) => {
             let file = note.candidate.note.name();

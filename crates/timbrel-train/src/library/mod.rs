@@ -37,8 +37,8 @@ use timbrel_instrument::Articulation;
 use crate::Error;
 use draft::{Candidate, Draft};
 use hearing::Heard;
-pub(crate) use hearing::pitch_error;
 pub(crate) use hearing::{KEY_TRACK_FRAMES_PER_S, key_track};
+pub(crate) use hearing::{PitchError, pitch_error};
 #[doc(hidden)]
 pub use paths::SOURCE_EXTENSIONS;
 pub use recording::Recording;

@@ -159,8 +159,8 @@ impl Columns {
             *value = share.filter(|share| (0.0..=1.0).contains(share)).ok_or_else(fault)?;
         }
         candidate.is_release = match row.cell(self.trigger).map(str::to_lowercase).as_deref() {
-            None | Some("attack") => false,
-            Some("release") => true,
+            None | Some("attack" | "first") => false,
+            Some("release" | "release_key") => true,
             Some(other) => return Err(format!("the trigger `{other}` is neither attack nor release")),
         };
         Ok(candidate)

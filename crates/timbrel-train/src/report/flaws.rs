@@ -5,16 +5,18 @@ use std::fmt;
 use timbrel_instrument::Kind;
 
 use crate::audio::Audio;
-use crate::library::pitch_error;
+use crate::library::{PitchError, pitch_error};
 use crate::numbers::{dot, largest, mean};
-use crate::score::Scores;
 use crate::score::measures::aligned;
+use crate::score::{Reference, Scores};
 use crate::spectrogram::decibels;
 
 /// About twice the error of a well learned note.
 const WORST_SPECTRUM_DB: f32 = 8.0;
 /// A sound lasts until it stays this far under its peak.
 const ENDED_DB: f32 = 30.0;
+/// A player has let a held note go once it stays this far under its peak.
+const RELEASED_DB: f32 = 10.0;
 const STEP_S: f32 = 0.025;
 /// The rebuilt note is held for longer than this.
 const LONGEST_S: f32 = 3.8;
@@ -30,6 +32,8 @@ const SHORTEST_CUT_S: f32 = 0.5;
 pub enum Flaw {
     /// It sounds this many semitones above the recording.
     Pitch(f32),
+    /// Its recording sounds this many semitones above its key.
+    Key(f32),
     /// It holds, where the recording is struck and dies away.
     Held,
     /// It lasts much longer or shorter.
@@ -39,17 +43,30 @@ pub enum Flaw {
 }
 
 impl Flaw {
-    pub(super) fn find(real: &Audio, rebuilt: &Audio, scores: &Scores, kind: Kind) -> Option<Self> {
+    pub(super) fn find(real: &Audio, rebuilt: &Audio, scores: &Scores, key: f32, kind: Kind) -> Option<Self> {
         let [real, rebuilt] = [real, rebuilt].map(aligned);
-        let pitch = || pitch_error(&real, &rebuilt).filter(|_| kind != Kind::Percussion).map(Self::Pitch);
-        let spectrum = (scores.spectrum_db > WORST_SPECTRUM_DB).then_some(Self::Spectrum(scores.spectrum_db));
-        pitch().or_else(|| Self::of_length(&real, &rebuilt, kind)).or(spectrum)
+        let pitch = (kind != Kind::Percussion).then(|| pitch_error(&real, &rebuilt, key)).flatten();
+        let pitch = pitch.map(|error| match error {
+            PitchError::OffKey(semitones) => Self::Key(semitones),
+            PitchError::OffRecording(semitones) => Self::Pitch(semitones),
+        });
+        let spectrum =
+            || (scores.spectrum_db > WORST_SPECTRUM_DB).then(|| Self::of_spectrum(&real, &rebuilt, kind))?;
+        pitch.or_else(|| Self::of_length(&real, &rebuilt, kind)).or_else(spectrum)
+    }
+
+    /// Judges the note alone: the ring or hiss after it is left behind on purpose.
+    fn of_spectrum(real: &Audio, rebuilt: &Audio, kind: Kind) -> Option<Self> {
+        let steps =
+            steps_above(&levels_db(real), if kind == Kind::Sustained { RELEASED_DB } else { ENDED_DB });
+        let note = real.cut(0..((steps + 1) as f32 * STEP_S * real.rate_hz as f32) as usize);
+        let error_db = Reference::new(&note).compare_bands(rebuilt).spectrum_db;
+        (error_db > WORST_SPECTRUM_DB).then_some(Self::Spectrum(error_db))
     }
 
     fn of_length(real: &Audio, rebuilt: &Audio, kind: Kind) -> Option<Self> {
         let [real_db, rebuilt_db] = [real, rebuilt].map(levels_db);
-        let steps =
-            |levels_db: &[f32]| levels_db.iter().rposition(|&db| db > -ENDED_DB).map_or(1, |last| last + 1);
+        let steps = |levels_db: &[f32]| steps_above(levels_db, ENDED_DB);
         let [real_s, rebuilt_s] =
             [&real_db, &rebuilt_db].map(|levels_db| (steps(levels_db) as f32 * STEP_S).min(LONGEST_S));
         if kind == Kind::Sustained {
@@ -68,7 +85,9 @@ impl Flaw {
     /// What to try, as a sentence.
     pub fn advice(&self) -> &'static str {
         match self {
-            Self::Pitch(_) => "For a wrong pitch, check the note's key and move it, or leave it out.",
+            Self::Pitch(_) | Self::Key(_) => {
+                "For a wrong pitch, check the note's key and move it, or leave it out."
+            }
             Self::Held => "If the notes should die away, learn the instrument as decaying.",
             Self::Length { .. } => {
                 "For a wrong length, trim away a second hit, an echo or hum, or learn held notes as sustained."
@@ -84,9 +103,14 @@ impl Flaw {
 impl fmt::Display for Flaw {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match *self {
-            Self::Pitch(semitones) => {
+            Self::Pitch(semitones) | Self::Key(semitones) => {
                 let side = if semitones > 0.0 { "above" } else { "below" };
-                write!(out, "sounds {:.1} semitones {side} its recording", semitones.abs())
+                match (self, semitones.abs()) {
+                    (Self::Key(_), size) => {
+                        write!(out, "comes from a recording {size:.1} semitones {side} its key")
+                    }
+                    (_, size) => write!(out, "sounds {size:.1} semitones {side} its recording"),
+                }
             }
             Self::Held => write!(out, "holds, but its recording dies away"),
             Self::Length { real_s, rebuilt_s } => {
@@ -101,6 +125,11 @@ impl fmt::Display for Flaw {
     }
 }
 
+/// How many steps pass until the level stays `depth_db` down.
+fn steps_above(levels_db: &[f32], depth_db: f32) -> usize {
+    levels_db.iter().rposition(|&db| db > -depth_db).map_or(1, |last| last + 1)
+}
+
 /// Against the loudest step.
 fn levels_db(audio: &Audio) -> Vec<f32> {
     let step = (STEP_S * audio.rate_hz as f32) as usize;
@@ -111,4 +140,45 @@ fn levels_db(audio: &Audio) -> Vec<f32> {
     let levels_db: Vec<f32> = (0..audio.frames()).step_by(step).map(level_db).collect();
     let top_db = largest(levels_db.iter().copied());
     levels_db.iter().map(|db| db - top_db).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f32::consts::TAU;
+
+    use super::*;
+    use crate::score::compare;
+
+    /// Two seconds of harmonics of `hz` that fall by `tilt` powers of their number, under `gain` at each time.
+    fn note(hz: f32, tilt: f32, gain: impl Fn(f32) -> f32) -> Audio {
+        let sample = |time_s: f32| {
+            let harmonic = |number: f32| (TAU * (hz * number * time_s).fract()).sin() / number.powf(tilt);
+            0.1 * gain(time_s) * (1..30).map(|number| harmonic(number as f32)).sum::<f32>()
+        };
+        Audio {
+            rate_hz: 22_050,
+            channels: vec![(0..44_100).map(|index| sample(index as f32 / 22_050.0)).collect()],
+        }
+    }
+
+    #[test]
+    fn each_flaw_is_told_from_the_others_and_from_none() {
+        let find = |real: &Audio, rebuilt: Audio, key, kind| {
+            Flaw::find(real, &rebuilt, &compare(real, &rebuilt), key, kind)
+        };
+        let pluck = |hz, tilt, decay: f32| note(hz, tilt, |time_s| (-decay * time_s).exp());
+        let real = pluck(220.0, 1.0, 7.0);
+        let struck = |rebuilt, key| find(&real, rebuilt, key, Kind::Decaying);
+        assert_eq!(struck(pluck(221.0, 1.1, 6.0), 57.0), None);
+        assert!(matches!(struck(pluck(246.9, 1.0, 7.0), 57.0), Some(Flaw::Pitch(1.9..2.1))));
+        assert!(matches!(struck(pluck(220.0, 1.0, 7.0), 60.0), Some(Flaw::Key(-3.1..-2.9))));
+        assert!(matches!(struck(pluck(220.0, 1.0, 2.0), 57.0), Some(Flaw::Length { real_s: 0.4..0.6, .. })));
+        assert!(matches!(struck(pluck(220.0, 1.0, 30.0), 57.0), Some(Flaw::Length { rebuilt_s: ..0.2, .. })));
+        assert!(matches!(struck(pluck(220.0, 2.5, 7.0), 57.0), Some(Flaw::Spectrum(_))));
+
+        let held = || note(220.0, 1.0, |_| 1.0);
+        let let_go = note(220.0, 1.0, |time_s| (-12.0 * (time_s - 0.8).max(0.0)).exp());
+        assert_eq!(find(&real, held(), 57.0, Kind::Sustained), Some(Flaw::Held));
+        assert_eq!(find(&let_go, held(), 57.0, Kind::Sustained), None);
+    }
 }

@@ -53,7 +53,8 @@ impl<'a> Report<'a> {
             let (real, rebuilt) =
                 (note.load_untouched()?, render(note.key, note.velocity, note.articulation));
             let scores = score::compare(&real, &rebuilt);
-            Ok(((note, scores), Flaw::find(&real, &rebuilt, &scores, instrument.kind())))
+            let flaw = Flaw::find(&real, &rebuilt, &scores, note.key, instrument.kind());
+            Ok(((note, scores), flaw))
         };
         let (used, flaws) = notes.into_par_iter().map(play).collect::<Result<_, Error>>()?;
         let mut all_set_aside = library.set_aside.clone();

@@ -58,6 +58,10 @@ fn an_envelope_lets_a_loop_die_away_and_a_loop_around_a_whole_hit_is_ignored() {
     let played = first_sound(&studio, "a.sfz");
     let fall_db = level_db(&played[..1000]) - level_db(&played[22_000..23_000]);
     assert!((fall_db - 20.0).abs() < 0.5, "{fall_db}");
+    let by_controllers =
+        "amplitude=0 amplitude_oncc7=100 ampeg_decay=4 ampeg_sustain=0 ampeg_sustain_oncc20=100";
+    studio.write("b.sfz", format!("<region> key=57 sample=a.wav loop_mode=loop_continuous {by_controllers}"));
+    assert!(largest_difference(&first_sound(&studio, "b.sfz"), &periods(1000)) < 1e-3);
 
     with_chunk(&studio, "hit.wav", &noise_hit(1), &loop_chunk(0, 8819));
     assert_eq!(first_sound(&studio, "hit.wav").len(), noise_hit(1).len());

@@ -73,5 +73,5 @@ fn show_reading(ui: &mut Ui, training: &Training) {
 }
 
 fn small(ui: &mut Ui, text: &str) {
-    ui.add(Label::new(RichText::new(text).font(theme::font(12.0)).weak()).wrap());
+    ui.add(Label::new(RichText::new(text.replace('`', "\"")).font(theme::font(12.0)).weak()).wrap());
 }

@@ -42,17 +42,35 @@ pub(crate) fn key_track(samples: &[f32], rate_hz: u32) -> Vec<Option<f32>> {
     Melody::of(samples, rate_hz).0
 }
 
-/// By how many semitones `rebuilt` sounds above `real`, if both have a pitch and they are plainly not the same.
-pub(crate) fn pitch_error(real: &Audio, rebuilt: &Audio) -> Option<f32> {
+/// In semitones upwards.
+pub(crate) enum PitchError {
+    /// From the key to the recording.
+    OffKey(f32),
+    /// From the recording to the rebuilt note.
+    OffRecording(f32),
+}
+
+/// What is plainly wrong with the pitch of a note. Octaves from the key are not, as instruments transpose.
+pub(crate) fn pitch_error(real: &Audio, rebuilt: &Audio, key: f32) -> Option<PitchError> {
     let [real, rebuilt] = [real, rebuilt].map(|audio| {
         let mono = audio.mono();
         let levels = Levels::of(&mono, audio.rate_hz);
         pitch_of(&mono[levels.onset() * levels.hop..], audio.rate_hz)
     });
+    let off_key = real.key? - key;
+    if real.clear && !is_octaves(off_key) && !real.has_partial_at(key) {
+        return Some(PitchError::OffKey(off_key));
+    }
     let error = rebuilt.key? - real.key?;
     // Where the strongest partials agree, the two pitches are only two readings of one spectrum.
     let is_shared = rebuilt.has_partial_at(real.strongest_key) && real.has_partial_at(rebuilt.strongest_key);
-    (error.abs() > TOLERANCE && (real.clear || real.steady) && !is_shared).then_some(error)
+    (error.abs() > TOLERANCE && (real.clear || real.steady) && !is_shared)
+        .then_some(PitchError::OffRecording(error))
+}
+
+/// Whether an interval is a whole number of octaves, or none.
+pub(super) fn is_octaves(semitones: f32) -> bool {
+    (semitones - 12.0 * (semitones / 12.0).round()).abs() < TOLERANCE
 }
 
 /// The notes of one file, or why it has none.

@@ -69,6 +69,7 @@ impl<'a> Scope<'a> {
             "pitch" => vec!["tune".into()],
             "loopmode" | "loopstart" | "loopend" => vec![name.replace("loop", "loop_")],
             _ if name.starts_with("on_locc") || name.starts_with("start_locc") => vec!["on_locc".into()],
+            _ if name.starts_with("ampeg_sustain") && name.contains("cc") => vec!["ampeg_sustaincc".into()],
             _ => vec![name],
         };
         self.levels[level].extend(names.into_iter().map(|name| (name, value)));
@@ -104,8 +105,12 @@ impl<'a> Scope<'a> {
         let percent = |name: &str| self.number(name).map_or(1.0, |percent| percent / 100.0);
         let amplitude: f32 = ["amplitude", "group_amplitude", "master_amplitude", "global_amplitude"]
             .map(percent)
+            // It is a controller that raises one of 0.
+            .map(|share| if share == 0.0 { 1.0 } else { share })
             .iter()
             .product();
+        // An envelope that controllers set is taken to hold.
+        let is_controlled = or_zero("ampeg_decay") <= 0.0 || self.text("ampeg_sustaincc").is_some();
         let looping = Looping {
             is_on: self.text("loop_mode").map(|mode| mode.to_lowercase().starts_with("loop")),
             start: frame("loop_start"),
@@ -114,8 +119,7 @@ impl<'a> Scope<'a> {
                 or_zero("ampeg_attack"),
                 or_zero("ampeg_hold"),
                 or_zero("ampeg_decay"),
-                // Without a time for the decay, it is controllers that set the envelope.
-                if or_zero("ampeg_decay") > 0.0 { percent("ampeg_sustain") } else { 1.0 },
+                if is_controlled { 1.0 } else { percent("ampeg_sustain") },
             ),
         };
         let (selector, switched_off) = self.selector();
