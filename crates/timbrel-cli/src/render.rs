@@ -100,6 +100,10 @@ pub(crate) fn run(args: Args) -> Result<()> {
         settings.get(Param::Second) == 0.0 || !args.follows_programs(),
         "the multi-timbral mode has no second instrument; leave out one of them"
     );
+    if args.follows_programs() {
+        // An engine starts by loading the chosen instrument, which had better be one that the song needs.
+        settings.set(Param::Instrument, first_slot(&song).value());
+    }
     handle.set_tuning(read_tuning(args.scl.as_deref(), args.kbm.as_deref())?);
     let engine = handle.start(args.rate as f32, &settings, args.seed)?;
     let mut renderer = SongRenderer::new(engine, &song, args.follows_programs());
@@ -120,6 +124,16 @@ pub(crate) fn run(args: Args) -> Result<()> {
         eprintln!("note: the limiter held some peaks down; --set gain=-6 leaves more room");
     }
     Ok(())
+}
+
+fn first_slot(song: &Song) -> Slot {
+    let first = song.messages().find_map(|(_, message)| match *message {
+        [0xC9, _] | [0x99, ..] => Some(Slot::DRUMS),
+        [0xC0..=0xCF, program] => Some(Patch::Program(program).slot()),
+        [0x90..=0x9F, ..] => Some(Slot::PIANO),
+        _ => None,
+    });
+    first.unwrap_or(Slot::PIANO)
 }
 
 fn check_output(args: &Args) -> Result<()> {

@@ -92,7 +92,7 @@ fn a_synced_tremolo_keeps_to_the_hosts_tempo_and_beat() {
     // The times of the two deepest dips, one in each cycle.
     let dips_s = |beats_per_minute: f64, first_beat: f64| {
         let mut host = bouncing(&[
-            (Param::Instrument, "synth-sine"),
+            (Param::Library, "synth-sine"),
             (Param::TremoloDepth, "100"),
             (Param::TremoloSync, "1/4"),
         ]);

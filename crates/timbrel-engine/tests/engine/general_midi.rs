@@ -176,3 +176,25 @@ fn a_note_offs_velocity_comes_just_before_it_if_it_is_given() {
     assert_eq!(events([0x82, 60, 127]), [lift, off]);
     assert_eq!([events([0x82, 60, 0]), events([0x92, 60, 0])], [[off], [off]]);
 }
+
+#[test]
+fn every_program_and_drum_key_has_an_instrument_and_sounds() {
+    let mut take = Take::start(Handle::new(), 16_000.0, &settings("piano", "multi=on"));
+    let programs = (0..128).map(|program| ([0xC0, program], [0x90, 60, 100]));
+    for (program, note) in programs.chain((27..=87).map(|key| ([0xC9, 0], [0x99, key, 100]))) {
+        assert!(factory::all().any(|built_in| built_in.slot == Patch::Program(program[1]).slot()));
+        take.engine.reset();
+        let heard = send(&mut take, &[&program, &note]).listen(1.0);
+        let loudest_db = heard.chunks(800).map(level_db).fold(f32::MIN, f32::max);
+        assert!((-50.0..-12.0).contains(&loudest_db), "{program:?} {note:?}: {loudest_db} dB");
+    }
+}
+
+#[test]
+fn cc91_sends_only_its_own_channel_to_the_room() {
+    let tail_db = |text, status| {
+        let mut take = Take::new("flute", text);
+        level_db(&send(&mut take, &[&[status, 91, 100]]).on(72, 90).wait(0.3).off(72).wait(0.7).listen(0.1))
+    };
+    assert!(tail_db("", 0xB0) > -80.0 && tail_db("", 0xB1) < -120.0 && tail_db("room_send=0", 0xB0) < -120.0);
+}

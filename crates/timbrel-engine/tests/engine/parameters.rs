@@ -1,6 +1,6 @@
 //! The table of parameters, whose ids and slots are saved in projects.
 
-use timbrel_engine::{Param, factory};
+use timbrel_engine::{Param, Slot, factory};
 
 #[test]
 fn released_ids_and_slots_stay() {
@@ -16,6 +16,29 @@ fn released_ids_and_slots_stay() {
         assert_eq!(factory::find(name).map(|built_in| built_in.slot.value()), Some(slot.into()), "{name}");
     }
     assert_eq!(Param::Instrument.def().max, 31.0);
+    assert!(
+        [31.0, 32.0, 200.0, 1000.0, f32::MAX]
+            .into_iter()
+            .all(|value| Slot::from_value(value).value() == 31.0)
+    );
+
+    let names = "upright-piano honky-tonk-piano harpsichord pipe-organ drawbar-organ accordion harmonica \
+        steel-guitar electric-guitar electric-bass upright-bass banjo sitar harp viola double-bass \
+        string-ensemble tremolo-strings pizzicato-strings oboe clarinet bassoon tenor-saxophone ocarina \
+        french-horn trombone tuba glockenspiel xylophone kalimba steel-drums timpani synth-saw \
+        synth-square synth-triangle synth-sine synth-fm synth-pad synth-noise female-voice";
+    for (name, place) in names.split(' ').zip(1_u8..) {
+        let slot = factory::find(name).unwrap().slot;
+        assert_eq!(
+            (slot.library_place(), Slot::from_value(slot.value())),
+            (Some(place.into()), slot),
+            "{name}"
+        );
+    }
+    assert_eq!(
+        [Param::Library, Param::Channel1, Param::Second].map(|param| param.def().max),
+        [96.0, 238.0, 110.0]
+    );
 }
 
 #[test]

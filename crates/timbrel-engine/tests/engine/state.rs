@@ -2,7 +2,7 @@
 
 use timbrel_engine::{Handle, Param, Settings, Slot, Tuning, factory};
 
-use crate::measure::{assert_clean, assert_near, difference_db, level_db, pitch};
+use crate::measure::{assert_clean, assert_near, difference_db, level_at_db, level_db, pitch};
 use crate::take::{PURE, RATE_HZ, Take, settings};
 
 fn built_in(name: &str) -> factory::Factory {
@@ -63,6 +63,27 @@ fn a_state_of_version_1_opens() {
     take.handle.restore(include_bytes!("../fixtures/version-1.state")).unwrap();
     assert_eq!(take.handle.tuning().name(), "Five equal steps");
     assert_near(pitch(&take.on(64, 100).wait(0.2).listen(0.2)), 66.6, 0.1);
+}
+
+#[test]
+fn a_state_of_version_2_opens() {
+    // It holds a sine in the library's place for the clarinet, which the third channel's program asks for.
+    let mut take = Take::new("piano", "multi=on");
+    let state = include_bytes!("../fixtures/version-2.state");
+    take.handle.restore(state).unwrap();
+    let heard = take.midi(&[0x92, 57, 100]).wait(0.2).listen(0.2);
+    assert_near(level_at_db(&heard, 220.0), level_db(&heard), 0.1);
+    assert!(level_at_db(&heard, 660.0) < level_db(&heard) - 40.0);
+}
+
+#[test]
+fn the_library_plays_in_place_of_the_instrument_and_only_what_is_used_is_saved() {
+    let mut take = Take::new("violin", "library=tuba");
+    assert!(first_note(&mut take) == first_note(&mut Take::new("tuba", "")));
+    let state = take.handle.save_project(&settings("violin", "library=tuba"));
+    assert!(state[4] == 2 && state.len() < built_in("tuba").bytes.len() + 100);
+    take.set("library=off").engine.reset();
+    assert!(first_note(&mut take) == first_note(&mut Take::new("violin", "")));
 }
 
 #[test]

@@ -141,7 +141,8 @@ fn width(param: Param) -> f32 {
     match param {
         Second => 1.6,
         Blend | Morph | Balance | Cutoff | FilterSlope | SplitKey | SplitFade | LfoRate | AmRate => 0.78,
-        FilterResonance | MorphAmount | LfoSync => 1.15,
+        FilterAttack | FilterDecay => 0.9,
+        FilterResonance | FilterEnvelope | MorphAmount | LfoSync => 1.15,
         _ => 1.0,
     }
 }
