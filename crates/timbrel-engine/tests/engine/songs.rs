@@ -184,3 +184,16 @@ fn synced_waves_follow_the_tempo_map_also_in_a_channel_alone() {
         renderer.restart_with_only(0);
     }
 }
+
+#[test]
+fn a_long_wait_at_the_end_is_kept_while_a_key_or_the_pedal_is_down() {
+    let length_s = |start: &[u8], wait: &[u8]| {
+        Song::from_midi(&file(0, [0, 96], &[&[start, wait, &[0xFF, 1, 0]].concat()]))
+            .unwrap()
+            .length_s()
+            .round()
+    };
+    let (minute, hour, pedalled) = ([0xDA, 0], [0xAA, 0x98, 0], [&[96, 0xB0, 64, 127], NOTE].concat());
+    assert_eq!([length_s(&pedalled, &minute), length_s(&pedalled, &hour)], [61.0, 5.0]);
+    assert_eq!([length_s(&NOTE[..4], &minute), length_s(&NOTE.repeat(2), &minute)], [60.0, 2.0]);
+}

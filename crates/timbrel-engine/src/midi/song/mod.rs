@@ -6,6 +6,7 @@ mod pairing;
 mod ports;
 mod track;
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use crate::error::{Error, Result};
@@ -18,9 +19,10 @@ use track::{Step, message_length};
 /// 120 beats a minute, which a file without a tempo is played at.
 const DEFAULT_BEAT_US: u32 = 500_000;
 const COMMONEST_DIVISION: Division = Division::TicksPerBeat(480.0);
-/// After the last note, a wait longer than this is taken for a misplaced end, and replaced by a short one.
-const LONGEST_WAIT_S: f64 = 30.0;
-const SHORT_WAIT_S: f64 = 1.0;
+/// After the last note, a wait longer than the first is taken for a misplaced end, and replaced by the second.
+const WAITS_S: [f64; 2] = [30.0, 1.0];
+/// The same while a key or the sustain pedal is down.
+const HELD_WAITS_S: [f64; 2] = [120.0, 4.0];
 
 /// The messages of a MIDI file, merged and timed in seconds.
 #[derive(Clone, Debug, Default)]
@@ -207,14 +209,22 @@ impl Song {
 
     /// Keeps what follows the last note, such as a pedal coming up or a fade, until a long wait.
     fn end_soon_after(&mut self, last_note_s: f64) {
-        let mut latest_s = last_note_s;
-        for time_s in self.messages.iter().map(|message| message.time_s).chain([self.length_s]) {
-            if time_s > latest_s + LONGEST_WAIT_S {
+        let (mut latest_s, mut held) = (last_note_s, HashSet::new());
+        for message in self.messages.iter().map(Some).chain([None]) {
+            let time_s = message.map_or(self.length_s, |message| message.time_s);
+            let [longest_s, short_s] = if held.is_empty() { WAITS_S } else { HELD_WAITS_S };
+            if time_s > latest_s + longest_s {
                 self.faults.add(Fault::LateEnd);
-                self.length_s = latest_s + SHORT_WAIT_S;
+                self.length_s = latest_s + short_s;
                 break;
             }
             latest_s = latest_s.max(time_s);
+            let (channel, hold) = (message.and_then(Message::channel), message.and_then(Message::hold));
+            match hold {
+                Some((key, true)) => held.insert((channel, key)),
+                Some((key, false)) => held.remove(&(channel, key)),
+                None => false,
+            };
         }
         self.messages.retain(|message| message.time_s <= latest_s);
     }
@@ -230,6 +240,14 @@ impl Message {
     fn note(&self) -> Option<(u8, bool)> {
         let [status, key, velocity] = self.short;
         (status < 0xA0).then_some((key, status >= 0x90 && velocity > 0))
+    }
+
+    /// The same, with the sustain pedal as a key beyond the last.
+    fn hold(&self) -> Option<(u8, bool)> {
+        match self.short {
+            [0xB0..=0xBF, 64, value] => Some((128, value >= 64)),
+            _ => self.note(),
+        }
     }
 
     fn is_note_on(&self) -> bool {
