@@ -8,7 +8,6 @@ use crate::Slot;
 const LOWPASS: f32 = 1.0;
 const HIGHPASS: f32 = 2.0;
 const BANDPASS: f32 = 3.0;
-const GENTLE: f32 = 0.0;
 const STEEP: f32 = 2.0;
 
 pub(super) struct Program {
@@ -371,13 +370,7 @@ pub(super) const PROGRAMS: [Program; 128] = [
         .with(&[(Attack, 400.0), (TremoloDepth, 1.0), (Brightness, -0.9)])
         .gain_db(-2.0),
     program("127 Applause", "synth-noise")
-        .with(&[
-            (Filter, BANDPASS),
-            (Cutoff, 2000.0),
-            (FilterSlope, GENTLE),
-            (Attack, 500.0),
-            (Release, 10.0),
-        ])
+        .with(&[(Filter, BANDPASS), (Cutoff, 2000.0), (Attack, 500.0), (Release, 10.0)])
         .gain_db(3.0),
     program("128 Gunshot", "synth-noise")
         .with(&[(Decay, 500.0), (Sustain, 0.0), (Release, 6.0), (Brightness, -0.3)])
