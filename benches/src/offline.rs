@@ -14,26 +14,45 @@ const RUNS: usize = 5;
 const GENERATED_S: usize = 120;
 const DEFAULT_SOUNDFONT: &str = "/usr/share/sounds/sf2/FluidR3_GM.sf2";
 
-pub(crate) fn print_table(midi: Option<PathBuf>) -> Result<()> {
+/// A table for each piece, or for a generated one.
+pub(crate) fn print_tables(pieces: &[PathBuf]) -> Result<()> {
     let scratch = tempfile::tempdir()?;
     let (wav, short, long) =
         ["out.wav", "short.mid", "long.mid"].map(|name| scratch.path().join(name)).into();
     fs::write(&short, piece::midi_file(GENERATED_S))?;
     fs::write(&long, piece::midi_file(10 * GENERATED_S))?;
-    let midi = midi.as_deref().unwrap_or(&short);
+    for midi in if pieces.is_empty() { std::slice::from_ref(&short) } else { pieces } {
+        print_table(midi, &wav)?;
+        println!();
+    }
+
+    let runs =
+        |midi: &Path, count| (0..count).map(|_| timbrel(midi, &wav)).collect::<Result<_>>().map(median);
+    let (short, long) = (runs(&short, RUNS)?, runs(&long, 1)?);
+    let (cpu, memory) = (long.cpu_s / short.cpu_s, long.peak_mb / short.peak_mb);
+    println!(
+        "A generated piece ten times as long takes {cpu:.1} times the CPU and {memory:.2} times the memory."
+    );
+    Ok(())
+}
+
+fn print_table(midi: &Path, wav: &Path) -> Result<()> {
     let length_s = length_s(midi).with_context(|| midi.display().to_string())?;
 
     // They take turns, so that a busy spell on the machine slows both.
     let (mut ours, mut theirs) = (Vec::new(), Vec::new());
     for _ in 0..RUNS {
-        ours.push(timbrel(midi, &wav)?);
-        theirs.push(fluidsynth(midi, &wav));
+        ours.push(timbrel(midi, wav)?);
+        theirs.push(fluidsynth(midi, wav));
     }
     let ours = median(ours);
     let row = |name: &str, Usage { cpu_s, peak_mb }| {
         println!("| {name} | {cpu_s:.2} s | {:.0} times | {peak_mb:.1} MB |", length_s / cpu_s);
     };
-    println!("| {length_s:.0} s at 48 kHz | CPU, all threads | Faster than real time | Peak memory |");
+    let name = midi.file_stem().unwrap_or_default().display();
+    println!(
+        "| {name}, {length_s:.0} s at 48 kHz | CPU, all threads | Faster than real time | Peak memory |"
+    );
     println!("|---|---|---|---|");
     row("Timbrel", ours);
     match theirs.into_iter().collect::<Result<_>>().map(median) {
@@ -44,13 +63,6 @@ pub(crate) fn print_table(midi: Option<PathBuf>) -> Result<()> {
         Err(error) => println!("\nNo comparison: {error:#}"),
     }
 
-    let runs =
-        |midi: &Path, count| (0..count).map(|_| timbrel(midi, &wav)).collect::<Result<_>>().map(median);
-    let (short, long) = (runs(&short, RUNS)?, runs(&long, 1)?);
-    let (cpu, memory) = (long.cpu_s / short.cpu_s, long.peak_mb / short.peak_mb);
-    println!(
-        "\nA generated piece ten times as long takes {cpu:.1} times the CPU and {memory:.2} times the memory."
-    );
     Ok(())
 }
 

@@ -54,7 +54,7 @@ pub(crate) fn start() -> Result<(Handle, Engine)> {
     start_with(&Settings::default())
 }
 
-fn start_with(settings: &Settings) -> Result<(Handle, Engine)> {
+pub(crate) fn start_with(settings: &Settings) -> Result<(Handle, Engine)> {
     let handle = Handle::new();
     let engine = handle.start(RATE_HZ as f32, settings, 0)?;
     Ok((handle, engine))

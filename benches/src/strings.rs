@@ -9,7 +9,7 @@ use timbrel_dsp::generate::{Note, Pluck};
 use timbrel_dsp::synth::pitch_to_hz;
 use timbrel_engine::{Engine, Event, Handle, Param, Settings, Slot};
 
-use crate::usage::{self, process_cpu_s};
+use crate::usage::{self, cpu_ms, median_in_turns};
 
 const RATE_HZ: usize = 44_100;
 const RUNS: usize = 15;
@@ -28,17 +28,13 @@ pub(crate) fn print_table() -> Result<()> {
     println!("|---|---|---|---|---|---|");
     for (name, keys) in [("A1", 33..=33), ("A4", 69..=69), ("The 48 keys from A1 at once", 33..=80)] {
         let keys: Vec<u8> = keys.collect();
-        // They take turns, so that a busy spell on the machine slows all three.
-        let mut runs_ms = [const { Vec::new() }; 3];
-        for _ in 0..RUNS {
+        let [ours_ms, waveguide_ms, differences_ms] = median_in_turns(RUNS, |way| {
             engine.reset();
-            runs_ms[0].push(cpu_ms(|| play(&mut engine, &keys)));
-            runs_ms[1].push(cpu_ms(|| simulate(Pluck::by_waveguide, &keys)));
-            runs_ms[2].push(cpu_ms(|| simulate(Pluck::by_finite_differences, &keys)));
-        }
-        let [ours_ms, waveguide_ms, differences_ms] = runs_ms.map(|mut runs_ms| {
-            runs_ms.sort_by(f64::total_cmp);
-            runs_ms[RUNS / 2]
+            cpu_ms(|| match way {
+                0 => play(&mut engine, &keys),
+                1 => simulate(Pluck::by_waveguide, &keys),
+                _ => simulate(Pluck::by_finite_differences, &keys),
+            })
         });
         let cells = |theirs_ms: f64| format!("{theirs_ms:.2} ms | {:.2}", theirs_ms / ours_ms);
         println!("| {name} | {ours_ms:.2} ms | {} | {} |", cells(waveguide_ms), cells(differences_ms));
@@ -55,13 +51,6 @@ fn learned_string() -> Result<Vec<u8>> {
             .with_context(|| timbrel.display().to_string())?;
     }
     Ok(fs::read(folder.path().join("string.timbrel"))?)
-}
-
-/// Of all threads, so that the worker's share counts.
-fn cpu_ms(work: impl FnOnce()) -> f64 {
-    let before_s = process_cpu_s();
-    work();
-    1e3 * (process_cpu_s() - before_s)
 }
 
 fn play(engine: &mut Engine, keys: &[u8]) {

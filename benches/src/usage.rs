@@ -40,6 +40,26 @@ pub(crate) fn process_cpu_s() -> f64 {
     clock_s(libc::CLOCK_PROCESS_CPUTIME_ID)
 }
 
+/// Of all threads, so that the worker's share counts.
+pub(crate) fn cpu_ms(work: impl FnOnce()) -> f64 {
+    let before_s = process_cpu_s();
+    work();
+    1e3 * (process_cpu_s() - before_s)
+}
+
+/// The median of each of `N` measures. They take turns, so that a busy spell on the machine slows them all.
+pub(crate) fn median_in_turns<const N: usize>(
+    runs: usize,
+    mut measure: impl FnMut(usize) -> f64,
+) -> [f64; N] {
+    let turns: Vec<[f64; N]> = (0..runs).map(|_| std::array::from_fn(&mut measure)).collect();
+    std::array::from_fn(|index| {
+        let mut figures: Vec<f64> = turns.iter().map(|turn| turn[index]).collect();
+        figures.sort_by(f64::total_cmp);
+        figures[runs / 2]
+    })
+}
+
 fn clock_s(clock: libc::clockid_t) -> f64 {
     let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
     // SAFETY: the pointer is to a local variable.
