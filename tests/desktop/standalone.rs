@@ -4,6 +4,7 @@ use std::ffi::OsStr;
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 
+use tempfile::TempDir;
 use timbrel_tests::{Audio, in_target_folder};
 
 use crate::eventually;
@@ -53,8 +54,12 @@ fn start_server() -> Running {
     server
 }
 
-fn app(args: &str) -> Command {
-    jack(in_target_folder("release/timbrel-standalone").unwrap(), &format!("--backend jack {args}"))
+/// It keeps its last sound in `data`.
+fn app(args: &str, data: &TempDir) -> Command {
+    let mut app =
+        jack(in_target_folder("release/timbrel-standalone").unwrap(), &format!("--backend jack {args}"));
+    app.env("XDG_DATA_HOME", data.path());
+    app
 }
 
 fn record(seconds: u8) -> Option<Audio> {
@@ -71,7 +76,8 @@ fn record(seconds: u8) -> Option<Audio> {
 #[ignore = "needs an X display, JACK and the standalone app"]
 fn the_standalone_app_plays_midi_from_jack() {
     let _server = start_server();
-    let _app = start(app(""));
+    let data = tempfile::tempdir().unwrap();
+    let _app = start(app("", &data));
     let notes: String = KEYS
         .iter()
         .zip(0..)
@@ -103,7 +109,8 @@ fn the_standalone_app_plays_midi_from_jack() {
 #[ignore = "needs an X display, JACK, liblo's oscsend and the standalone app"]
 fn the_standalone_app_follows_oscsend() {
     let _server = start_server();
-    let mut app = Running(app("--osc 0").stderr(Stdio::piped()).spawn().unwrap());
+    let data = tempfile::tempdir().unwrap();
+    let mut app = Running(app("--osc 0", &data).stderr(Stdio::piped()).spawn().unwrap());
     let mut lines = BufReader::new(app.0.stderr.take().unwrap()).lines().map(Result::unwrap);
     let port = lines
         .find_map(|line| line.strip_prefix("Listening for OSC on 127.0.0.1:").map(str::to_owned))
@@ -128,4 +135,6 @@ fn the_standalone_app_follows_oscsend() {
 
     app.ask_to_end();
     eventually("the app to end", || app.0.try_wait().unwrap());
+    let kept = std::fs::read_to_string(data.path().join("Timbrel/Last sound.json")).unwrap();
+    assert!(kept.contains(r#""preset":"Solo flute","is_edited":true"#));
 }

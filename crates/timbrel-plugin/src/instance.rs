@@ -9,6 +9,7 @@ use no_denormals::no_denormals;
 use rtrb::{Consumer, RingBuffer};
 use timbrel_engine::{Engine, Event, MidiSetup, Notes, Param};
 
+use crate::controllers::Route;
 use crate::editor::Window;
 use crate::shared::{Shared, lock};
 
@@ -110,6 +111,7 @@ impl Instance {
         let Some(mut player) = try_lock(&self.player) else { return };
         // Keys that were clicked while nothing was processing should not sound now.
         while player.from_editor.pop().is_ok() {}
+        self.shared.controllers.rest();
         self.shared.audition.skip();
         if let Some(engine) = &mut player.engine {
             follow_params(engine, &self.shared);
@@ -133,7 +135,7 @@ impl Instance {
                 if self.has_moved_params.swap(false, AcqRel) {
                     follow_params(engine, &self.shared);
                 }
-                std::iter::from_fn(|| from_editor.pop().ok()).for_each(|event| engine.send(event));
+                std::iter::from_fn(|| from_editor.pop().ok()).for_each(|event| block.send(event));
             }
             // At a stop Ardour ends a song's notes and leaves its pedal down, which would hold a violin for ever.
             let was_rolling =
@@ -232,7 +234,11 @@ impl Block<'_, '_> {
     }
 
     pub(crate) fn send(&mut self, event: Event) {
-        if let Some(engine) = &mut self.engine {
+        if let Route::ToParam { param, place, is_new } = self.shared.controllers.route(event) {
+            self.shared.is_modified.fetch_or(is_new, Relaxed);
+            self.is_news = true;
+            self.automate(param, place);
+        } else if let Some(engine) = &mut self.engine {
             engine.send(event);
             self.is_news = true;
         }

@@ -3,8 +3,13 @@
 
 mod audition;
 mod clap;
+mod controllers;
 mod editor;
+mod history;
 mod instance;
+#[cfg(any(test, feature = "standalone"))]
+#[doc(hidden)]
+pub mod last_sound;
 #[cfg(any(test, feature = "standalone"))]
 #[doc(hidden)]
 pub mod osc;

@@ -49,6 +49,8 @@ impl Default for Timbrel {
     fn default() -> Self {
         let (instance, window) = Instance::new();
         NEWEST.set(Arc::downgrade(&instance));
+        #[cfg(any(test, feature = "standalone"))]
+        crate::last_sound::take_up_if_wanted(&instance.shared);
         Self {
             #[cfg(any(test, feature = "standalone"))]
             remote: crate::osc::Remote::start_if_listening(&instance.shared),

@@ -11,7 +11,10 @@ use timbrel_engine::{Handle, Param, Settings, Slot, Tuning};
 use timbrel_instrument::Instrument;
 
 use crate::audition::Audition;
+use crate::controllers::Controllers;
+use crate::history::History;
 use crate::params::HostParams;
+use crate::presets::Origin;
 use crate::repaint::Repaint;
 use crate::state;
 
@@ -24,8 +27,10 @@ pub(crate) struct Shared {
     pub is_modified: AtomicBool,
     /// The editor's magnification.
     pub zoom: AtomicF32,
-    /// The name of the preset that was last loaded or saved.
-    pub preset: Mutex<String>,
+    /// The preset that was last loaded or saved.
+    pub preset: Mutex<Origin>,
+    pub controllers: Controllers,
+    pub history: Mutex<History>,
     /// The error that the editor shows until it is dismissed.
     pub error: Mutex<Option<String>>,
     /// State that a fresh instance could not load. It is saved again as it came, so that opening a project in
@@ -49,6 +54,8 @@ impl Default for Shared {
             is_modified: AtomicBool::new(false),
             zoom: AtomicF32::new(1.0),
             preset: Mutex::default(),
+            controllers: Controllers::default(),
+            history: Mutex::default(),
             error: Mutex::default(),
             refused: Mutex::default(),
             picked_channel: AtomicU8::new(0),

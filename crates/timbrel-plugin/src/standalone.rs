@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use nice_plug::prelude::nice_export_standalone_with_args;
-use timbrel_plugin::{Timbrel, osc};
+use timbrel_plugin::{Timbrel, last_sound, osc};
 
 const CLIENT_NAME: &str = "timbrel-probe";
 const OSC_HELP: &str = "Besides the options below:
@@ -42,7 +42,10 @@ fn main() -> ExitCode {
         }
         args.extend(found);
     }
-    if nice_export_standalone_with_args::<Timbrel, _>(args) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    last_sound::keep();
+    let has_run = nice_export_standalone_with_args::<Timbrel, _>(args);
+    last_sound::save();
+    if has_run { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
 /// nice-plug catches Ctrl-C and `kill`, and then leaves its window open. Threads inherit a blocked signal, so if
@@ -60,6 +63,7 @@ fn end_on_signals() {
         std::thread::spawn(move || {
             let mut signal = 0;
             while libc::sigwait(&signals, &mut signal) != 0 {}
+            last_sound::save();
             libc::_exit(128 + signal);
         });
     }

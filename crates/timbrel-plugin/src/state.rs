@@ -9,10 +9,12 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use timbrel_engine::Param;
 
+use crate::history::History;
+use crate::presets::Origin;
 use crate::shared::{Shared, lock};
 
-const FIELD: &str = "timbrel";
-const VERSION: u32 = 1;
+pub(crate) const FIELD: &str = "timbrel";
+const VERSION: u32 = 2;
 pub(crate) const ZOOMS: [f32; 5] = [0.75, 1.0, 1.25, 1.5, 2.0];
 
 #[derive(Serialize, Deserialize)]
@@ -22,7 +24,12 @@ struct State {
     places: BTreeMap<String, f32>,
     sound: EngineState,
     preset: String,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_edited: bool,
     zoom: f32,
+    /// The numbers of learned MIDI controllers, by parameter id. Version 1 has none.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    controllers: BTreeMap<String, u8>,
 }
 
 /// The engine's own record of the instruments and the tuning, in base 64.
@@ -46,12 +53,16 @@ pub(crate) fn whole(shared: &Shared) -> PluginState {
 }
 
 pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
+    let (origin, controllers) = (lock(&shared.preset).clone(), shared.controllers.save());
     let state = State {
-        version: VERSION,
+        // What version 1 can hold is written as that, so that earlier releases open it.
+        version: if controllers.is_empty() { 1 } else { VERSION },
         places: Param::ALL.map(|param| (param.def().id.to_owned(), shared.params.place(param))).into(),
         sound: EngineState::encode(&shared.handle.save_project(&shared.params.settings())),
-        preset: lock(&shared.preset).clone(),
+        is_edited: origin.is_edited(shared),
+        preset: origin.name,
         zoom: shared.zoom(),
+        controllers,
     };
     serde_json::to_string(&state).into_iter().map(|json| (FIELD.to_owned(), json)).collect()
 }
@@ -69,7 +80,9 @@ pub(crate) fn restore(shared: &Shared, fields: &BTreeMap<String, String>) -> Res
         let place = state.places.get(def.id).copied().unwrap_or(def.normalize(def.when_missing));
         shared.params.set_place(param, place);
     }
-    *lock(&shared.preset) = state.preset;
+    *lock(&shared.preset) = Origin::restored(state.preset, state.is_edited, shared);
+    *lock(&shared.history) = History::default();
+    shared.controllers.restore(&state.controllers);
     if ZOOMS.contains(&state.zoom) {
         shared.zoom.store(state.zoom, Relaxed);
     }

@@ -129,7 +129,7 @@ fn damaged_or_future_state_changes_nothing() {
         Vec::new(),
         vec![0xFF; 100],
         good[..good.len() / 2].to_vec(),
-        edited(&good, |state| state["version"] = json!(2)),
+        edited(&good, |state| state["version"] = json!(9)),
         edited(&good, |state| *state = json!({ "version": 9, "shape": "unknown" })),
         edited(&good, |state| state["places"]["room"] = json!(1e30)),
         edited(&good, |state| state["sound"] = json!("not base 64")),

@@ -290,7 +290,7 @@ impl Role {
     }
 
     fn choose(self, slot: Slot, controls: &mut ParamEditor) {
-        let was_preset = !std::mem::take(&mut *lock(&controls.shared.preset)).is_empty();
+        let was_preset = !std::mem::take(&mut *lock(&controls.shared.preset)).name.is_empty();
         let values = match (self, controls.shared.channel()) {
             (Self::Second, _) => vec![(Param::Second, slot.second_value())],
             (Self::First, Some(channel)) => {

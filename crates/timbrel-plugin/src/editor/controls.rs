@@ -8,6 +8,8 @@ use nice_plug::context::gui::GuiContext;
 use rtrb::Producer;
 use timbrel_engine::{Event, Notes, Param};
 
+use crate::controllers::MOD_WHEEL;
+use crate::history::{Sound, Step};
 use crate::params::nearest_place;
 use crate::shared::{Shared, lock};
 
@@ -22,12 +24,26 @@ pub(super) struct ParamEditor {
     to_engine: Arc<Mutex<Producer<Event>>>,
     /// The parameters in a gesture, and where the mouse has put them.
     held: Vec<(Param, f32)>,
+    /// The sound before the edit that is under way, and the parameters that this has touched.
+    unedited: Option<Sound>,
+    touched: Vec<Param>,
     mouse_key: Option<u8>,
+    /// The channel and the value of the pitch wheel, while the mouse holds it.
+    mouse_bend: Option<(u8, f32)>,
 }
 
 impl ParamEditor {
     pub(super) fn new(shared: Arc<Shared>, host: GuiContext, to_engine: Arc<Mutex<Producer<Event>>>) -> Self {
-        Self { shared, host, to_engine, held: Vec::new(), mouse_key: None }
+        Self {
+            shared,
+            host,
+            to_engine,
+            held: Vec::new(),
+            unedited: None,
+            touched: Vec::new(),
+            mouse_key: None,
+            mouse_bend: None,
+        }
     }
 
     /// Where a control stands, from 0 to 1. A held one follows the mouse without waiting for the host.
@@ -49,15 +65,41 @@ impl ParamEditor {
     /// Takes up a whole sound. Only what changes is touched, so that a host which is recording automation adds no
     /// idle lanes.
     pub(super) fn set_all(&mut self, values: &[(Param, f32)]) {
+        self.place_all(values.iter().map(|&(param, value)| (param, param.def().normalize(value))));
+    }
+
+    fn place_all(&mut self, places: impl IntoIterator<Item = (Param, f32)>) {
         let (before, mut is_told) = (self.shared.chosen_slots(), false);
-        for &(param, value) in values {
-            if param.def().normalize(value) != self.place(param) {
-                self.set(param, value);
+        for (param, place) in places {
+            if place != self.place(param) {
+                self.hold(param, place);
+                self.release(param);
                 is_told = true;
             }
         }
         self.shared.leave(&before);
         self.note_change(is_told);
+    }
+
+    /// Begins a frame. An edit whose gestures have all ended becomes a step to undo.
+    pub(super) fn record_edit(&mut self, time_s: f64) {
+        if !self.held.is_empty() {
+            return;
+        }
+        let (now, touched) = (Sound::of(&self.shared), std::mem::take(&mut self.touched));
+        if let Some(before) = self.unedited.replace(now.clone()).filter(|_| !touched.is_empty()) {
+            lock(&self.shared.history).add(before, now, touched, time_s);
+        }
+    }
+
+    /// Goes through the history, which is no edit itself.
+    pub(super) fn take_step(&mut self, step: &Step) {
+        match step.take(&self.shared) {
+            Ok(places) => self.place_all(places),
+            Err(cause) => self.shared.report(format!("The sound was not restored: {cause}.")),
+        }
+        self.touched.clear();
+        self.unedited = Some(Sound::of(&self.shared));
     }
 
     /// Follows a change that no parameter shows, such as a new tuning.
@@ -83,6 +125,9 @@ impl ParamEditor {
             Some(held) => held.1 = place,
             None => {
                 self.held.push((param, place));
+                if !self.touched.contains(&param) {
+                    self.touched.push(param);
+                }
                 // SAFETY: the pointer leads into `self.shared`, which holds this plugin's parameters.
                 unsafe { self.host.raw_begin_set_parameter(pointer) };
             }
@@ -109,10 +154,11 @@ impl ParamEditor {
         }
     }
 
-    /// Ends every gesture, and the note.
+    /// Ends every gesture, the note and its bend.
     pub(super) fn let_go(&mut self) {
         self.release_all();
         self.play(None);
+        self.bend(None);
     }
 
     /// Holds one key, with a velocity from 0 to 1, or none.
@@ -134,6 +180,19 @@ impl ParamEditor {
         }
     }
 
+    /// Holds the pitch wheel, from -1 to 1, or lets it spring back.
+    pub(super) fn bend(&mut self, value: Option<f32>) {
+        let channel = self.mouse_bend.map_or(self.shared.channel().unwrap_or(0), |(channel, _)| channel);
+        let held = value.map(|value| (channel, value));
+        if std::mem::replace(&mut self.mouse_bend, held) != held {
+            self.send(Event::Bend { channel, value: value.unwrap_or(0.0) });
+        }
+    }
+
+    pub(super) fn modulate(&self, value: f32) {
+        self.send(Event::Control { channel: self.shared.channel().unwrap_or(0), number: MOD_WHEEL, value });
+    }
+
     pub(super) fn mouse_key(&self) -> Option<u8> {
         self.mouse_key
     }
@@ -150,6 +209,8 @@ impl ParamEditor {
 impl Drop for ParamEditor {
     fn drop(&mut self) {
         self.let_go();
+        self.record_edit(f64::INFINITY);
+        self.shared.controllers.wait_for(None);
     }
 }
 

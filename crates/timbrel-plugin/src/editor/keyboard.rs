@@ -9,7 +9,8 @@ use timbrel_instrument::Kind;
 use timbrel_instrument::labels::note_name;
 
 use super::controls::ParamEditor;
-use super::theme::{self, BRASS, DIM, RAISED, TEXT, WELL};
+use super::theme::{self, BRASS, DIM, RAISED, TEXT, WELL, cut_left};
+use super::wheels;
 
 const KEYS: RangeInclusive<u8> = 21..=108;
 pub(super) const IVORY: Color32 = Color32::from_rgb(0xE9, 0xE5, 0xDC);
@@ -56,11 +57,12 @@ fn paint_drum_name(painter: &Painter, rect: Rect, key: u8, colour: Color32) {
 /// `held` has a bit for each key that is down. Keys outside `recorded` are greyed, and still play.
 pub(super) fn show(
     ui: &mut Ui,
-    rect: Rect,
+    mut rect: Rect,
     recorded: RangeInclusive<u8>,
     held: u128,
     controls: &mut ParamEditor,
 ) {
+    wheels::show(ui, cut_left(&mut rect, wheels::WIDTH), controls);
     let board = rect.with_min_y(rect.top() + 6.0);
     let drums = recorded_drums(controls);
     let mut keys = match drums {

@@ -9,20 +9,22 @@ use egui::{
 use timbrel_engine::Param;
 
 use super::controls::{ParamEditor, drag_speed};
+use super::learn;
 use super::theme::{self, BRASS, DIM, HOVERED, RAISED, TEXT, WELL};
 
 const FULL_TRAVEL_POINTS: f32 = 200.0;
 const WHEEL_STEP: f32 = 0.02;
 const SWEEP_RADIANS: f32 = 1.5 * PI;
 const LINE_HEIGHT: f32 = 17.0;
-const HINT: &str = "Drag to turn, with Shift or the right button for fine steps. Double-click to reset. Click the value to type one.";
+const HINT: &str = "Drag to turn, with Shift or the right button for fine steps. Double-click to reset. Click the value to type one. Right-click for MIDI learn.";
 
 /// A switch for a parameter with named choices, and a knob for any other.
 pub(super) fn show(ui: &mut Ui, mut rect: Rect, param: Param, controls: &mut ParamEditor) {
     let (name, body) = rect.split_top_bottom_at_y(rect.top() + LINE_HEIGHT);
     ui.painter().text(name.center(), Align2::CENTER_CENTER, param.def().name, theme::font(12.0), TEXT);
     if !param.def().choices.is_empty() {
-        return switch(ui, body, param, controls);
+        switch(ui, body, param, controls);
+        return learn::paint_badge(ui, body, param, controls);
     }
     let (dial, value) = body.split_top_bottom_at_y(body.bottom() - LINE_HEIGHT);
     rect.max.y = dial.bottom();
@@ -30,6 +32,8 @@ pub(super) fn show(ui: &mut Ui, mut rect: Rect, param: Param, controls: &mut Par
     turn(ui, &response, param, controls);
     paint_dial(ui.painter(), dial, param, controls.value(param), response.hovered() || response.dragged());
     value_field(ui, value, param, controls, response.dragged());
+    learn::offer(&response, &[param], controls);
+    learn::paint_badge(ui, dial, param, controls);
     response.on_hover_cursor(CursorIcon::ResizeVertical).on_hover_ui(|ui| {
         ui.label(param.def().tooltip);
         ui.label(egui::RichText::new(HINT).small().weak());
@@ -157,6 +161,7 @@ fn switch(ui: &mut Ui, rect: Rect, param: Param, controls: &mut ParamEditor) {
             DIM
         };
         ui.painter().text(cell.center(), Align2::CENTER_CENTER, choice, theme::font(12.0), colour);
+        learn::offer(&response, &[param], controls);
         if response.on_hover_text(param.def().tooltip).clicked() {
             controls.set(param, index as f32);
         }

@@ -4,6 +4,7 @@ use egui::{Align2, Id, Popup, Rect, Response, Sense, Ui, vec2};
 use timbrel_engine::Param;
 
 use super::controls::ParamEditor;
+use super::learn;
 use super::theme::{self, BRASS, DIM, RAISED, TEXT, WELL};
 
 const NAME_HEIGHT: f32 = 17.0;
@@ -11,7 +12,10 @@ const LIST_WIDTH: f32 = 130.0;
 
 pub(super) fn show(ui: &mut Ui, rect: Rect, param: Param, controls: &mut ParamEditor) {
     let (def, value) = (param.def(), controls.value(param));
-    Popup::menu(&button(ui, rect, param, &def.format(value))).width(LIST_WIDTH).show(|ui| {
+    let button = button(ui, rect, param, &def.format(value));
+    learn::offer(&button, &[param], controls);
+    learn::paint_badge(ui, rect.with_min_y(button.rect.bottom() + 3.0), param, controls);
+    Popup::menu(&button).width(LIST_WIDTH).show(|ui| {
         ui.set_width(LIST_WIDTH);
         ui.spacing_mut().item_spacing.y = 0.0;
         for (choice, index) in def.choices.iter().zip(0_u8..) {

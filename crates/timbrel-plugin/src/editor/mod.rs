@@ -3,18 +3,24 @@
 mod browser;
 mod channels;
 mod controls;
+mod curve;
 mod display;
 mod file_dialog;
 mod header;
+mod history_bar;
 mod keyboard;
 mod knob;
+mod learn;
 #[cfg(test)]
 mod library_tests;
 mod menu;
 mod meter;
 mod pad;
 mod panels;
+#[cfg(test)]
+mod player_tests;
 mod preset_bar;
+mod preset_dialogs;
 mod second;
 mod sections;
 mod spectrum;
@@ -25,6 +31,7 @@ mod tests;
 mod theme;
 mod training;
 mod tuning;
+mod wheels;
 mod window;
 
 use std::path::PathBuf;

@@ -5,6 +5,7 @@ use timbrel_engine::Param;
 use timbrel_instrument::Articulation;
 
 use super::controls::{ParamEditor, drag_speed};
+use super::learn;
 use super::theme::{self, BRASS, DIM, RAISED, ROUNDING, TEXT, WELL};
 
 /// The first articulation runs down the pad, where its longer names have room, and the second across.
@@ -58,6 +59,9 @@ pub(super) fn show(
     }
     painter.circle_filled(handle, 12.0, BRASS.gamma_multiply(0.2));
     painter.circle(handle, 6.5, BRASS, Stroke::new(1.5, TEXT));
+    learn::offer(&response, &[Param::Articulation1, Param::Articulation2], controls);
+    learn::paint_badge(ui, well.shrink(3.0), Param::Articulation1, controls);
+    learn::paint_badge(ui, well.shrink(3.0).translate(vec2(0.0, 14.0)), Param::Articulation2, controls);
     response.on_hover_text(format!(
         "{}.\nDrag to move, also during a note. Double-click to reset.",
         readings.join(", ")

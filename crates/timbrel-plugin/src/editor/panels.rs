@@ -5,7 +5,7 @@ use timbrel_engine::{Group, Param};
 
 use super::controls::ParamEditor;
 use super::theme::{self, GAP, cut_left, cut_top};
-use super::{knob, sections};
+use super::{curve, knob, sections};
 
 const ALWAYS_SHOWN: [Group; 3] = [Group::Sound, Group::Space, Group::Output];
 
@@ -65,7 +65,10 @@ impl Page {
         rect
     }
 
-    pub(super) fn show(self, ui: &mut Ui, rect: Rect, controls: &mut ParamEditor) {
+    pub(super) fn show(self, ui: &mut Ui, mut rect: Rect, controls: &mut ParamEditor) {
+        if self == Self::Playing {
+            curve::show(ui, theme::cut_right(&mut rect, curve::WIDTH), controls);
+        }
         show_groups(ui, rect, self.groups(), controls);
     }
 }

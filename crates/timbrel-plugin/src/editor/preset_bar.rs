@@ -1,23 +1,28 @@
-//! Choosing and saving presets.
+//! Choosing presets.
 
 use std::path::Path;
 
-use egui::{Button, Id, Popup, ScrollArea, TextEdit, Ui, vec2};
+use egui::{Align, Align2, Button, Id, Popup, PopupCloseBehavior, ScrollArea, Sense, TextEdit, Ui, vec2};
 
 use super::controls::ParamEditor;
-use super::theme::{self, WELL};
+use super::history_bar;
+use super::preset_dialogs::Dialog;
+use super::theme::{self, BRASS, WELL};
 use crate::presets::{self, Preset};
 use crate::shared::lock;
 
-const WIDTH: f32 = 220.0;
+const BUTTON_WIDTH: f32 = 196.0;
+const LIST_WIDTH: f32 = 240.0;
+const LIST_HEIGHT: f32 = 540.0;
+const DELETE_WIDTH: f32 = 50.0;
 
 #[derive(Default)]
 pub(super) struct PresetBar {
     presets: Vec<Preset>,
-    /// The name in the "Save" dialog, while that is open.
-    new_name: Option<String>,
-    /// Whether that name has yet to get the focus.
-    is_name_new: bool,
+    search: String,
+    /// Whether the list has yet to be scrolled to the current preset.
+    is_list_new: bool,
+    dialog: Option<Dialog>,
 }
 
 impl PresetBar {
@@ -25,94 +30,121 @@ impl PresetBar {
         Self { presets: presets::list(folder), ..Self::default() }
     }
 
-    /// `instrument` is the name to offer when the sound came from no preset.
+    /// `instrument` is the name to offer when the sound came from no preset. No control may be shown before this.
     pub(super) fn show(&mut self, ui: &mut Ui, folder: &Path, instrument: &str, controls: &mut ParamEditor) {
-        let name = lock(&controls.shared.preset).clone();
-        let current = self.presets.iter().rposition(|preset| preset.name == name);
+        controls.record_edit(ui.input(|input| input.time));
+        let origin = lock(&controls.shared.preset).clone();
+        let current = self.presets.iter().rposition(|preset| preset.name == origin.name);
         let count = self.presets.len().max(1);
-        // The presets to try, until one loads.
+        // The presets to try, until one loads. The arrows pass Init, which is no sound of its own.
         let mut tries = Vec::new();
         ui.spacing_mut().item_spacing.x = 4.0;
         if ui.button("←").on_hover_text("The previous preset").clicked() {
             tries.extend((1..=count).map(|step| (current.unwrap_or(0) + count - step) % count));
         }
-        let menu = ui.add_sized(
-            vec2(WIDTH, 26.0),
-            Button::new(if name.is_empty() { "Presets" } else { &name }).fill(WELL).truncate(),
-        );
-        Popup::menu(&menu).width(WIDTH).show(|ui| tries.extend(self.show_list(ui, current)));
+        let chosen = self.show_menu(ui, &origin.name, origin.is_edited(&controls.shared), current);
         if ui.button("→").on_hover_text("The next preset").clicked() {
-            tries.extend((0..count).map(|step| (current.map_or(0, |index| index + 1) + step) % count));
+            tries.extend((1..=count).map(|step| (current.unwrap_or(0) + step) % count));
         }
+        tries.retain(|&index| self.presets.get(index).is_some_and(|preset| !preset.is_init()));
+        tries.extend(chosen);
+        let errors: Vec<String> =
+            tries.iter().map_while(|&index| load(&self.presets[index], controls).err()).collect();
+        if !errors.is_empty() {
+            controls.shared.report(errors.join("\n"));
+        }
+
         if ui
             .button("Save…")
             .on_hover_text("Saves the settings, the instrument and the tuning as a preset")
             .clicked()
         {
-            self.is_name_new = true;
-            self.new_name = Some(format!(
-                "My {}",
-                if name.is_empty() { instrument } else { name.trim_start_matches("My ") }
-            ));
+            self.dialog = Some(Dialog::save(match origin.name.as_str() {
+                "" => format!("My {instrument}"),
+                name if current.is_some_and(|index| self.presets[index].is_own()) => name.to_owned(),
+                name => format!("My {}", name.trim_start_matches("My ")),
+            }));
         }
-        let errors = tries.iter().filter_map(|&index| self.presets.get(index));
-        let errors: Vec<String> = errors.map_while(|preset| load(preset, controls).err()).collect();
-        if !errors.is_empty() {
-            controls.shared.report(errors.join("\n"));
+        history_bar::show(ui, controls);
+        if self.dialog.as_mut().is_some_and(|dialog| dialog.show(ui, folder, &self.presets, &controls.shared))
+        {
+            *self = Self::scan(folder);
         }
-        self.show_save_dialog(ui, folder, controls);
     }
 
-    fn show_list(&self, ui: &mut Ui, current: Option<usize>) -> Option<usize> {
-        let mut chosen = None;
-        ui.set_width(WIDTH);
+    fn show_menu(
+        &mut self,
+        ui: &mut Ui,
+        name: &str,
+        is_edited: bool,
+        current: Option<usize>,
+    ) -> Option<usize> {
+        let button = Button::new(if name.is_empty() { "Presets" } else { name }).fill(WELL).truncate();
+        let mut menu = ui.add_sized(vec2(BUTTON_WIDTH, 26.0), button);
+        if is_edited {
+            ui.painter().text(
+                menu.rect.right_center() - vec2(7.0, 0.0),
+                Align2::CENTER_CENTER,
+                "•",
+                theme::font(16.0),
+                BRASS,
+            );
+            menu = menu.on_hover_text("The sound has changed since this preset.");
+        }
+        if menu.clicked() {
+            (self.is_list_new, self.search) = (true, String::new());
+        }
+        let popup =
+            Popup::menu(&menu).close_behavior(PopupCloseBehavior::CloseOnClickOutside).width(LIST_WIDTH);
+        popup.show(|ui| self.show_list(ui, current))?.inner
+    }
+
+    fn show_list(&mut self, ui: &mut Ui, current: Option<usize>) -> Option<usize> {
+        ui.set_width(LIST_WIDTH);
+        let field = TextEdit::singleline(&mut self.search).hint_text("Find a preset").margin(5);
+        let field = ui.add(field.id(Id::unique("preset search")).desired_width(f32::INFINITY));
+        let found: Vec<usize> =
+            (0..self.presets.len()).filter(|&index| self.presets[index].matches(&self.search)).collect();
+        let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+        let mut chosen = found.first().copied().filter(|_| is_entered && !self.search.trim().is_empty());
+        let is_new = !ui.is_sizing_pass() && std::mem::take(&mut self.is_list_new);
+
         ui.spacing_mut().item_spacing.y = 0.0;
-        ScrollArea::vertical().max_height(600.0).min_scrolled_height(600.0).show(ui, |ui| {
-            for (index, preset) in self.presets.iter().enumerate() {
-                let detail = if preset.is_factory() { "" } else { "yours" };
-                if theme::row(ui, &preset.name, detail, current == Some(index)).clicked() {
-                    chosen = Some(index);
+        ScrollArea::vertical().max_height(LIST_HEIGHT).min_scrolled_height(LIST_HEIGHT).animated(false).show(
+            ui,
+            |ui| {
+                if found.is_empty() {
+                    ui.weak("No preset matches.");
                 }
-            }
-        });
-        chosen
-    }
-
-    fn show_save_dialog(&mut self, ui: &Ui, folder: &Path, controls: &ParamEditor) {
-        let Some(mut name) = self.new_name.take() else { return };
-        let dialog = theme::dialog(ui, "save preset", 360.0, |ui| {
-            ui.heading("Save a preset");
-            ui.weak("It holds the settings, the instrument and the tuning.");
-            let id = Id::unique("preset name");
-            // A new dialog spends its first frame unseen, finding its size, and cannot take the focus then.
-            if !ui.is_sizing_pass() && std::mem::take(&mut self.is_name_new) {
-                theme::begin_typing(ui, id, &name);
-            }
-            let field = ui.add(TextEdit::singleline(&mut name).id(id).desired_width(f32::INFINITY).margin(5));
-            let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
-            let buttons = |ui: &mut Ui| {
-                (ui.add(theme::main_button("Save")).clicked() || is_entered, ui.button("Cancel").clicked())
-            };
-            theme::button_row(ui, buttons)
-        });
-        match dialog.inner {
-            (true, _) => {
-                controls.shared.clear_error();
-                match presets::save(&controls.shared, folder, &name) {
-                    Ok(name) => *lock(&controls.shared.preset) = name,
-                    Err(error) => controls.shared.report(error),
+                for &index in &found {
+                    let preset = &self.presets[index];
+                    let row = theme::row(
+                        ui,
+                        &preset.name,
+                        if preset.is_own() { "delete" } else { "" },
+                        current == Some(index),
+                    );
+                    if is_new && current == Some(index) {
+                        row.scroll_to_me(Some(Align::Center));
+                    }
+                    let end = row.rect.with_min_x(row.rect.right() - DELETE_WIDTH);
+                    if preset.is_own() && ui.interact(end, row.id.with("delete"), Sense::click()).clicked() {
+                        self.dialog = Some(Dialog::Delete(preset.clone()));
+                    } else if row.clicked() {
+                        chosen = Some(index);
+                    }
                 }
-                *self = Self::scan(folder);
-            }
-            (_, false) if !dialog.should_close() => self.new_name = Some(name),
-            _ => {}
+            },
+        );
+        if chosen.is_some() || self.dialog.is_some() {
+            ui.close();
         }
+        chosen
     }
 }
 
 fn load(preset: &Preset, controls: &mut ParamEditor) -> Result<(), String> {
     let values = preset.load(&controls.shared)?;
     controls.set_all(&values);
-    lock(&controls.shared.preset).clone_from(&preset.name);
     Ok(())
 }

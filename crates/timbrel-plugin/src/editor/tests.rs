@@ -225,7 +225,7 @@ fn a_preset_neither_erases_nor_replaces_the_projects_other_instruments() {
 fn a_project_from_a_newer_version_is_saved_as_it_came_until_a_sound_is_chosen() {
     use nice_plug::prelude::Params;
     let mut desk = Desk::new();
-    let future = [("timbrel".to_owned(), r#"{"version":2}"#.to_owned())].into();
+    let future = [("timbrel".to_owned(), r#"{"version":9}"#.to_owned())].into();
     desk.shared.deserialize_fields(&future);
     desk.reopen();
     assert!(desk.mentions("newer Timbrel"));

@@ -14,7 +14,7 @@ use timbrel_engine::{Param, Slot};
 use super::Command;
 use super::message::{Request, understand};
 use crate::presets;
-use crate::shared::{Shared, lock};
+use crate::shared::Shared;
 
 /// rosc recurses into bundles and arrays, so the packet's size and the stack's go together.
 pub(super) const LARGEST_PACKET_BYTES: usize = 8192;
@@ -89,7 +89,6 @@ impl Server {
         let preset = presets.iter().rfind(|preset| preset.name.to_lowercase() == name);
         let preset = preset.ok_or("no preset has that name")?;
         let values = preset.load(&self.shared)?;
-        lock(&self.shared.preset).clone_from(&preset.name);
         self.shared.repaint.request();
         values.into_iter().for_each(|(param, value)| self.set(param, value));
         Ok(())

@@ -129,7 +129,7 @@ fn a_preset_is_loaded_by_its_name_and_never_by_a_path() {
     }
     assert!(line.send(&message("/preset", &["mine".into()])).contains(&Command::Move(Param::Room, 1.0)));
     assert!(line.send(&message("/preset", &["Solo violin".into()])).len() > 8);
-    assert_eq!(*lock(&line.shared.preset), "Solo violin");
+    assert_eq!(lock(&line.shared.preset).name, "Solo violin");
 }
 
 #[test]

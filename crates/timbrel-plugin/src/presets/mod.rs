@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod loudness;
+mod origin;
 mod table;
 
 use std::collections::BTreeMap;
@@ -13,17 +14,20 @@ use serde::{Deserialize, Serialize};
 use timbrel_engine::{Param, Slot, factory};
 use timbrel_instrument::write_atomically;
 
-use crate::shared::Shared;
+use crate::shared::{Shared, lock};
 use crate::state::{EngineState, read_versioned};
 use crate::user_files;
+pub(crate) use origin::Origin;
 use table::FACTORY;
 
+const INIT: &str = "Init";
 pub(crate) const EXTENSION: &str = "timbrel-preset";
 const VERSION: u32 = 1;
 /// Well above the largest instrument and tuning in base 64.
 const LARGEST_FILE_BYTES: u64 = 32 << 20;
 
-/// These suit the player, the controller or the song, so a factory preset leaves them alone, like the channels.
+/// These suit the player, the controller or the song, so a factory preset leaves them alone, like the channels
+/// and the drawn curve.
 const PLAYERS_OWN: [Param; 6] = [
     Param::VelocityCurve,
     Param::BendRange,
@@ -44,7 +48,12 @@ pub(crate) struct Preset {
 
 #[derive(Clone)]
 enum Source {
-    Factory { slot: Slot, changes: &'static str },
+    /// The defaults, on whichever instrument is playing.
+    Init,
+    Factory {
+        slot: Slot,
+        changes: &'static str,
+    },
     File(PathBuf),
 }
 
@@ -56,7 +65,7 @@ struct PresetFile {
     sound: EngineState,
 }
 
-/// The factory presets, then those in the user's folder.
+/// Init, the factory presets, then those in the user's folder.
 pub(crate) fn list(folder: &Path) -> Vec<Preset> {
     let built_in = FACTORY.iter().filter_map(|&(name, instrument, changes)| {
         Some(Preset {
@@ -67,7 +76,7 @@ pub(crate) fn list(folder: &Path) -> Vec<Preset> {
     let own = user_files::list(folder, EXTENSION)
         .into_iter()
         .map(|path| Preset { name: user_files::stem(&path), source: Source::File(path) });
-    built_in.chain(own).collect()
+    [Preset { name: INIT.to_owned(), source: Source::Init }].into_iter().chain(built_in).chain(own).collect()
 }
 
 /// The values that an instrument comes with in the editor.
@@ -84,6 +93,10 @@ pub(crate) fn for_instrument(slot: Slot) -> Vec<(Param, f32)> {
 
 /// Saves the current sound under a name that no other file has, and returns that name.
 pub(crate) fn save(shared: &Shared, folder: &Path, name: &str) -> Result<String, String> {
+    write(shared, folder, &user_files::unused_path(folder, name, EXTENSION))
+}
+
+fn write(shared: &Shared, folder: &Path, path: &Path) -> Result<String, String> {
     let value =
         |param: Param| (param.def().id.to_owned(), param.def().denormalize(shared.params.place(param)));
     let preset = PresetFile {
@@ -91,25 +104,69 @@ pub(crate) fn save(shared: &Shared, folder: &Path, name: &str) -> Result<String,
         values: Param::ALL.map(value).into(),
         sound: EngineState::encode(&shared.handle.save_preset(&shared.params.settings())),
     };
-    let path = user_files::unused_path(folder, name, EXTENSION);
     fs::create_dir_all(folder)
-        .and_then(|()| write_atomically(&path, |file| file.write_all(&serde_json::to_vec_pretty(&preset)?)))
+        .and_then(|()| write_atomically(path, |file| file.write_all(&serde_json::to_vec_pretty(&preset)?)))
         .map_err(|cause| format!("The preset was not saved. {}: {cause}", path.display()))?;
-    Ok(user_files::stem(&path))
+    let name = user_files::stem(path);
+    *lock(&shared.preset) = Origin::of_whole_sound(name.clone(), shared);
+    Ok(name)
 }
 
 impl Preset {
-    pub(crate) fn is_factory(&self) -> bool {
-        matches!(self.source, Source::Factory { .. })
+    pub(crate) fn is_own(&self) -> bool {
+        matches!(self.source, Source::File(_))
     }
 
-    /// Loads the preset's instrument and tuning, if it holds them, and returns the values to set.
+    pub(crate) fn is_init(&self) -> bool {
+        matches!(self.source, Source::Init)
+    }
+
+    /// Whether its name or its instrument's holds every word.
+    pub(crate) fn matches(&self, words: &str) -> bool {
+        let instrument = match self.source {
+            Source::Factory { slot, .. } => {
+                factory::all().find(|own| own.slot == slot).map_or("", |own| own.name)
+            }
+            _ => "",
+        };
+        let text = format!("{} {instrument}", self.name).to_lowercase();
+        words.to_lowercase().split_whitespace().all(|word| text.contains(word))
+    }
+
+    /// Saves the current sound in place of one of the user's own.
+    pub(crate) fn replace(&self, shared: &Shared, folder: &Path) -> Result<String, String> {
+        write(shared, folder, self.file()?)
+    }
+
+    pub(crate) fn delete(&self) -> Result<(), String> {
+        let path = self.file()?;
+        fs::remove_file(path)
+            .map_err(|cause| format!("The preset was not deleted. {}: {cause}", path.display()))
+    }
+
+    fn file(&self) -> Result<&Path, String> {
+        let Source::File(path) = &self.source else {
+            return Err("A factory preset cannot be changed.".to_owned());
+        };
+        Ok(path)
+    }
+
+    /// Loads the preset's instrument and tuning, if it holds them, takes its name, and returns the values to set.
     pub(crate) fn load(&self, shared: &Shared) -> Result<Vec<(Param, f32)>, String> {
-        match &self.source {
-            Source::Factory { slot, changes } => Ok(factory_values(*slot, changes)),
+        let values = match &self.source {
+            Source::Init => {
+                let is_sound = |value: &(Param, f32)| {
+                    !matches!(value.0, Param::Instrument | Param::Library | Param::Multi)
+                };
+                factory_values(Slot::PIANO, "").into_iter().filter(is_sound).collect()
+            }
+            Source::Factory { slot, changes } => factory_values(*slot, changes),
             Source::File(path) => load_file(shared, path)
-                .map_err(|cause| format!("The preset was not loaded. {}: {cause}", path.display())),
-        }
+                .map_err(|cause| format!("The preset was not loaded. {}: {cause}", path.display()))?,
+        };
+        let tuning = self.is_own().then(|| shared.handle.tuning());
+        *lock(&shared.preset) = Origin::new(self.name.clone(), &values, tuning);
+        Ok(values)
     }
 }
 
@@ -122,7 +179,8 @@ fn factory_values(slot: Slot, changes: &str) -> Vec<(Param, f32)> {
     };
     let params = Param::ALL
         .into_iter()
-        .filter(|param| !PLAYERS_OWN.contains(param) && !Param::CHANNELS.contains(param));
+        .filter(|param| !PLAYERS_OWN.contains(param) && !Param::CHANNELS.contains(param))
+        .filter(|param| !Param::VELOCITY_POINTS.contains(param));
     params.map(|param| (param, value(param).unwrap_or(param.def().default))).collect()
 }
 
