@@ -4,7 +4,7 @@ use timbrel_dsp::effects::peak;
 use timbrel_dsp::synth::Mixer;
 
 use crate::error::{Error, Result};
-use crate::event::{Exclusive, PORT_CHANNELS};
+use crate::event::{ALL_SOUND_OFF, Exclusive, PORT_CHANNELS, SUSTAIN};
 use crate::midi::GeneralMidi;
 use crate::output::Output;
 use crate::pace::Pace;
@@ -136,6 +136,13 @@ impl Engine {
                     self.ready_instrument(second);
                 }
             }
+            // Whether the pedal makes a noise depends on the instrument.
+            Event::Control { channel, number: SUSTAIN, value } if is_multi_timbral => {
+                self.assign_patch(channel, 0);
+                if value > 0.0 {
+                    self.ready_instrument(self.slot(channel));
+                }
+            }
             Event::Program { .. } if is_multi_timbral => self.ask_for_chosen(),
             // A host's track of one instrument has no use for the setup of a whole sound module.
             Event::System(System(Exclusive::Reset { .. } | Exclusive::ScaleStep { .. }))
@@ -146,8 +153,12 @@ impl Engine {
             _ => {}
         }
         self.keyboard.handle_from(port, event, now_s);
+        // On a host's track of one instrument the breath may be a wind controller's, which takes its velocity from it.
+        if is_multi_timbral || self.plays_song {
+            self.keyboard.controls.watch_breath(event, now_s);
+        }
         if let Event::Panic
-        | Event::Control { number: 120, .. }
+        | Event::Control { number: ALL_SOUND_OFF, .. }
         | Event::System(System(Exclusive::Reset { .. })) = event
         {
             self.hush_until_s = now_s + AFTERMATH_S;
@@ -250,6 +261,11 @@ impl Engine {
     /// The source of the notes' phases and timing.
     pub(crate) fn random(&mut self) -> &mut fastrand::Rng {
         &mut self.keyboard.voices.random
+    }
+
+    /// The channel whose pedal holds this one's notes: its MPE master, or itself.
+    pub(crate) fn pedalling_channel(&self, channel: u8) -> u8 {
+        self.keyboard.controls.part(channel) as u8
     }
 
     /// The slot that a channel's latest note played.

@@ -8,6 +8,10 @@ pub(crate) const PORTS: usize = 8;
 /// A song's further ports follow the first.
 pub(crate) const CHANNELS: usize = PORTS * PORT_CHANNELS;
 
+/// Numbers of controllers.
+pub(crate) const SUSTAIN: u8 = 64;
+pub(crate) const ALL_SOUND_OFF: u8 = 120;
+
 /// Something that happens between two samples. Channels count from 0.
 ///
 /// Values beyond their range are clamped; an event with a NaN, or for a key or channel that does not exist, is

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::iter::{Enumerate, Peekable};
 
 use crate::error::Result;
-use crate::event::PORT_CHANNELS;
+use crate::event::{PORT_CHANNELS, SUSTAIN};
 use crate::{Engine, Event, Handle, Notes, Param, Settings, Slot, Song};
 
 /// After the longest tail, what still sounds is faded out in this time.
@@ -123,11 +123,18 @@ impl<'a> SongRenderer<'a> {
     }
 
     fn send(&mut self, port: u8, event: Event) {
-        let Event::NoteOn { channel, .. } = event else { return self.engine.send_on_port(port, event) };
-        let channel = port * PORT_CHANNELS as u8 + channel;
-        if self.solo.is_none_or(|solo| solo == channel) {
-            self.engine.send_on_port(port, event);
-            self.first_slots.entry(channel).or_insert(self.engine.slot(channel));
+        match event.shifted(port * PORT_CHANNELS as u8) {
+            Event::NoteOn { channel, .. } if self.solo.is_some_and(|solo| solo != channel) => {}
+            Event::NoteOn { channel, .. } => {
+                self.engine.send_on_port(port, event);
+                self.first_slots.entry(channel).or_insert(self.engine.slot(channel));
+            }
+            // A pedal makes a noise of its own.
+            Event::Control { channel, number: SUSTAIN, .. }
+                if self
+                    .solo
+                    .is_some_and(|solo| ![solo, self.engine.pedalling_channel(solo)].contains(&channel)) => {}
+            _ => self.engine.send_on_port(port, event),
         }
     }
 }

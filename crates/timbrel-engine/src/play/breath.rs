@@ -12,6 +12,10 @@ pub(super) struct Doubling {
     /// The earlier notes that agreed with the breath, less those that did not.
     evidence: i8,
     latest: Option<Onset>,
+    /// A bit for each key whose latest note began as doubled, so that no later note changes it.
+    pub keys: u128,
+    /// Those of the latest note and of the others that began with it.
+    chord: u128,
 }
 
 #[derive(Clone, Copy)]
@@ -22,18 +26,23 @@ struct Onset {
 }
 
 impl Doubling {
-    pub(super) fn note_on(&mut self, velocity: f32, breath: Option<f32>, time_s: f64) {
-        *self = Self { evidence: self.all_evidence(), latest: Some(Onset { time_s, velocity, breath }) };
+    pub(super) fn note_on(&mut self, key: u8, velocity: f32, breath: Option<f32>, time_s: f64) {
+        self.evidence = self.all_evidence();
+        let joins = self.latest.is_some_and(|onset| time_s - onset.time_s < SAME_MOMENT_S);
+        self.chord = if joins { self.chord } else { 0 } | 1 << key;
+        self.latest = Some(Onset { time_s, velocity, breath });
+        self.judge_latest();
     }
 
     pub(super) fn breathe(&mut self, breath: Option<f32>, time_s: f64) {
         if let Some(onset) = self.latest.as_mut().filter(|onset| time_s - onset.time_s < SAME_MOMENT_S) {
             onset.breath = breath;
+            self.judge_latest();
         }
     }
 
-    pub(super) fn is_doubled(&self) -> bool {
-        self.all_evidence() > 0
+    fn judge_latest(&mut self) {
+        self.keys = self.keys & !self.chord | if self.all_evidence() > 0 { self.chord } else { 0 };
     }
 
     fn all_evidence(&self) -> i8 {

@@ -49,14 +49,14 @@ pub(super) struct Playing {
     pub slide: f32,
     /// From 0 to 1: how much more of the note goes to the room, by CC91.
     pub room_send: f32,
-    /// Whether the breath says the same as the velocity.
-    is_doubled: bool,
+    /// A bit for each key whose breath says the same as its velocity.
+    doubled_keys: u128,
 }
 
 impl Playing {
     /// The velocity of a sustained note, before its breath scales it.
-    pub(super) fn velocity(&self, struck: f32) -> f32 {
-        if self.is_doubled { 127.0 } else { struck }
+    pub(super) fn velocity(&self, key: u8, struck: f32) -> f32 {
+        if self.doubled_keys >> key & 1 == 1 { 127.0 } else { struck }
     }
 }
 
@@ -119,6 +119,7 @@ impl Controls {
                 Param::BendRange | Param::MpeBendRange => channel.bend_range = None,
                 Param::VibratoDepth => channel.vibrato_depth = None,
                 Param::Glide => channel.glide_s = None,
+                Param::Multi => (channel.doubling, channel.patch) = Default::default(),
                 Param::Mode => (channel.is_mono, channel.gestures.bend) = (None, 0.0),
                 _ => {}
             }
@@ -140,11 +141,12 @@ impl Controls {
         }
     }
 
-    pub(super) fn watch_breath(&mut self, event: Event, now_s: f64) {
+    pub(crate) fn watch_breath(&mut self, event: Event, now_s: f64) {
         match event {
-            Event::NoteOn { channel, velocity, .. } | Event::TunedNoteOn { channel, velocity, .. } => {
+            Event::NoteOn { channel, key, velocity, .. }
+            | Event::TunedNoteOn { channel, key, velocity, .. } => {
                 let channel = &mut self.channels[usize::from(channel)];
-                channel.doubling.note_on(velocity, channel.gestures.breath, now_s);
+                channel.doubling.note_on(key, velocity, channel.gestures.breath, now_s);
             }
             Event::Control { channel, number: 2, .. } => {
                 let channel = &mut self.channels[usize::from(channel)];
@@ -316,9 +318,10 @@ impl Controls {
             pressure: gestures.clone().map(|gestures| gestures.pressure).fold(0.0, f32::max),
             expression: gestures.clone().map(|gestures| gestures.expression).product(),
             breath: gestures.filter_map(|gestures| gestures.breath).product(),
-            is_doubled: layers
+            doubled_keys: layers
                 .clone()
-                .any(|layer| layer.gestures.breath.is_some() && layer.doubling.is_doubled()),
+                .filter(|layer| layer.gestures.breath.is_some())
+                .fold(0, |keys, layer| keys | layer.doubling.keys),
             room_send: self.settings.get(Param::RoomSend)
                 * layers.clone().map(|layer| layer.room_send).fold(0.0, f32::max),
             gain: variation.gain()

@@ -3,10 +3,8 @@
 use std::ops::Range;
 
 use super::keyboard::Keyboard;
-use crate::event::Exclusive;
+use crate::event::{ALL_SOUND_OFF, Exclusive};
 use crate::{Event, System};
-
-const ALL_SOUND_OFF: u8 = 120;
 
 impl Keyboard {
     /// Like [`handle`](Self::handle), for an event that came from the port with these channels.
@@ -36,7 +34,6 @@ impl Keyboard {
             }
             _ => self.handle(event, now_s),
         }
-        self.controls.watch_breath(event, now_s);
     }
 
     /// A bit for each channel that has a note sounding.

@@ -13,16 +13,14 @@ use super::targets;
 use super::voice::Voice;
 use super::voices::Voices;
 use crate::depot::{Lease, Rack};
-use crate::event::{CHANNELS, NoteName};
+use crate::event::{ALL_SOUND_OFF, CHANNELS, NoteName, SUSTAIN};
 use crate::{Event, Notes, Param, Settings};
 
 /// As fast as a note can end without a click.
 const CHOKE_S: f32 = 0.015;
 const MOST_KEYS_DOWN: usize = 256;
 
-const SUSTAIN: u8 = 64;
 const SOSTENUTO: u8 = 66;
-const ALL_SOUND_OFF: u8 = 120;
 /// The mode messages after this one end notes too.
 const ALL_NOTES_OFF: u8 = 123;
 

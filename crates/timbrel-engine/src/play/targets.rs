@@ -71,7 +71,8 @@ pub(super) fn of_note(
 
     let dynamics = playing.expression * own.dynamics;
     let (velocity, dynamics_gain) = if stroke.lease.kind == Kind::Sustained {
-        let (struck, dynamics) = (playing.velocity(stroke.velocity), dynamics * playing.breath);
+        let (struck, dynamics) =
+            (playing.velocity(stroke.name.key, stroke.velocity), dynamics * playing.breath);
         ((struck + (127.0 - struck) * pressure) * dynamics, (dynamics / FAINTEST_DYNAMICS).min(1.0))
     } else {
         (stroke.velocity, dynamics * dynamics)

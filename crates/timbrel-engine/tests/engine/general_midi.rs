@@ -2,11 +2,12 @@
 
 use timbrel_engine::{Event, Expression, Handle, Notes, Param, Patch, Slot, factory};
 
-use crate::measure::{assert_near, level_db, pitch};
+use crate::measure::{assert_near, level_at_db, level_db, pitch};
 use crate::songs::render;
 use crate::take::{PURE, RATE_HZ, Take, settings};
 
 const GS_RESET: &[u8] = &[0xF0, 0x41, 0x10, 0x42, 0x12, 0x40, 0, 0x7F, 0, 0x41, 0xF7];
+const MULTI_FLUTE: &str = "multi=on channel_1=flute natural=0";
 const XG_RESET: &[u8] = &[0xF0, 0x43, 0x10, 0x4C, 0, 0, 0x7E, 0, 0xF7];
 
 fn send<'a>(take: &'a mut Take, messages: &[&[u8]]) -> &'a mut Take {
@@ -148,7 +149,7 @@ fn only_a_real_time_tuning_message_moves_a_sounding_note() {
 #[test]
 fn dynamics_written_as_both_velocity_and_breath_count_once() {
     let level = |messages: &[&[u8]]| {
-        level_db(&send(&mut Take::new("flute", "natural=0"), messages).wait(0.3).listen(0.3))
+        level_db(&send(&mut Take::new("flute", MULTI_FLUTE), messages).wait(0.3).listen(0.3))
     };
     for value in [33, 80, 112] {
         let (note, breath) = ([0x90, 72, value], [0xB0, 2, value]);
@@ -158,7 +159,7 @@ fn dynamics_written_as_both_velocity_and_breath_count_once() {
     }
     assert_near(level(&[&[0xB0, 2, 64], &[0x90, 72, 100]]), level(&[&[0x90, 72, 50]]), 0.3);
 
-    let mut swell = Take::new("flute", "natural=0");
+    let mut swell = Take::new("flute", MULTI_FLUTE);
     let risen_db = level_db(&swell.cc(2, 33).on(72, 33).wait(0.1).cc(2, 112).wait(0.2).listen(0.3));
     assert_near(risen_db, level(&[&[0x90, 72, 112]]), 2.0);
 }
@@ -197,4 +198,29 @@ fn cc91_sends_only_its_own_channel_to_the_room() {
         level_db(&send(&mut take, &[&[status, 91, 100]]).on(72, 90).wait(0.3).off(72).wait(0.7).listen(0.1))
     };
     assert!(tail_db("", 0xB0) > -80.0 && tail_db("", 0xB1) < -120.0 && tail_db("room_send=0", 0xB0) < -120.0);
+}
+
+#[test]
+fn breath_scales_velocity_on_a_track_of_one_instrument() {
+    let level = |breath, velocity| {
+        level_db(&Take::new("flute", "natural=0").cc(2, breath).on(72, velocity).wait(0.3).listen(0.3))
+    };
+    assert_near(level(64, 64), level(127, 32), 0.3);
+}
+
+#[test]
+fn a_later_note_does_not_change_what_the_breath_means_to_a_held_one() {
+    let mut take = Take::new("flute", MULTI_FLUTE);
+    let before = take.cc(2, 64).on(69, 64).wait(0.5).listen(0.2);
+    let after = take.on(80, 20).wait(0.1).off(80).wait(0.3).listen(0.2);
+    assert_near(level_at_db(&after, 440.0), level_at_db(&before, 440.0), 2.0);
+}
+
+#[test]
+fn only_a_channel_that_plays_a_piano_has_a_noisy_pedal() {
+    let is_heard = |program| {
+        let mut take = Take::new("piano", "multi=on");
+        level_db(&send(&mut take, &[&[0xC0, program]]).cc(64, 127).listen(0.2)) > -120.0
+    };
+    assert_eq!([0, 73].map(is_heard), [true, false]);
 }

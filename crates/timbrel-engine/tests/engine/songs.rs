@@ -197,3 +197,17 @@ fn a_long_wait_at_the_end_is_kept_while_a_key_or_the_pedal_is_down() {
     assert_eq!([length_s(&pedalled, &minute), length_s(&pedalled, &hour)], [61.0, 5.0]);
     assert_eq!([length_s(&NOTE[..4], &minute), length_s(&NOTE.repeat(2), &minute)], [60.0, 2.0]);
 }
+
+#[test]
+fn a_pedals_noise_is_only_in_its_own_channel() {
+    let events = [&[0, 0xB0, 64, 127, 96, 0x91, 64, 90][..], NOTE].concat();
+    let song = Song::from_midi(&file(0, [0, 96], &[&events])).unwrap();
+    let mut renderer =
+        SongRenderer::new(Handle::new().start(RATE_HZ, &Settings::default(), 0).unwrap(), &song, true);
+    let (mut left, mut right) = (vec![0.0; 9600], vec![0.0; 9600]);
+    for (channel, is_heard) in [(0, true), (1, false)] {
+        renderer.restart_with_only(channel);
+        renderer.render(&mut left, &mut right);
+        assert_eq!(level_db(&left) > -120.0, is_heard);
+    }
+}
