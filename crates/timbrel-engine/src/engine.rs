@@ -241,7 +241,7 @@ impl Engine {
         self.workload = Workload::default();
         (self.position, self.quiet_from_s, self.hush_until_s) = (0, 0.0, 0.0);
         self.handle.meters.show_voices(0, 0);
-        self.handle.meters.channels.set(0);
+        self.handle.meters.show_channels(0, |_| 0);
     }
 
     /// Whether every note and tail has ended.
@@ -312,7 +312,9 @@ impl Engine {
             self.keyboard.hush();
             self.output.hush();
         }
-        self.handle.meters.channels.set(self.keyboard.sounding_channels());
+        self.handle
+            .meters
+            .show_channels(self.keyboard.sounding_channels(), |channel| self.keyboard.held_keys_on(channel));
         self.output.step(&self.keyboard, hop_s);
         self.output.foresee(self.mixer.pending());
     }

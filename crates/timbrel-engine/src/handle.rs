@@ -109,6 +109,12 @@ impl Handle {
         }
     }
 
+    /// A bit for each key that is held on a channel, from the second call for that channel on.
+    #[doc(hidden)]
+    pub fn held_keys_on(&self, channel: u8) -> u128 {
+        self.meters.read_keys_on(channel)
+    }
+
     /// A bit for each of a host's channels that has a note sounding.
     #[doc(hidden)]
     pub fn sounding_channels(&self) -> u16 {

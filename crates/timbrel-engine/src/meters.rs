@@ -1,7 +1,7 @@
 //! What the audio thread shows to an editor, through atomics.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64};
 
 use timbrel_dsp::synth::{NOISE_BANDS, noise_band_hz, power_to_db};
 
@@ -90,6 +90,9 @@ pub(crate) struct SharedMeters {
     keys: SharedBits,
     /// A bit for each channel that has a note sounding.
     pub channels: SharedBits,
+    /// The channel that was last asked about, and its held keys.
+    watched_channel: AtomicU8,
+    watched_keys: SharedBits,
     /// The spectrum is drawn only after somebody has looked at the last one.
     spectrum_was_read: AtomicBool,
     partials_db: [AtomicU32; Spectrum::BINS],
@@ -106,6 +109,8 @@ impl SharedMeters {
             late_frames: Default::default(),
             keys: Default::default(),
             channels: Default::default(),
+            watched_channel: Default::default(),
+            watched_keys: Default::default(),
             spectrum_was_read: Default::default(),
             partials_db: floor(),
             noise_db: floor(),
@@ -125,6 +130,16 @@ impl SharedMeters {
     pub(crate) fn show_voices(&self, voices: usize, keys: u128) {
         self.voices.store(voices as u32, Relaxed);
         self.keys.set(keys);
+    }
+
+    pub(crate) fn show_channels(&self, sounding: u128, held_keys: impl FnOnce(u8) -> u128) {
+        self.channels.set(sounding);
+        self.watched_keys.set(held_keys(self.watched_channel.load(Relaxed)));
+    }
+
+    pub(crate) fn read_keys_on(&self, channel: u8) -> u128 {
+        self.watched_channel.store(channel, Relaxed);
+        self.watched_keys.get()
     }
 
     pub(crate) fn count_late_frames(&self, count: usize) {

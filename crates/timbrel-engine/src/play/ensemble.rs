@@ -41,6 +41,11 @@ impl Keyboard {
         self.voices.sounding.iter().fold(0, |channels, voice| channels | 1 << voice.stroke.name.channel)
     }
 
+    pub(crate) fn held_keys_on(&self, channel: u8) -> u128 {
+        let held = self.voices.sounding.iter().filter(|voice| voice.is_held()).map(|voice| voice.stroke.name);
+        held.filter(|name| name.channel == channel).fold(0, |keys, name| keys | 1 << name.key)
+    }
+
     fn move_notes_by_tuning(&mut self, key: u8, share: f32) {
         let strokes = self.voices.sounding.iter_mut().map(|voice| &mut voice.stroke);
         for stroke in strokes.filter(|stroke| stroke.name.key == key && stroke.lease.drum_keys.is_empty()) {

@@ -224,3 +224,11 @@ fn only_a_channel_that_plays_a_piano_has_a_noisy_pedal() {
     };
     assert_eq!([0, 73].map(is_heard), [true, false]);
 }
+
+#[test]
+fn the_meters_tell_the_channels_apart() {
+    let mut take = Take::new("piano", "multi=on");
+    take.handle.held_keys_on(2);
+    send(&mut take, &[&[0x90, 60, 90], &[0x92, 72, 90]]).wait(0.05);
+    assert_eq!((take.handle.sounding_channels(), take.handle.held_keys_on(2)), (0b101, 1 << 72));
+}

@@ -123,8 +123,9 @@ impl Editor {
             }
             return;
         }
+        let held = shared.channel().map_or(meters.keys, |channel| shared.handle.held_keys_on(channel));
         let recorded = instrument.map_or(0..=127, Instrument::key_range);
-        keyboard::show(ui, cut_bottom(&mut rect, 76.0), recorded, meters.keys, controls);
+        keyboard::show(ui, cut_bottom(&mut rect, 76.0), recorded, held, controls);
         self.show_sidebar(ui, cut_left(&mut rect, 216.0), controls);
 
         let mut page = self.page.choose(ui, cut_bottom(&mut rect, 150.0), controls);

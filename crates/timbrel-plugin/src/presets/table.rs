@@ -139,7 +139,7 @@ pub(super) const FACTORY: &[(&str, &str, &str)] = &[
     (
         "Slow sweep",
         "synth-saw",
-        "unison=3 unison_detune=12 attack=300 release=8 filter=lowpass cutoff=1200 filter_resonance=0.4 lfo_target=cutoff lfo_depth=0.4 lfo_sync=4/1 width=0.9 room=0.4 room_time=3.5",
+        "unison=3 unison_detune=12 attack=300 release=8 filter=lowpass cutoff=1200 filter_slope=12_dB filter_resonance=0.4 lfo_target=cutoff lfo_depth=0.4 lfo_sync=4/1 width=0.9 room=0.4 room_time=3.5",
     ),
     (
         "Gated strings",
