@@ -28,7 +28,7 @@ Usage: cargo xtask TASK
   test [--target TRIPLE]       Run every check, or another system's tests under Wine or qemu
   check-systems                Check that everything compiles for Windows and macOS
   package [--target TRIPLE]    Bundle, then pack the plugins and the programs into an archive
-  bench [MIDI]                 Measure speed and memory
+  bench [TABLE] [MIDI...]      Measure speed and memory: all, or --render, --live, --morph or --strings
   models RECORDINGS [NAME...]  Train the factory instruments again";
 
 fn main() -> Result<()> {

@@ -123,6 +123,9 @@ impl Engine {
     }
 
     pub(crate) fn send_on_port(&mut self, port: u8, event: Event) {
+        if !matches!(event, Event::NoteOff(_) | Event::Control { number: 64, .. }) {
+            self.keyboard.controls.count_change();
+        }
         let first = usize::from(port) * PORT_CHANNELS;
         let (port, now_s) = (first..first + PORT_CHANNELS, self.now_s());
         let Some(event) = event.checked().map(|event| event.shifted(first as u8)) else { return };
@@ -339,7 +342,12 @@ impl Engine {
             self.wait_until(|engine| !engine.keyboard.voices.consult(&mut engine.worker));
         }
         self.worker.wake_if_needed();
-        let late = self.keyboard.voices.advance(count, &self.keyboard.controls, &mut self.mixer);
+        let late = self.keyboard.voices.advance(
+            count,
+            !self.pace.is_offline,
+            &self.keyboard.controls,
+            &mut self.mixer,
+        );
         if late > 0 {
             self.handle.meters.count_late_frames(late);
         }

@@ -53,7 +53,7 @@ impl Output {
         }
     }
 
-    /// Called once in each hop.
+    /// Moves the place, the echo and the strings on by a hop.
     pub(crate) fn step(&mut self, keyboard: &Keyboard, hop_s: f32) {
         self.travel.step(keyboard.controls.settings.get(Param::Distance), hop_s);
         self.aim(keyboard);

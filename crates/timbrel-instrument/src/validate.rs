@@ -75,6 +75,7 @@ fn texture(texture: &Texture) -> Verdict {
         && fits(&texture.glide_semitones, Texture::WIDEST_GLIDE)
         && (0.0..=Texture::WIDEST_VARIATION_DB).contains(&texture.variation_db)
         && texture.parting_turns.abs() <= 0.5
+        && texture.extra_vibrato.abs() <= Texture::MOST_EXTRA_VIBRATO
         && texture.strays.len() <= Stray::MOST
         && texture.strays.iter().all(stray_fits);
     require(in_range, "a texture is out of range")

@@ -50,6 +50,7 @@ fn textured_model() -> Model {
         ripple_db: vec![0.0, -2.5, 6.0],
         glide_semitones: vec![12.0, 0.5],
         variation_db: 1.5,
+        extra_vibrato: 0.0,
         strays: Vec::new(),
     });
     let key = &mut model.zones[0].keys[1];
@@ -60,6 +61,7 @@ fn textured_model() -> Model {
 
 fn model() -> Model {
     let mut model = textured_model();
+    model.textures[0].extra_vibrato = -0.5;
     model.textures[0].strays.push(Stray { place: 20.4375, gain_db: -7.0, fall_db_per_s: 3.0 });
     let noise =
         |key| EndNoise { key, bands_db: vec![-50; NOISE_BANDS], course_db: vec![-3; EndNoise::FRAMES] };

@@ -98,7 +98,7 @@ fn changing_mode_during_a_bend_leaves_the_next_note_in_tune() {
 fn note_expressions_reach_only_their_note() {
     let (low, high) = (Pckn::new(0_u16, 0_u16, 57_u16, 1_u32), Pckn::new(0_u16, 0_u16, 64_u16, 2_u32));
     let both = Score::default().at(0.0, Message::NoteOn(low, 0.7)).at(0.0, Message::NoteOn(high, 0.7));
-    let play = |score: Score| bounce(&[], &score, 0.7).part(0.3..0.7);
+    let play = |score: Score| bounce(&[(Param::Resonance, "0")], &score, 0.7).part(0.3..0.7);
     let retuned = play(both.clone().at(0.05, Message::Expression(low, NoteExpressionType::Tuning, 1.5)));
     assert_pitch(&retuned, 58.5);
     assert_pitch(&retuned, 64.0);

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use timbrel_dsp::synth::pitch_to_hz;
 use timbrel_engine::NoteRenderer;
+use timbrel_instrument::Instrument;
 use timbrel_train::audio::Audio;
 use timbrel_train::library::{ImportOptions, Library};
 use timbrel_train::score::{Scores, compare};
@@ -18,11 +19,12 @@ pub(crate) struct Note {
     pub velocity: u8,
     pub articulation: [f32; 2],
     pub channels: Vec<Vec<f32>>,
+    pub is_release: bool,
 }
 
 impl Note {
     pub(crate) fn mono(key: u8, samples: Vec<f32>) -> Self {
-        Self { key, velocity: 90, articulation: [0.0; 2], channels: vec![samples] }
+        Self { key, velocity: 90, articulation: [0.0; 2], channels: vec![samples], is_release: false }
     }
 
     /// How near the instrument plays this note.
@@ -46,8 +48,10 @@ pub(crate) fn harmonic(key: u8, number: u8, offset_hz: f32, time_s: f32) -> f32 
 }
 
 pub(crate) fn library(folder: &Path, notes: &[Note], percussion: bool) -> Library {
-    let mut list = String::from("file,key,velocity,g0,g1\n");
-    for (index, Note { key, velocity, articulation: [g0, g1], channels }) in notes.iter().enumerate() {
+    let mut list = String::from("file,key,velocity,g0,g1,trigger\n");
+    for (index, Note { key, velocity, articulation: [g0, g1], channels, is_release }) in
+        notes.iter().enumerate()
+    {
         let format = hound::WavSpec {
             channels: channels.len() as u16,
             sample_rate: RATE_HZ as u32,
@@ -59,7 +63,8 @@ pub(crate) fn library(folder: &Path, notes: &[Note], percussion: bool) -> Librar
             channels.iter().for_each(|channel| writer.write_sample(channel[frame]).unwrap());
         }
         writer.finalize().unwrap();
-        list += &format!("{index}.wav,{key},{velocity},{g0},{g1}\n");
+        let trigger = if *is_release { "release" } else { "attack" };
+        list += &format!("{index}.wav,{key},{velocity},{g0},{g1},{trigger}\n");
     }
     std::fs::write(folder.join("notes.csv"), list).unwrap();
     let mut options = ImportOptions::default();
@@ -67,9 +72,11 @@ pub(crate) fn library(folder: &Path, notes: &[Note], percussion: bool) -> Librar
     Library::open(&folder.join("notes.csv"), &options).unwrap()
 }
 
-pub(crate) fn learn(notes: &[Note], percussion: bool) -> NoteRenderer {
+pub(crate) fn instrument(notes: &[Note], percussion: bool) -> Instrument {
     let folder = tempfile::tempdir().unwrap();
-    let trained =
-        train(&library(folder.path(), notes, percussion), &TrainOptions::default(), &|_| true).unwrap();
-    NoteRenderer::new(trained.instrument.bytes(), RATE_HZ).unwrap()
+    train(&library(folder.path(), notes, percussion), &TrainOptions::default(), &|_| true).unwrap().instrument
+}
+
+pub(crate) fn learn(notes: &[Note], percussion: bool) -> NoteRenderer {
+    NoteRenderer::new(instrument(notes, percussion).bytes(), RATE_HZ).unwrap()
 }

@@ -3,6 +3,7 @@
 mod filling_in;
 mod generated;
 mod learning;
+mod manner;
 mod piano;
 mod texture;
 mod vowels;

@@ -149,3 +149,41 @@ fn a_kit_keeps_its_drums_apart_and_a_kick_falls_in_pitch() {
     let level_db = |frequency_hz: f32| peak_db(stretch(&block, 0.0, 0.2), frequency_hz, 15.0);
     assert!(level_db(830.0).min(level_db(2170.0)) > level_db(100.0).max(level_db(1400.0)) + 30.0);
 }
+
+#[test]
+fn a_bass_strings_partials_between_its_harmonics_stay_partials() {
+    let partial_hz = |number: f32| 55.0 * number * ((1.0 + 1e-4 * number * number) / 1.0001).sqrt();
+    let strays = [14.45, 20.5, 27.4];
+    let wave = |time_s: f32| {
+        let partial = |number: f32| {
+            let turns = (f64::from(partial_hz(number)) * f64::from(time_s)).fract() as f32;
+            (TAU * turns).sin() / number
+        };
+        ((1..=50_u8).map(|number| partial(number.into())).sum::<f32>()
+            + 0.5 * strays.map(partial).iter().sum::<f32>())
+            * (-time_s).exp()
+    };
+    let note = play(&mut learn(&[Note::mono(33, sampled(3.0, wave))], false), 33, 90);
+    let ringing = spectrum(stretch(&note, 0.3, 1.5));
+    for number in strays {
+        let [stray, harmonic] =
+            [number, number.floor()].map(|number| ringing.highest_near(partial_hz(number), 5.0).unwrap());
+        assert!((stray.level_db - harmonic.level_db + 6.0).abs() < 2.5, "{stray:?} beside {harmonic:?}");
+        assert!(stray.prominence_db > 25.0, "{stray:?} stands in hiss");
+    }
+}
+
+#[test]
+fn a_cymbals_dense_modes_stay_modes() {
+    let mut random = fastrand::Rng::with_seed(5);
+    let modes_hz: Vec<f32> =
+        (0..90_u8).map(|mode| 500.0 + 110.0 * f32::from(mode) + 40.0 * random.f32()).collect();
+    let wave = |time_s: f32| {
+        let mode = |hz: &f32| (TAU * (f64::from(*hz) * (f64::from(time_s) + 1.0)).fract() as f32).sin();
+        0.1 * modes_hz.iter().map(mode).sum::<f32>() * (-2.0 * time_s).exp()
+    };
+    let note = play(&mut learn(&[Note::mono(49, sampled(2.5, wave))], true), 49, 90);
+    let ringing = spectrum(stretch(&note, 0.1, 1.1));
+    let stands_out = |hz: &&f32| ringing.highest_near(**hz, 6.0).unwrap().prominence_db > 25.0;
+    assert!(modes_hz.iter().filter(stands_out).count() > 85);
+}

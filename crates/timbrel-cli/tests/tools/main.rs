@@ -2,6 +2,7 @@
 
 mod compare;
 mod generate;
+mod phrase;
 mod spectrogram;
 
 use std::path::Path;

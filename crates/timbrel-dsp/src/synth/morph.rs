@@ -71,11 +71,17 @@ impl Morph {
         let floor_db = floor_db(moment.handling, to);
         let (mut own, mut other) =
             (Sketch::silent(moment.pitch, floor_db), Sketch::silent(moment.pitch, floor_db));
+        // Half way, two bodies blur each other, which spares looking up both.
+        let body_share = |share: f32| (2.0 * share - 1.0).max(0.0);
         if share < 1.0 {
-            first.sketch(moment, &mut own);
+            first.sketch(moment, body_share(1.0 - share), &mut own);
+        } else {
+            first.place(moment);
         }
         if share > 0.0 {
-            second.sketch(other_moment, &mut other);
+            second.sketch(other_moment, body_share(share), &mut other);
+        } else {
+            second.place(other_moment);
         }
         if share != self.phased {
             for (phase_turns, offset_turns) in
@@ -85,6 +91,11 @@ impl Morph {
             }
             self.phased = share;
         }
+
+        let partners = [
+            first.take_partners(&mut own, 1.0 - share),
+            self.pairs.is_none().then(|| second.take_partners(&mut other, share)).flatten(),
+        ];
 
         let (mut octaves, mut other_octaves) = (first.series.octaves, second.series.octaves);
         let mut channels = second.placement.channels.clone();
@@ -99,16 +110,20 @@ impl Morph {
         }
         blend(&mut sketch, &own, share);
         blend_channels(&mut channels, &first.placement.channels, share, sketch.count);
+        let mut ratios = [0.0; PARTIALS];
         for index in 0..sketch.count.min(PARTIALS) {
-            octaves[index] = exp2(between(octaves[index], other_octaves[index], share));
+            ratios[index] = exp2(between(octaves[index], other_octaves[index], share));
         }
-        first.oscillators.add_frame(moment.time_s, &sketch, (&octaves, &channels), moment.handling, to);
+        first.oscillators.add_frame(moment.time_s, &sketch, (&ratios, &channels), moment.handling, to);
+        for partners in partners.iter().flatten() {
+            first.oscillators.add_partners(partners, (&ratios, &channels), moment.handling.send, to);
+        }
 
         let turning = (first.oscillators.fundamental_hz, first.oscillators.turns);
         first.add_strays(moment, &own, turning, 1.0 - share, to);
         second.add_strays(other_moment, &other, turning, share, to);
         let nearer = if share < 0.5 { first } else { second };
-        to.add_rippled_noise(
+        to.add_shaped_noise(
             &sketch.noise_db,
             nearer.ripple.as_ref(),
             nearer.placement.pan_gains,

@@ -40,11 +40,13 @@ impl Sketch {
             across: [0.0; PARTIALS],
         }
     }
+}
 
-    /// Leaves the first partials without movement.
-    pub(super) fn take_partners(&mut self) -> [[f32; 2]; Beat::MOST] {
-        std::array::from_fn(|index| [&mut self.along[index], &mut self.across[index]].map(std::mem::take))
-    }
+/// The second note of a pair.
+pub(super) struct Partners {
+    /// Each of its partials over the first note's, and how far it is from that.
+    pub factors: [[f32; 2]; Beat::MOST],
+    pub offsets_hz: [f32; Beat::MOST],
 }
 
 pub(super) struct Oscillators {
@@ -142,28 +144,27 @@ impl Oscillators {
         }
     }
 
-    /// Adds partners to the first partials as sinusoids of their own, each given as a factor on its partial.
+    /// Adds partners to the first partials as sinusoids of their own.
     pub(super) fn add_partners(
         &self,
-        (partners, offsets_hz): (&[[f32; 2]; Beat::MOST], [f32; Beat::MOST]),
+        partners: &Partners,
         (ratios, Channels { gains, .. }): (&[f32; PARTIALS], &Channels),
+        send: f32,
         to: &mut HopSpectrum,
     ) {
-        let (mut frequencies_hz, mut phasors) = (offsets_hz, [[[0.0; 2]; 2]; Beat::MOST]);
+        let (mut frequencies_hz, mut phasors) = (partners.offsets_hz, [[[0.0; 2]; 2]; Beat::MOST]);
         for index in 0..Beat::MOST {
             frequencies_hz[index] += ratios[index] * self.fundamental_hz;
-            let phasor = product(cos_sin(self.phases_turns[index]).into(), partners[index]);
+            let phasor = product(cos_sin(self.phases_turns[index]).into(), partners.factors[index]);
             let [left, right] =
                 [0, 1].map(|side| phasor.map(|part| gains[side][index] * self.amplitudes[index] * part));
             phasors[index] = both_sides(left, right);
         }
-        to.dry.add_partials(
-            1.0,
-            &frequencies_hz,
-            &self.amplitudes[..self.sounding.min(Beat::MOST)],
-            &phasors,
-            1.0,
-        );
+        let strengths = &self.amplitudes[..self.sounding.min(Beat::MOST)];
+        to.dry.add_partials(1.0, &frequencies_hz, strengths, &phasors, 1.0);
+        if send > 0.0 {
+            to.send.add_partials(1.0, &frequencies_hz, strengths, &phasors, send);
+        }
     }
 
     /// Amplitude modulation puts half its depth on either side of each partial.

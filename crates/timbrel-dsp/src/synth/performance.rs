@@ -16,6 +16,9 @@ const BEAT_SCATTER_TURNS: f32 = 0.05;
 const SCOOP_S: f32 = 0.06;
 const DRIFT_HZ: f32 = 0.8;
 const JITTER_HZ: f32 = 14.0;
+/// How fast the vibrato itself changes.
+const VIBRATO_DEPTH_HZ: f32 = 0.7;
+const VIBRATO_RATE_HZ: f32 = 1.0;
 /// The frames around a note's first sample.
 const ONSET_STEPS: u32 = 2;
 const DRAWS_PER_BEATING_PARTIAL: usize = 4;
@@ -26,6 +29,8 @@ struct Wander {
     random: u32,
     rough: f32,
     smooth: f32,
+    /// As [`wander_filter`] gives them.
+    filter: (f32, f32),
 }
 
 /// The filters' coefficient, and the input gain that gives unit variance.
@@ -36,14 +41,14 @@ pub(super) fn wander_filter(rate_hz: f32, step_s: f32) -> (f32, f32) {
 }
 
 impl Wander {
-    fn new(random: &mut Rng) -> Self {
+    fn new(random: &mut Rng, filter: (f32, f32)) -> Self {
         let mut state = random.u32(1..);
         let start = white(&mut state);
-        Self { random: state, rough: start, smooth: start }
+        Self { random: state, rough: start, smooth: start, filter }
     }
 
-    fn step(&mut self, rate_hz: f32, step_s: f32) -> f32 {
-        let (coefficient, gain) = wander_filter(rate_hz, step_s);
+    fn step(&mut self) -> f32 {
+        let (coefficient, gain) = self.filter;
         self.rough += coefficient * (gain * white(&mut self.random) - self.rough);
         self.smooth += coefficient * (self.rough - self.smooth);
         self.smooth
@@ -125,7 +130,9 @@ impl Performance {
     pub(super) fn draw(&mut self, life: &Life, octaves: &[f32; PARTIALS], step_s: f32, random: &mut Rng) {
         self.life = Life { scoop_cents: life.scoop_cents * (0.5 + random.f32()), ..*life };
         (self.step_s, self.vibrato_turns, self.common_level) = (step_s, random.f32(), 0.0);
-        self.wanders = std::array::from_fn(|_| Wander::new(random));
+        let filter = |rate_hz: f32| if life.beats { (0.0, 0.0) } else { wander_filter(rate_hz, step_s) };
+        self.wanders = [DRIFT_HZ, JITTER_HZ, VIBRATO_DEPTH_HZ, VIBRATO_RATE_HZ, life.shimmer_hz[0]]
+            .map(|rate_hz| Wander::new(random, filter(rate_hz)));
         (self.steps, self.learned_count) = (0, 0);
         if life.beats {
             // Beats hardly show in the onset, and drawing them afterwards spares the block in which a chord starts.
@@ -145,7 +152,8 @@ impl Performance {
         std::array::from_fn(|index| self.speeds[index] / self.step_s)
     }
 
-    pub(super) fn follow(&mut self, beats: &[Beat], random: &mut Rng) {
+    pub(super) fn follow(&mut self, beats: &[Beat], extra_vibrato: f32, random: &mut Rng) {
+        self.life.vibrato_cents *= 1.0 + extra_vibrato;
         self.learned_count = if self.life.beats { beats.len().min(Beat::MOST) } else { 0 };
         for (index, beat) in beats.iter().enumerate().take(self.learned_count) {
             let scatter_turns = BEAT_SCATTER_TURNS * (2.0 * fraction(random) - 1.0);
@@ -203,16 +211,13 @@ impl Performance {
             return 0.0;
         }
         let [drift, jitter, depth, rate, level] = &mut self.wanders;
-        self.vibrato_turns =
-            wrap(self.vibrato_turns + life.vibrato_hz * (1.0 + 0.05 * rate.step(1.0, step_s)) * step_s);
-        let swing =
-            std::f32::consts::SQRT_2 * cos_sin(self.vibrato_turns).1 * (1.0 + 0.15 * depth.step(0.7, step_s));
+        self.vibrato_turns = wrap(self.vibrato_turns + life.vibrato_hz * (1.0 + 0.05 * rate.step()) * step_s);
+        let swing = std::f32::consts::SQRT_2 * cos_sin(self.vibrato_turns).1 * (1.0 + 0.15 * depth.step());
         let vibrato = vibrato_gain * swing * (time_s / life.vibrato_rise_s.max(0.05)).min(1.0);
-        self.common_level = life.tremolo.sqrt() * vibrato
-            + (1.0 - life.tremolo).sqrt() * level.step(life.shimmer_hz[0], step_s);
+        self.common_level = life.tremolo.sqrt() * vibrato + (1.0 - life.tremolo).sqrt() * level.step();
         life.vibrato_cents * vibrato
-            + life.drift_cents * drift.step(DRIFT_HZ, step_s)
-            + life.jitter_cents * jitter.step(JITTER_HZ, step_s)
+            + life.drift_cents * drift.step()
+            + life.jitter_cents * jitter.step()
             + life.scoop_cents * (-time_s / SCOOP_S).exp()
     }
 
@@ -224,7 +229,7 @@ impl Performance {
     /// Takes one step, and moves the levels of wandering partials.
     #[inline(always)]
     pub(super) fn shimmer(&mut self, levels_db: &mut [f32], time_s: f32, natural: f32) {
-        if self.life.beats {
+        if self.life.beats || self.life.shimmer_db == [0.0; 4] {
             return;
         }
         let amount = natural * risen(time_s);

@@ -10,10 +10,14 @@ use super::texture::Texture;
 
 /// A depth is the square of its steps over this.
 const DEPTH_STEPS: f32 = 224.0;
+/// Only a generated tone has no skirt deeper than this, 46 dB down.
+const INAUDIBLE_DEPTH: f32 = 0.005;
 
 pub(super) struct Skirts {
     /// False for a note without any, which then costs nothing.
     present: bool,
+    /// Whether each step goes on from the last one's draws, which masking then changes.
+    pub is_chained: bool,
     coefficient: f32,
     /// What white noise is scaled by on its way into the level, as shared and as a partial's own, and into the phase.
     gains: [f32; 3],
@@ -29,6 +33,7 @@ pub(super) struct Skirts {
 impl Skirts {
     pub(super) const NONE: Self = Self {
         present: false,
+        is_chained: false,
         coefficient: 0.0,
         gains: [0.0; 3],
         common_random: 1,
@@ -45,7 +50,8 @@ impl Skirts {
     #[inline(always)]
     pub(super) fn draw(&mut self, texture: &Texture, step_s: f32, random: &mut Rng) {
         let Some(&last) = texture.skirts.last() else { return };
-        self.present = true;
+        self.present = texture.skirts.iter().any(|&depth| depth > INAUDIBLE_DEPTH);
+        self.is_chained = false;
         let steps = |depth: f32| (DEPTH_STEPS * depth.sqrt() + 0.5) as u8;
         self.depths.fill(steps(last));
         self.depths.iter_mut().zip(&texture.skirts).for_each(|(depth, given)| *depth = steps(*given));
@@ -74,7 +80,9 @@ impl Skirts {
                 (levels[lane], phases[lane]) = white_pair(&mut randoms[lane]);
             }
         }
-        self.randoms = randoms;
+        // Each step starts from a state of its own, so that masking a partial leaves the others' draws alone.
+        let next = self.randoms.map(|state| state.wrapping_mul(0x2c92_77b5).wrapping_add(0xac56_4b06));
+        self.randoms = if self.is_chained { randoms } else { next };
         for index in 0..count {
             let depth = amount * (f32::from(self.depths[index]) * DEPTH_STEPS.recip()).powi(2);
             let mut filtered = |part: usize, push: f32| {

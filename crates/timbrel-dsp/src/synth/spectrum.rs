@@ -82,13 +82,13 @@ impl HopSpectrum {
             #[inline(always)]
             || {
                 handling.shape_noise(&mut levels_db);
-                self.add_rippled_noise(&levels_db, None, pan_gains(handling.pan), handling);
+                self.add_shaped_noise(&levels_db, None, pan_gains(handling.pan), handling);
             },
         );
     }
 
     #[inline(always)]
-    pub(super) fn add_rippled_noise(
+    pub(super) fn add_shaped_noise(
         &mut self,
         levels_db: &[f32; NOISE_BANDS],
         ripple: Option<&Ripple>,

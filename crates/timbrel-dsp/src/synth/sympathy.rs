@@ -27,6 +27,8 @@ const DAMPED_DB_PER_S: f32 = 200.0;
 /// No two strings are quite in tune, which makes the answer shimmer against the note.
 const MISTUNING: f32 = 0.0006;
 const WIDEST_LEAD_TURNS: f32 = 0.1;
+/// Strings answer only where a note sounds or has just sounded, so they are masked this much sooner than a note.
+const MASKED_SOONER_DB: f32 = 20.0;
 const SILENT_POWER: f32 = 1e-10;
 
 /// By note.
@@ -163,14 +165,15 @@ impl Sympathy {
         // A string is taken to be tuned to what stirs it, whatever the stretch or the scale.
         for note in 0..NOTES {
             let miss_hz = self.offered_hz[note] / self.offered[note].max(1e-30) - self.frequencies_hz[note];
-            self.frequencies_hz[note] += miss_hz * gains[note] / totals[note].max(1e-18);
+            self.frequencies_hz[note] += miss_hz * (gains[note] / totals[note].max(1e-18)).min(1.0);
         }
         totals
     }
 
     #[inline(always)]
     fn sound(&mut self, powers: &Row, handling: &Handling, to: &mut HopSpectrum) {
-        let (floor, top_hz, [left, right]) = (db_to_power(to.floor_db), to.top_hz(), pan_gains(handling.pan));
+        let (floor, top_hz, [left, right]) =
+            (db_to_power(to.floor_db + MASKED_SOONER_DB), to.top_hz(), pan_gains(handling.pan));
         let (mut frequencies_hz, mut amplitudes) = ([0.0; NOTES], [0.0; NOTES]);
         let mut phasors = [[[0.0; 2]; 2]; NOTES];
         for note in 0..NOTES {

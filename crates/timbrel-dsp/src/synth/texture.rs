@@ -30,6 +30,8 @@ pub struct Texture {
     pub glide_semitones: Vec<f32>,
     /// The standard deviation of a partial's level from one note to the next.
     pub variation_db: f32,
+    /// How much deeper its vibrato is than its key's, as a share of that. A soft note often has less.
+    pub extra_vibrato: f32,
     /// Not by partial: what a heavy string has between its harmonics.
     pub strays: Vec<Stray>,
 }
@@ -43,6 +45,7 @@ impl Texture {
     pub const DEEPEST_RIPPLE_DB: f32 = 15.0;
     pub const WIDEST_GLIDE: f32 = 60.0;
     pub const WIDEST_VARIATION_DB: f32 = 4.0;
+    pub const MOST_EXTRA_VIBRATO: f32 = 1.0;
 }
 
 /// A weaker partner beside a partial, as from a second string or reed.

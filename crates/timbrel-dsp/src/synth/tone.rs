@@ -9,7 +9,7 @@ use super::frame::{FRAMES, Frame, PARTIALS, SILENT_DB, frame_at};
 use super::handling::Handling;
 use super::life::Life;
 use super::math::{LANES, db_to_power, fraction, log2, pitch_to_hz, sum, wrap};
-use super::oscillators::{Oscillators, Sketch};
+use super::oscillators::{Oscillators, Partners, Sketch};
 use super::performance::{Momentum, Performance, risen};
 use super::placement::Placement;
 use super::ripple::Ripple;
@@ -102,7 +102,7 @@ impl Tone {
             || {
                 let mut random = Rng::with_seed(!seed);
                 self.ripple = Some(Ripple::new(&texture.ripple_db));
-                self.performance.follow(beats, &mut random);
+                self.performance.follow(beats, texture.extra_vibrato, &mut random);
                 self.is_pair = self.performance.beats() && !beats.is_empty() && texture.skirts.is_empty();
                 self.skirts.draw(texture, self.oscillators.step_s, &mut random);
                 self.placement.follow(texture, &self.series, &mut random);
@@ -123,6 +123,11 @@ impl Tone {
                 }
             },
         );
+    }
+
+    /// Plays its texture as instruments of format version 2 do, so that their projects keep the same take.
+    pub fn play_as_version_2(&mut self) {
+        (self.is_pair, self.skirts.is_chained) = (false, true);
     }
 
     /// What the tone hands on, `time_s` after its start.
@@ -159,12 +164,12 @@ impl Tone {
             #[inline(always)]
             || {
                 let mut sketch = Sketch::silent(moment.pitch, floor_db(moment.handling, to));
-                self.sketch(moment, &mut sketch);
+                self.sketch(moment, 1.0, &mut sketch);
                 let layout = (&self.series.ratios, &self.placement.channels);
-                let partners = self.is_pair.then(|| sketch.take_partners());
+                let partners = self.take_partners(&mut sketch, 1.0);
                 self.oscillators.add_frame(moment.time_s, &sketch, layout, moment.handling, to);
                 if let Some(partners) = &partners {
-                    self.oscillators.add_partners((partners, self.performance.partners_hz()), layout, to);
+                    self.oscillators.add_partners(partners, layout, moment.handling.send, to);
                 }
                 self.add_strays(
                     moment,
@@ -173,7 +178,7 @@ impl Tone {
                     1.0,
                     to,
                 );
-                to.add_rippled_noise(
+                to.add_shaped_noise(
                     &sketch.noise_db,
                     self.ripple.as_ref(),
                     self.placement.pan_gains,
@@ -183,10 +188,11 @@ impl Tone {
         );
     }
 
-    /// Takes one step of its life, fills in a silent `sketch`, and places the partials.
+    /// Takes one step of its life, fills in a silent `sketch`, and places the partials. The body answers the vibrato
+    /// by `body_share`.
     #[inline(always)]
-    pub(super) fn sketch(&mut self, moment: &Moment, sketch: &mut Sketch) {
-        let Handling { natural, width, pan, partial_limit, phrasing, .. } = *moment.handling;
+    pub(super) fn sketch(&mut self, moment: &Moment, body_share: f32, sketch: &mut Sketch) {
+        let Handling { natural, partial_limit, phrasing, .. } = *moment.handling;
         let time_s = moment.time_s.max(0.0) + self.head_start_s;
         let detune = natural * self.performance.step_pitch(time_s, phrasing.vibrato) / 100.0;
         let glide = self.glide_semitones.as_ref().map_or(0.0, |semitones| {
@@ -197,7 +203,7 @@ impl Tone {
         sketch.levels_db[partial_limit.min(PARTIALS)..].fill(SILENT_DB);
         let count = audible_count(&sketch.levels_db, sketch.floor_db).min(PARTIALS);
         sketch.count = count;
-        self.enliven(&mut sketch.levels_db[..count], moment, time_s, detune);
+        self.enliven(&mut sketch.levels_db[..count], moment, time_s, body_share * detune);
 
         let (Sketch { along, across, .. }, amount) = (&mut *sketch, natural.min(1.0) * risen(time_s));
         self.performance.beat(
@@ -207,12 +213,28 @@ impl Tone {
             amount,
         );
         self.skirts.step([&mut along[..count], &mut across[..count]], amount);
-        self.placement.move_to(width, pan, pitch_to_hz(moment.pitch), &self.series);
+        self.place(moment);
 
         let swell = if self.ripple.is_some() { natural * (1.0 - phrasing.steadiness) } else { 0.0 };
         let swell_db = swell * self.performance.swell_db(time_s);
         sketch.noise_db = moment.levels.noise_db;
         sketch.noise_db.iter_mut().for_each(|level_db| *level_db += swell_db);
+    }
+
+    #[inline(always)]
+    pub(super) fn place(&mut self, &Moment { pitch, handling, .. }: &Moment) {
+        self.placement.move_to(handling.width, handling.pan, pitch_to_hz(pitch), &self.series);
+    }
+
+    /// Moves a pair's beats out of its `sketch`, and scales them.
+    pub(super) fn take_partners(&self, sketch: &mut Sketch, scale: f32) -> Option<Partners> {
+        let take = |index: usize| {
+            [&mut sketch.along[index], &mut sketch.across[index]].map(|part| scale * std::mem::take(part))
+        };
+        self.is_pair.then(|| Partners {
+            factors: std::array::from_fn(take),
+            offsets_hz: self.performance.partners_hz(),
+        })
     }
 
     /// Moves the levels by shimmer and by vibrato under the body.

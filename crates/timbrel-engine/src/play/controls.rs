@@ -1,5 +1,6 @@
 //! Everything that is set, by parameter or by MIDI, and how it adds up for the notes of one channel.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::channel::{Channel, Gestures, Setup};
@@ -29,6 +30,8 @@ pub(crate) struct Controls {
     pub(super) key_tunings: KeyTunings,
     /// Each channel's MPE master; itself, outside a zone. The channels that share one are a part.
     masters: [usize; CHANNELS],
+    /// Changes with anything that a sounding note may follow, so that one that has arrived can skip looking.
+    pub(super) revision: u32,
 }
 
 /// Zones, registered parameters, volumes and tunings, apart from any engine.
@@ -69,6 +72,7 @@ impl Controls {
             master_volume: 1.0,
             channels: [Channel::default(); CHANNELS],
             key_tunings: KeyTunings::new(),
+            revision: 0,
             masters: std::array::from_fn(|channel| channel),
         };
         controls.follow_mpe_parameter();
@@ -76,7 +80,11 @@ impl Controls {
     }
 
     pub(crate) fn reset(&mut self) {
-        *self = Self::new(self.settings.clone());
+        *self = Self { revision: self.revision.wrapping_add(1), ..Self::new(self.settings.clone()) };
+    }
+
+    pub(crate) fn count_change(&mut self) {
+        self.revision = self.revision.wrapping_add(1);
     }
 
     /// A song's reset. The first port speaks for the whole instrument.
@@ -111,6 +119,7 @@ impl Controls {
         if self.settings.get(param) == before {
             return false;
         }
+        self.count_change();
         if param == Param::Mpe {
             self.follow_mpe_parameter();
         }
@@ -168,12 +177,15 @@ impl Controls {
     }
 
     /// The parameters that a note plays with.
-    pub(super) fn settings_for(&self, variation: &Variation) -> Settings {
-        variation.applied_to(&self.settings)
+    pub(super) fn settings_for(&self, variation: &Variation) -> Cow<'_, Settings> {
+        match variation.changes {
+            [] => Cow::Borrowed(&self.settings),
+            _ => Cow::Owned(variation.applied_to(&self.settings)),
+        }
     }
 
     /// The parameters of a note that starts now on a channel.
-    pub(super) fn settings_of(&self, channel: u8) -> Settings {
+    pub(super) fn settings_of(&self, channel: u8) -> Cow<'_, Settings> {
         self.settings_for(&self.variation(channel))
     }
 

@@ -4,41 +4,56 @@ use timbrel_dsp::synth::{Handling, HopSpectrum, Sympathy};
 use timbrel_instrument::Dampers;
 
 use super::controls::Controls;
+use super::targets::struck_gain;
 use super::voice::Voice;
 use crate::Param;
+use crate::midi::Variation;
 use crate::sound::Stringing;
 
-/// The parts whose strings can ring at one time.
-const MOST_PARTS: usize = 3;
+/// The instruments whose strings can ring at one time.
+const MOST_SETS: usize = 3;
 /// How long a stroke's noise counts as its knock.
 const KNOCK_S: f32 = 0.05;
+/// How much of the way to its channel's volume a set's gain goes in each hop.
+const GAIN_SHARE: f32 = 0.3;
 
 pub(super) struct FreeStrings {
-    parts: Vec<Part>,
+    sets: Vec<Set>,
 }
 
-struct Part {
+/// The strings of one instrument. They hear its notes without the channel's volume, and sound with it.
+struct Set {
     sympathy: Sympathy,
-    /// One of the part's channels, and its instrument's strings.
-    owner: Option<(u8, Stringing)>,
+    owner: Option<Owner>,
     handling: Handling,
+}
+
+#[derive(Clone, Copy)]
+struct Owner {
+    /// One of its part's.
+    channel: u8,
+    is_second: bool,
+    stringing: Stringing,
+    variation: Variation,
 }
 
 impl FreeStrings {
     pub(super) fn new(hop_s: f32) -> Self {
-        let part = |_| Part { sympathy: Sympathy::new(hop_s), owner: None, handling: Handling::default() };
-        Self { parts: (0..MOST_PARTS).map(part).collect() }
+        let set = |_| Set { sympathy: Sympathy::new(hop_s), owner: None, handling: Handling::default() };
+        Self { sets: (0..MOST_SETS).map(set).collect() }
     }
 
-    pub(super) fn reset(&mut self) {
-        for part in self.parts.iter_mut().filter(|part| part.owner.is_some()) {
-            part.sympathy.reset();
-            part.owner = None;
+    /// Stops the strings of the channels that are meant.
+    pub(super) fn silence(&mut self, is_meant: impl Fn(u8) -> bool) {
+        for set in &mut self.sets {
+            if set.owner.take_if(|owner| is_meant(owner.channel)).is_some() {
+                set.sympathy.reset();
+            }
         }
     }
 
     pub(super) fn is_silent(&self) -> bool {
-        self.parts.iter().all(|part| part.owner.is_none())
+        self.sets.iter().all(|set| set.owner.is_none())
     }
 
     /// `voices` have added their frames. `keys_down` are channels and pitches, of notes that have died away too.
@@ -49,12 +64,11 @@ impl FreeStrings {
         controls: &Controls,
         to: &mut HopSpectrum,
     ) {
-        voices
-            .iter()
-            .filter(|voice| voice.has_started() && !voice.is_fading())
-            .for_each(|voice| self.hear(voice, controls));
-        for Part { sympathy, owner, handling } in &mut self.parts {
-            let Some((channel, stringing)) = *owner else { continue };
+        for voice in voices.iter().filter(|voice| voice.has_started() && !voice.is_fading()) {
+            self.hear(voice, controls);
+        }
+        for Set { sympathy, owner, handling } in &mut self.sets {
+            let Some(Owner { channel, stringing, variation, .. }) = *owner else { continue };
             let pedal_damping = controls.pedal_damping(channel);
             let mut dampings = std::array::from_fn(|string| stringing.damping(string, pedal_damping));
             let held = voices.iter().filter(|voice| voice.is_held());
@@ -63,36 +77,40 @@ impl FreeStrings {
             for (_, pitch) in held.filter(|&(other, _)| controls.part(other) == controls.part(channel)) {
                 dampings[string_at(pitch)] = 0.0;
             }
+            // The small term keeps a muted channel's gain from turning denormal.
+            handling.gain += GAIN_SHARE
+                * (struck_gain(&controls.playing(channel, None, &variation)) + 1e-9 - handling.gain);
             sympathy.add_frame(&dampings, controls.settings.get(Param::Resonance), handling, to);
             owner.take_if(|_| sympathy.is_silent());
         }
     }
 
     fn hear(&mut self, voice: &Voice, controls: &Controls) {
-        let (Some(stringing), channel) = (voice.stroke.lease.stringing, voice.stroke.name.channel) else {
-            return;
-        };
+        let (stroke, channel_gain) = (&voice.stroke, voice.channel_gain());
+        let Some(stringing) = stroke.lease.stringing else { return };
+        let (channel, is_second) = (stroke.name.channel, stroke.share.is_second());
         // A hand keeps the other strings still, unless the pedal says to let all ring.
         let is_muted = stringing.dampers == Dampers::Hand && controls.pedal_damping(channel) == 1.0;
-        if is_muted || controls.settings.get(Param::Resonance) == 0.0 {
+        if is_muted || channel_gain < 0.01 || controls.settings.get(Param::Resonance) == 0.0 {
             return;
         }
-        let is_own =
-            |part: &Part| part.owner.is_some_and(|(other, _)| controls.part(other) == controls.part(channel));
-        let own = self.parts.iter().position(is_own);
-        let Some(place) = own.or_else(|| self.parts.iter().position(|part| part.owner.is_none())) else {
+        let is_own = |owner: Owner| {
+            controls.part(owner.channel) == controls.part(channel) && owner.is_second == is_second
+        };
+        let own = self.sets.iter().position(|set| set.owner.is_some_and(is_own));
+        let Some(place) = own.or_else(|| self.sets.iter().position(|set| set.owner.is_none())) else {
             return;
         };
-        let (part, player) = (&mut self.parts[place], &voice.notes.first.player);
-        (part.owner, part.handling) =
-            (Some((channel, stringing)), Handling { gain: 1.0, ..*voice.handling() });
-        part.sympathy.hear(string_at(voice.stroke.pitch), &player.tone, 1.0 - voice.morph());
+        let (set, note) = (&mut self.sets[place], &voice.notes.first);
+        set.handling =
+            Handling { gain: own.map_or(channel_gain, |_| set.handling.gain), ..*voice.handling() };
+        set.owner = Some(Owner { channel, is_second, stringing, variation: stroke.variation });
+
+        let share = (1.0 - voice.morph()) / (channel_gain * channel_gain);
+        set.sympathy.hear(string_at(stroke.pitch), &note.player.tone, share);
         if voice.age_s < KNOCK_S {
-            part.sympathy.hear_knock(
-                player.noise_db(),
-                voice.notes.first.gain * (1.0 - voice.morph()),
-                (controls.master_semitones() / 12.0).exp2(),
-            );
+            let tuning = (controls.master_semitones() / 12.0).exp2();
+            set.sympathy.hear_knock(note.player.noise_db(), note.gain * share.sqrt(), tuning);
         }
     }
 }

@@ -101,9 +101,8 @@ impl Keyboard {
             Kind::Percussion => true,
         };
         let survivors = self.voices.sounding.iter().filter(|voice| is_earlier(voice) && voice.has_started());
-        let loudest = survivors
-            .filter(rings_on)
-            .max_by(|a, b| a.notes.main().level_db().total_cmp(&b.notes.main().level_db()));
+        let loudest =
+            survivors.filter(rings_on).max_by(|a, b| a.notes.level_db().total_cmp(&b.notes.level_db()));
         let survivor = loudest.map(|voice| voice.stroke_number);
 
         let closes_hi_hat = kind == Kind::Percussion && chokes_hi_hat(new.key);

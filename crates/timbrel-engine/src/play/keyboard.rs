@@ -82,7 +82,7 @@ impl Keyboard {
 
     /// Ends what sounds beside the voices.
     pub(crate) fn hush(&mut self) {
-        self.free_strings.reset();
+        self.free_strings.silence(|_| true);
         self.pedal_noise = PedalNoise::default();
     }
 
@@ -180,7 +180,10 @@ impl Keyboard {
                 let held = &mut self.controls.channels[usize::from(channel)].gestures.sostenuto;
                 *held = (value >= 0.5).then(|| held.unwrap_or(down));
             }
-            ALL_SOUND_OFF => self.choke(is_reached),
+            ALL_SOUND_OFF => {
+                self.choke(is_reached);
+                self.free_strings.silence(|own| self.controls.reaches(channel, own));
+            }
             ALL_NOTES_OFF.. => self.release(is_reached, now_s),
             _ => {}
         }
@@ -200,8 +203,7 @@ impl Keyboard {
                 self.controls.settings_of(channel),
             );
             let handling = targets::channel_handling(&playing, &settings);
-            let gain =
-                handling.gain * playing.expression.powi(2) * handling.noise * settings.get(Param::Action);
+            let gain = targets::struck_gain(&playing) * handling.noise * settings.get(Param::Action);
             self.pedal_noise.stir(lift, Handling { gain, ..handling });
         }
     }

@@ -124,12 +124,13 @@ impl Damper {
 }
 
 /// A note's controls on their way to where they have been set.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Smoothed {
     pub touch: Touch,
     pub handling: Handling,
     pub shaping: Shaping,
     pub morph: f32,
+    pub channel_gain: f32,
     pub sustain: f32,
     pub wheel: f32,
     pub vibrato_semitones: f32,
@@ -155,6 +156,7 @@ impl Smoothed {
             (&mut touch.formant, target.touch.formant),
             (&mut handling.noise_db_per_octave, target.handling.noise_db_per_octave),
             (&mut self.morph, target.morph),
+            (&mut self.channel_gain, target.channel_gain),
             (first, target.touch.articulation[0]),
             (second, target.touch.articulation[1]),
             (&mut handling.gain, target.handling.gain),

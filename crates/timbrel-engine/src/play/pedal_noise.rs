@@ -3,13 +3,13 @@
 use timbrel_dsp::synth::{Handling, HopSpectrum, power_to_db};
 
 /// The level of a whole, quick stroke in its strongest band, and what each band further away loses.
-const THUMP: Shape = Shape { level_db: -54.0, band: 0.5, db_per_band: 3.5, fall_s: 0.04 };
-const WHOOSH: Shape = Shape { level_db: -70.0, band: 8.0, db_per_band: 1.3, fall_s: 0.13 };
+const THUMP: Burst = Burst { level_db: -54.0, band: 0.5, db_per_band: 3.5, fall_s: 0.04 };
+const WHOOSH: Burst = Burst { level_db: -70.0, band: 8.0, db_per_band: 1.3, fall_s: 0.13 };
 /// The pedal thumps most as the dampers land, and whooshes most as they lift.
 const OTHER_WAY: f32 = 0.35;
 const FAINTEST: f32 = 0.003;
 
-struct Shape {
+struct Burst {
     level_db: f32,
     band: f32,
     db_per_band: f32,
@@ -45,13 +45,13 @@ impl PedalNoise {
         if self.is_silent() {
             return;
         }
-        for ((stirred, sounding), shape) in
+        for ((stirred, sounding), burst) in
             self.stirred.iter_mut().zip(&mut self.sounding).zip([THUMP, WHOOSH])
         {
-            *sounding += (*stirred - *sounding) * (5.0 * step_s / shape.fall_s).min(1.0);
-            *stirred *= (-step_s / shape.fall_s).exp();
-            let level_db = shape.level_db + power_to_db(*sounding * *sounding);
-            let band_db = |band: usize| level_db - shape.db_per_band * (band as f32 - shape.band).abs();
+            *sounding += (*stirred - *sounding) * (5.0 * step_s / burst.fall_s).min(1.0);
+            *stirred *= (-step_s / burst.fall_s).exp();
+            let level_db = burst.level_db + power_to_db(*sounding * *sounding);
+            let band_db = |band: usize| level_db - burst.db_per_band * (band as f32 - burst.band).abs();
             to.add_noise(std::array::from_fn(band_db), &self.handling);
         }
     }

@@ -133,10 +133,11 @@ impl Phrase {
         }
     }
 
-    pub(super) fn apply(&self, handling: &mut Handling) {
+    /// A `prompt` share of the gain does not wait for the rise.
+    pub(super) fn apply(&self, handling: &mut Handling, prompt: f32) {
         handling.phrasing = self.phrasing;
         if self.rise_s > 0.0 {
-            handling.gain *= smooth_step(self.age_s / self.rise_s);
+            handling.gain *= prompt + (1.0 - prompt) * smooth_step(self.age_s / self.rise_s);
         }
         if (0.0..self.join.mark_s).contains(&self.since_s) {
             let mark = (PI * self.since_s / self.join.mark_s).sin().powi(2);

@@ -25,6 +25,11 @@ pub(super) fn playable(pitch: f32) -> f32 {
     pitch.clamp(LOWEST_PITCH, HIGHEST_PITCH)
 }
 
+/// What a channel's volume and expression do to the sounds of a struck instrument.
+pub(super) fn struck_gain(playing: &Playing) -> f32 {
+    playing.gain * playing.expression * playing.expression
+}
+
 /// What every sound of a channel shares.
 pub(super) fn channel_handling(playing: &Playing, settings: &Settings) -> Handling {
     Handling {
@@ -38,6 +43,13 @@ pub(super) fn channel_handling(playing: &Playing, settings: &Settings) -> Handli
         noise_db_per_octave: VIOLET_DB_PER_OCTAVE * settings.get(Param::NoiseColour),
         ..Handling::default()
     }
+}
+
+/// Whether a note's targets may change while no control does.
+pub(super) fn move_by_themselves(settings: &Settings, hop: &Hop) -> bool {
+    settings.get(Param::LfoTarget) != 0.0
+        || settings.get(Param::FilterEnvelope) != 0.0
+        || hop.doppler_semitones != 0.0
 }
 
 /// What moves the morph of each note.
@@ -98,6 +110,7 @@ pub(super) fn of_note(
         handling,
         shaping: Shaping::new(settings, touch.pitch, line.age_s, hop.modulation.cutoff),
         morph: if stroke.partner().is_some() { morph.clamp(0.0, 1.0) } else { 0.0 },
+        channel_gain: struck_gain(playing),
         sustain: get(Param::Sustain),
         wheel: wheel.max(own.vibrato).max(get(Param::Vibrato)),
         vibrato_semitones: playing.vibrato_semitones,

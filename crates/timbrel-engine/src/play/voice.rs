@@ -20,8 +20,11 @@ use crate::{Expression, Param, Settings};
 const VIBRATO_GAIN: f32 = 0.15;
 /// The fastest key makes this much more noise than a usual one, and halves the release.
 const LIFT_DB: f32 = 9.0;
-/// A string without a damper is only stopped by a release under 100 %: this fast at 50 %.
-const HAND_DB_PER_S: f32 = 15.0;
+/// What a released string without a damper loses beside its own decay, so that none rings for minutes. It goes
+/// with the square of the release, which can so still stop it.
+const UNDAMPED_DB_PER_S: f32 = 2.0;
+/// A new timbre costs as much as two frames, which a bend of a whole crowd cannot afford in every hop.
+const REVOICING_HOPS: u64 = 8;
 
 /// What is the same for every voice in a hop.
 #[derive(Clone, Copy, Default)]
@@ -30,6 +33,9 @@ pub(super) struct Hop {
     pub end_s: f64,
     pub modulation: Modulation,
     pub doppler_semitones: f32,
+    /// Counts the hops. The voices of a crowd take turns by it at working out a new timbre.
+    pub number: u64,
+    pub is_crowded: bool,
 }
 
 /// What goes on through a slur, from one voice to the next.
@@ -79,6 +85,8 @@ pub(super) struct Voice {
     has_started: bool,
     line: Line,
     smoothed: Smoothed,
+    /// The revision of the controls that it has arrived at.
+    arrived_at: Option<u32>,
     damper: Damper,
     fade: Fade,
     key_knock: Option<Knock>,
@@ -107,6 +115,7 @@ impl Voice {
             has_started: false,
             line,
             smoothed: Smoothed::default(),
+            arrived_at: None,
             damper: Damper::default(),
             fade: Fade::default(),
             key_knock: None,
@@ -120,6 +129,11 @@ impl Voice {
 
     pub(super) fn handling(&self) -> &Handling {
         &self.smoothed.handling
+    }
+
+    /// The part of its gain that its whole channel has.
+    pub(super) fn channel_gain(&self) -> f32 {
+        self.smoothed.channel_gain
     }
 
     pub(super) fn morph(&self) -> f32 {
@@ -144,7 +158,7 @@ impl Voice {
         let may_return = self.stroke.sustains() && self.is_held();
         if self.has_started {
             self.fade.is_over()
-                || self.notes.each().all(Note::is_silent) && !may_return && self.key_knock.is_none()
+                || self.notes.are_silent(self.is_held()) && !may_return && self.key_knock.is_none()
         } else {
             self.is_fading()
         }
@@ -174,6 +188,7 @@ impl Voice {
 
     /// Moves to another note without a new attack. A struck string keeps the force that it was struck with.
     pub(super) fn slide(&mut self, to: &Stroke, mut glide_s: f32) {
+        self.arrived_at = None;
         let semitones = self.stroke.pitch + self.stroke.glide.semitones - to.pitch;
         match (&mut self.line.phrase, to.join(Entry::Slurred).filter(|_| self.has_started)) {
             (Some(phrase), Some(join)) if to.transition() == Some(Transition::Slide) => {
@@ -193,7 +208,8 @@ impl Voice {
             stroke.share = to.share.clone();
         }
         (stroke.name, stroke.pitch, stroke.velocity) = (to.name, to.pitch, velocity);
-        (stroke.glide, self.line.expressions.semitones) = (Glide::new(semitones, glide_s), 0.0);
+        stroke.glide = Glide::new(semitones, glide_s);
+        self.line.expressions = Expressions { semitones: 0.0, lift: 0.0, ..self.line.expressions };
     }
 
     /// Gives way to a new voice, which is to play `to` and go on with the result.
@@ -201,7 +217,7 @@ impl Voice {
         let join = to.join(Entry::Slurred).unwrap_or_default();
         self.fade.start(join.fall_s, to.transition() == Some(Transition::Bow));
         Line {
-            expressions: Expressions { semitones: 0.0, ..self.line.expressions },
+            expressions: Expressions { semitones: 0.0, lift: 0.0, ..self.line.expressions },
             phrase: self.line.phrase.map(|phrase| phrase.stepped(join)),
             momentum: self.has_started.then(|| self.notes.main().momentum()),
             ..self.line
@@ -268,8 +284,7 @@ impl Voice {
         self.owes_frame = false;
         let (settings, step_s) = (&controls.settings_for(&self.stroke.variation), hop.length_s);
         self.age_s += step_s;
-        self.stroke.glide.step(step_s);
-        self.smoothed.approach(&self.target(controls, settings, hop), step_s);
+        self.follow(controls, settings, hop);
         self.fade.step(step_s);
         let Line { seat, age_s, envelope, vibrato_turns, phrase, .. } = &mut self.line;
         *age_s += step_s;
@@ -281,30 +296,43 @@ impl Voice {
         }
 
         let (touch, handling) = self.modulated(hop);
-        self.notes.step(self.stroke.instruments(), touch);
-        self.notes.add_frame(self.stroke.instruments(), self.smoothed.morph, &handling, to);
+        let has_turn = hop.number.wrapping_add(self.line.seat.seed).is_multiple_of(REVOICING_HOPS);
+        self.notes.step(self.stroke.instruments(), touch, has_turn || !hop.is_crowded);
+        // A key's noise may outlast its note.
+        if self.key_knock.is_none() || self.is_held() || !self.notes.are_silent(false) {
+            self.notes.add_frame(self.stroke.instruments(), self.smoothed.morph, &handling, to);
+        }
+        if self.key_knock.is_some() || self.damper_knock.is_some() {
+            let action = handling.noise * settings.get(Param::Action) * (1.0 - self.smoothed.morph);
+            self.add_knocks(step_s, &Handling { gain: handling.gain * action, ..handling }, to);
+        }
+    }
+
+    fn add_knocks(&mut self, step_s: f32, handling: &Handling, to: &mut HopSpectrum) {
         if let Some(Manner { key_noises, damper_noises, .. }) = self.stroke.lease.manner() {
-            let handling = Handling {
-                gain: handling.gain
-                    * handling.noise
-                    * settings.get(Param::Action)
-                    * (1.0 - self.smoothed.morph),
-                ..handling
-            };
             for (knock, noises) in
                 [(&mut self.key_knock, key_noises), (&mut self.damper_knock, damper_noises)]
             {
-                *knock = knock.and_then(|knock| knock.advance(noises, step_s, &handling, to));
+                *knock = knock.and_then(|knock| knock.advance(noises, step_s, handling, to));
             }
+        }
+    }
+
+    fn follow(&mut self, controls: &Controls, settings: &Settings, hop: &Hop) {
+        let is_drifting = self.stroke.glide.semitones != 0.0 || targets::move_by_themselves(settings, hop);
+        if is_drifting || self.arrived_at != Some(controls.revision) {
+            self.stroke.glide.step(hop.length_s);
+            let target = self.target(controls, settings, hop);
+            self.smoothed.approach(&target, hop.length_s);
+            self.arrived_at = (!is_drifting && self.smoothed == target).then_some(controls.revision);
         }
     }
 
     fn damp(&mut self, damped_s: f32, settings: &Settings) {
         let (haste, lift) = (settings.get(Param::Release).recip(), self.line.expressions.lift.exp2());
         for note in self.notes.each_mut() {
-            let by_hand = HAND_DB_PER_S * (haste - 1.0).max(0.0);
             note.player.damped_db +=
-                damped_s * note.damping_db_per_s.map_or(by_hand, |own| own * haste * lift);
+                damped_s * haste * note.damping_db_per_s.map_or(UNDAMPED_DB_PER_S * haste, |own| own * lift);
         }
     }
 
@@ -328,7 +356,11 @@ impl Voice {
         }
         let envelope = self.line.envelope.map_or(0.0, |envelope| envelope.gain(sustain));
         handling.gain *= self.fade.gain() * envelope * (1.0 - tremolo * tremolo_dip);
-        self.line.phrase.inspect(|phrase| phrase.apply(&mut handling));
+        // What has morphed into a struck note keeps its strike.
+        let is_struck = self.stroke.partner().is_some_and(|lease| lease.kind != Kind::Sustained);
+        self.line
+            .phrase
+            .inspect(|phrase| phrase.apply(&mut handling, if is_struck { self.morph() } else { 0.0 }));
         (touch, handling)
     }
 }

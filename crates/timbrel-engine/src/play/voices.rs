@@ -79,7 +79,8 @@ impl Voices {
         let strings = self.sounding.iter().filter(|voice| voice.stroke.lease.has_strings);
         let strings = strings.filter(|voice| voice.stroke.lease.manner().is_none());
         let channels = strings.fold(0_u128, |channels, voice| channels | 1 << voice.stroke.name.channel);
-        let lifts = (0..128).filter(|channel| channels >> channel & 1 == 1);
+        let lifts =
+            (0..(u128::BITS - channels.leading_zeros()) as u8).filter(|channel| channels >> channel & 1 == 1);
         lifts.map(|channel| 1.0 - controls.pedal_damping(channel)).reduce(f32::max)
     }
 
@@ -170,6 +171,7 @@ impl Voices {
     pub(crate) fn plan_hop(&mut self, controls: &Controls, end_s: f64, doppler_semitones: f32) {
         self.hop.modulation.step(&controls.settings, self.hop.length_s, self.clock.beats(end_s));
         (self.hop.end_s, self.hop.doppler_semitones) = (end_s, doppler_semitones);
+        (self.hop.number, self.hop.is_crowded) = (self.hop.number + 1, self.count() > CROWD);
         let over = self.sounding.extract_if(.., |voice| voice.is_over());
         self.free_notes.extend(over.flat_map(|voice| voice.notes.into_boxes()));
         self.sounding.iter_mut().for_each(Voice::begin_hop);
@@ -181,11 +183,17 @@ impl Voices {
     }
 
     /// Has the oldest `count` of them add it, and returns how many had to do without the worker's answer.
-    pub(crate) fn advance(&mut self, count: usize, controls: &Controls, mixer: &mut Mixer) -> usize {
+    pub(crate) fn advance(
+        &mut self,
+        count: usize,
+        is_live: bool,
+        controls: &Controls,
+        mixer: &mut Mixer,
+    ) -> usize {
         let mut late = 0;
         let mut owing = self.sounding.iter_mut().filter(|voice| voice.owes_frame).take(count).peekable();
         while let Some(voice) = owing.next() {
-            owing.peek().inspect(|next| next.notes.each().for_each(Note::prefetch));
+            owing.peek().filter(|_| is_live).inspect(|next| next.notes.each().for_each(Note::prefetch));
             late += usize::from(voice.awaits_worker());
             voice.advance(controls, &self.hop, mixer.spectrum());
         }
@@ -239,7 +247,7 @@ fn least_missed<'a>(voices: impl Iterator<Item = (usize, &'a Voice)>) -> Option<
     let importance_db = |voice: &Voice| match voice.has_started() {
         false if voice.is_fading() => f32::NEG_INFINITY,
         true if voice.age_s >= ATTACK_S || voice.is_fading() => {
-            voice.notes.main().level_db() + if voice.is_key_down { KEY_DOWN_DB } else { 0.0 }
+            voice.notes.level_db() + if voice.is_key_down { KEY_DOWN_DB } else { 0.0 }
         }
         _ => voice.stroke.velocity,
     };

@@ -101,6 +101,9 @@ impl Note {
         let layer = &key.layers[grid::heaviest(grid::layers(key, touch.velocity))];
         if let Some(texture) = layer.texture.and_then(|index| model.textures.get(index)) {
             self.player.tone.set_texture(texture, &key.beats, touch.velocity, seed);
+            if model.manner.is_none() {
+                self.player.tone.play_as_version_2();
+            }
         }
         let rings_on =
             model.kind == Kind::Decaying && loaded.manner().is_some_and(|own| own.dampers == Dampers::None);
@@ -114,8 +117,9 @@ impl Note {
         self.time_s = time_s;
     }
 
-    /// Goes to the end of the next hop. `loaded` is the one that the note started with.
-    pub(super) fn step(&mut self, loaded: &LoadedInstrument, touch: Touch) {
+    /// Goes to the end of the next hop. `loaded` is the one that the note started with. Unless it `may_revoice`,
+    /// it follows only the pitch, and keeps its timbre for now.
+    pub(super) fn step(&mut self, loaded: &LoadedInstrument, touch: Touch, may_revoice: bool) {
         if self.awaits_later_frames() {
             self.time_s = Self::SETTLED_S;
             self.player.damped_db +=
@@ -126,11 +130,12 @@ impl Note {
         if self.kind == Kind::Sustained {
             self.time_s = self.time_s.min(FRAME_TIMES_S[self.kind.last_frame()]);
         }
-        if touch != self.voicing.touch {
+        if may_revoice && touch != self.voicing.touch {
             let key = self.struck_key.unwrap_or(touch.pitch);
             self.voicing = Voicing::new(loaded, self.player.tone.series(), key, touch);
             self.player.forget_frames_from(0);
         }
+        self.voicing.unvoiced_semitones = touch.pitch - self.voicing.touch.pitch;
     }
 
     pub(crate) fn prefetch(&self) {
@@ -245,7 +250,7 @@ struct Frames<'a> {
 
 impl Course for Frames<'_> {
     fn pitch(&self) -> f32 {
-        self.voicing.pitch
+        self.voicing.pitch + self.voicing.unvoiced_semitones
     }
 
     fn body(&self) -> &Body {

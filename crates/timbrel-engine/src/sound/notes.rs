@@ -1,6 +1,6 @@
 //! What one voice plays: a note, or two that morph.
 
-use timbrel_dsp::synth::{Handling, HopSpectrum, Morph};
+use timbrel_dsp::synth::{Handling, HopSpectrum, Morph, db_to_power, power_to_db};
 
 use super::loaded::{LoadedInstrument, Strike};
 use super::note::Note;
@@ -40,6 +40,25 @@ impl VoiceNotes {
         self.second.as_deref().filter(|_| self.share > 0.5).unwrap_or(&self.first)
     }
 
+    /// Loudness in dB relative to full scale, gain included.
+    pub(crate) fn level_db(&self) -> f32 {
+        match self.second {
+            Some(_) => {
+                power_to_db(self.shared().map(|(note, share)| share * db_to_power(note.level_db())).sum())
+            }
+            None => self.first.level_db(),
+        }
+    }
+
+    /// Whether both have died away. One that is morphed away counts as such, unless it `may_return`.
+    pub(crate) fn are_silent(&self, may_return: bool) -> bool {
+        self.shared().all(|(note, share)| note.is_silent() || share == 0.0 && !may_return)
+    }
+
+    fn shared(&self) -> impl Iterator<Item = (&Note, f32)> {
+        self.each().zip([1.0 - self.share, self.share])
+    }
+
     /// Gets both ready for their onset frames, and returns what the worker is to be asked.
     pub(crate) fn prepare(
         &mut self,
@@ -62,10 +81,10 @@ impl VoiceNotes {
     }
 
     /// Goes to the end of the next hop.
-    pub(crate) fn step(&mut self, (own, other): Instruments, touch: Touch) {
+    pub(crate) fn step(&mut self, (own, other): Instruments, touch: Touch, may_revoice: bool) {
         self.each_mut()
             .zip([own].into_iter().chain(other))
-            .for_each(|(note, loaded)| note.step(loaded, touch));
+            .for_each(|(note, loaded)| note.step(loaded, touch, may_revoice));
     }
 
     pub(crate) fn add_frame(

@@ -43,6 +43,8 @@ pub(super) struct Voicing {
     pub body: Body,
     /// The pitch with the instrument's own stretch.
     pub pitch: f32,
+    /// How far the note has been bent since.
+    pub unvoiced_semitones: f32,
     /// The loudness of the note as a whole.
     pub held_db: f32,
     weights: LoudnessWeights,
@@ -108,6 +110,7 @@ impl Voicing {
             corner_count: 0,
             body: Body::FLAT,
             pitch: touch.pitch,
+            unvoiced_semitones: 0.0,
             held_db: 0.0,
             weights: LoudnessWeights::DEAF,
             offset: Frame::flat(0.0),

@@ -106,7 +106,7 @@ fn strings_without_dampers_ring_on_unless_the_release_is_shortened() {
         late_db(take().on(key, 100).wait(0.1)) - late_db(take().on(key, 100).wait(0.1).off(key))
     };
     for (name, key) in [("harp", 55), ("sitar", 55), ("piano", 92)] {
-        assert_near(lost_db(name, key, ""), 0.0, 0.1);
+        assert!(lost_db(name, key, "") < 1.5, "{name}");
         assert!(lost_db(name, key, "release=0.1") > 20.0, "{name}");
     }
     assert!(lost_db("piano", 84, "") > 30.0 && lost_db("guitar", 55, "") > 30.0);
@@ -121,4 +121,19 @@ fn cc91_sends_its_own_channel_to_the_room() {
     };
     assert_near(tail_db("", 0), tail_db("room=1", 1), 3.0);
     assert!(tail_db("", 0) > -60.0 && tail_db("", 1) < -120.0 && tail_db("room_send=0", 0) < -120.0);
+}
+
+#[test]
+fn free_strings_obey_their_channels_volume_and_all_sound_off() {
+    for (number, value) in [(7, 0), (11, 0), (120, 0)] {
+        let mut take = Take::new("piano", "action=0");
+        take.midi(&[0x91, 100, 1])
+            .midi(&[0xB1, 7, 0])
+            .cc(64, 127)
+            .on(48, 120)
+            .on(60, 120)
+            .wait(0.3)
+            .cc(number, value);
+        assert!(level_db(&take.wait(0.2).listen(0.1)) < -110.0, "CC{number}");
+    }
 }

@@ -3,7 +3,7 @@
 use timbrel_dsp::synth::pitch_to_hz;
 use timbrel_engine::Handle;
 
-use crate::measure::{assert_clean, assert_near, crossings, level_at_db, level_db, pitch_curve, span};
+use crate::measure::{assert_clean, assert_near, crossings, level_at_db, level_db, pitch, pitch_curve, span};
 use crate::take::{PURE, RATE_HZ, Take, settings};
 
 /// Each with a key in its lowest octave.
@@ -20,8 +20,9 @@ fn seeded(instrument: &str, text: &str, seed: u64) -> Take {
 /// The level of each note of a chromatic octave. A negative rest is an overlap.
 fn octave_db(take: &mut Take, lowest: u8, length_s: f32, rest_s: f32) -> Vec<f32> {
     let note_db = |key: u8| {
-        let overlap = take.on(key, 90).listen(-rest_s.min(0.0));
-        let note = [overlap, take.off(key - 1).listen(length_s + rest_s.min(0.0))].concat();
+        let start = take.left.len();
+        take.on(key, 90).wait(-rest_s.min(0.0)).off(key - 1).wait(length_s + rest_s.min(0.0));
+        let note = [&take.left[start..], &take.right[start..]].concat();
         if rest_s >= 0.0 {
             take.off(key).wait(rest_s);
         }
@@ -138,15 +139,15 @@ fn a_repeated_note_gets_a_new_attack() {
 #[test]
 fn vibrato_carries_through_a_slur_and_stays_off_short_notes() {
     let swing = |length_s: f32| {
-        let mut take = Take::new("violin", "partials=1 noise=0 width=0 mode=legato");
-        take.on(79, 100).wait(1.0);
-        let notes = (0..16).map(|step| {
-            let key = 80 + step % 2;
-            let curve = pitch_curve(&take.on(key, 100).off(161 - key).off(79).listen(length_s));
-            span(curve[7..14].iter().copied())
+        let mut take = Take::new("female-voice", "partials=1 noise=0 width=0 mode=legato");
+        take.on(75, 127).wait(1.0);
+        let notes = (0..40).map(|step| {
+            let key = 76 + step % 2;
+            let note = take.on(key, 127).off(153 - key).off(75).listen(length_s);
+            (pitch(&note[4800..7200]) - f32::from(key)).abs()
         });
-        notes.skip(2).sum::<f32>() / 14.0
+        notes.skip(2).sum::<f32>() / 38.0
     };
-    let (long, short) = (swing(0.4), swing(0.14));
+    let (long, short) = (swing(0.4), swing(0.15));
     assert!(long > 1.5 * short, "{long} {short}");
 }

@@ -59,16 +59,19 @@ fn a_bar_morphs_with_a_harmonic_tone_and_keeps_its_modes() {
 
 #[test]
 fn half_way_there_is_one_tone_where_two_would_beat() {
-    // A piano's eighth partial is some 15 Hz above a harmonic one.
+    // A piano's higher partials lie some Hz above the harmonics.
     let swing_db = |text: &str| {
         let samples =
             Take::new("piano", &format!("{STEADY} second=cello {text}")).on(55, 120).wait(0.5).listen(0.3);
-        let levels_db: Vec<f32> =
-            samples.chunks(960).map(|part| level_at_db(part, 8.04 * pitch_to_hz(55.0))).collect();
-        levels_db.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f32::max)
+        let of_partial = |number: u8| {
+            let level_db = |part| level_at_db(part, 1.004 * f32::from(number) * pitch_to_hz(55.0));
+            let levels_db: Vec<f32> = samples.chunks(960).map(level_db).collect();
+            levels_db.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f32::max)
+        };
+        (3..=10).map(of_partial).fold(0.0, f32::max)
     };
     assert!(
-        swing_db("morph=0.5") < 0.7 && swing_db("blend=layer") > 1.5,
+        swing_db("morph=0.5") < 1.0 && swing_db("blend=layer") > 3.0,
         "{} {}",
         swing_db("morph=0.5"),
         swing_db("blend=layer")
@@ -92,7 +95,8 @@ fn a_sweep_keeps_its_loudness_and_has_no_step() {
 
 #[test]
 fn each_source_moves_the_morph_and_gives_up_its_usual_job() {
-    let sources: [(&str, fn(&mut Take)); 4] = [
+    type Gesture = fn(&mut Take);
+    let sources: [(&str, Gesture); 4] = [
         ("velocity", |_| ()),
         ("wheel", |take| _ = take.cc(1, 127)),
         ("pressure", |take| _ = take.midi(&[0xD0, 127])),
@@ -102,7 +106,7 @@ fn each_source_moves_the_morph_and_gives_up_its_usual_job() {
     ];
     for (source, gesture) in sources {
         let velocity = if source == "velocity" { 127 } else { 90 };
-        let play = |text: &str, gesture: fn(&mut Take)| {
+        let play = |text: &str, gesture: Gesture| {
             let mut take = Take::new("flute", &format!("{STEADY} second=oboe {text}"));
             gesture(take.on(69, velocity));
             take.wait(0.2).listen(0.1)
@@ -177,4 +181,16 @@ fn a_project_keeps_both_instruments() {
         play(&mut Take::start(restored, RATE_HZ, &own)),
         play(&mut Take::new("oboe", "second=cello morph=0.4"))
     );
+}
+
+#[test]
+fn an_instrument_that_is_blended_out_leaves_no_trace() {
+    Take::new("flute", "second=harp").on(60, 100).wait(0.3).off(60).assert_silent_after(0.7);
+    let mut take = Take::new("piano", "second=harp blend=layer balance=-1");
+    assert!(level_db(&take.on(60, 100).wait(0.3).off(60).wait(1.2).listen(0.1)) < -85.0);
+    let reeds = |text| Take::new("accordion", text).on(72, 100).listen(0.6);
+    assert!(difference_db(&reeds(""), &reeds("second=cello")) < -35.0);
+    let strike_db =
+        |name, text| level_db(&Take::new(name, text).on(60, 1).wait(0.1).off(60).on(72, 100).listen(0.015));
+    assert_near(strike_db("violin", "second=marimba morph=1"), strike_db("marimba", ""), 2.0);
 }

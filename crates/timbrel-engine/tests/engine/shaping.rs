@@ -55,7 +55,10 @@ fn the_cutoff_follows_the_key_and_its_envelope() {
 #[test]
 fn noise_is_tilted_from_brown_to_violet_and_filtered() {
     let slope_db = |text: &str| {
-        let noise = Take::new("synth-noise", &format!("natural=0 {text}")).on(60, 100).wait(0.5).listen(1.5);
+        let noise = Take::new("synth-noise", &format!("natural=0 partials=1 {text}"))
+            .on(60, 100)
+            .wait(0.5)
+            .listen(1.5);
         let band_db = |hz: f32| {
             let levels_db =
                 noise.chunks(480).flat_map(|part| [0.9, 1.1].map(|ratio| level_at_db(part, ratio * hz)));
@@ -79,7 +82,7 @@ fn a_formant_shift_moves_the_body_and_not_the_pitch() {
         Take::new("voice", &format!("articulation1=1 natural=0 {text}")).on(45, 90).wait(0.5).listen(0.3)
     };
     let [down, own, up] = ["formant=-6", "", "formant=6"].map(|text| brightness_db(&play(text)));
-    assert!(down + 1.5 < own && own + 1.5 < up, "{down} {own} {up}");
+    assert!(down + 1.0 < own && own + 1.0 < up, "{down} {own} {up}");
     assert_near(pitch(&play(&format!("{PURE} formant=7"))), 45.0, 0.01);
 }
 

@@ -58,7 +58,8 @@ impl Take {
     }
 
     pub(crate) fn midi(&mut self, message: &[u8]) -> &mut Self {
-        self.send(Event::from_midi(message).unwrap())
+        Event::each_from_midi(message, |event| self.engine.send(event));
+        self
     }
 
     pub(crate) fn on(&mut self, key: u8, velocity: u8) -> &mut Self {

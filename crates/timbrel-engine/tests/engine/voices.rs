@@ -2,8 +2,8 @@
 
 use timbrel_engine::{Engine, Spectrum};
 
-use crate::measure::{assert_clean, assert_near, difference_db, level_db};
-use crate::take::Take;
+use crate::measure::{assert_clean, assert_near, difference_db, level_db, pitch_curve};
+use crate::take::{PURE, Take};
 
 #[test]
 fn a_note_sounds_from_its_own_sample() {
@@ -66,7 +66,7 @@ fn all_128_keys_at_full_velocity_sound_together_without_a_click() {
 #[test]
 fn stealing_takes_the_faintest_note_and_is_not_heard() {
     let play = |count: usize| {
-        let mut take = Take::new("piano", "gain=-12 noise=0");
+        let mut take = Take::new("piano", "gain=-12 noise=0 natural=0");
         take.on(40, 127).wait(0.1);
         for index in 0..count {
             take.midi(&[0x91 + (index / 40) as u8, 40 + (index % 40) as u8, 1]).wait(0.002);
@@ -123,4 +123,17 @@ fn the_meters_show_what_sounds() {
     assert_near(Spectrum::frequency_hz(lowest), 440.0, 6.0);
     assert!(spectrum.noise_db.iter().any(|&db| db > -100.0));
     assert_eq!(take.handle.meters().peak, [0.0; 2]);
+}
+
+#[test]
+fn a_crowd_bends_as_promptly_as_one_note() {
+    let bent = |crowd: u8| {
+        let mut take = Take::new("cello", PURE);
+        (0..crowd).for_each(|key| _ = take.midi(&[0x91, 20 + key, 1]));
+        take.midi(&[0xB1, 7, 0]).on(69, 100).wait(0.5).bend(0, 1.0).bend(1, 1.0);
+        pitch_curve(&take.listen(0.12))
+    };
+    let (alone, crowded) = (bent(0), bent(80));
+    alone.iter().zip(&crowded).skip(3).for_each(|(&alone, &crowded)| assert_near(crowded, alone, 0.1));
+    assert_near(crowded[11], 71.0, 0.01);
 }

@@ -3,7 +3,7 @@
 use timbrel_dsp::synth::{Beat, Life, Stray, Texture};
 
 use super::v2::{self, BALANCE_STEP_DB, DEPTH_ROOT_STEP, PHASE_STEP_TURNS, RATE_STEP_HZ, RIPPLE_STEP_DB};
-use super::v3::{self as stored, PLACE_STEP};
+use super::v3::{self as stored, PLACE_STEP, VIBRATO_STEP};
 use crate::container::Header;
 use crate::{
     About, Articulation, Dampers, EndNoise, Key, Kind, Layer, Manner, Model, Partials, Stop, Transition, Zone,
@@ -139,12 +139,13 @@ impl From<Texture> for stored::Texture {
             variation_db: live.variation_db,
             parting: (live.parting_turns / PHASE_STEP_TURNS).round() as i8,
         };
-        Self { grain, strays: live.strays.into_iter().map(stray).collect() }
+        let extra_vibrato = (live.extra_vibrato / VIBRATO_STEP).round() as i8;
+        Self { grain, extra_vibrato, strays: live.strays.into_iter().map(stray).collect() }
     }
 }
 
 impl From<stored::Texture> for Texture {
-    fn from(stored::Texture { grain: stored, strays }: stored::Texture) -> Self {
+    fn from(stored::Texture { grain: stored, strays, extra_vibrato }: stored::Texture) -> Self {
         let stray = |(place, gain_db, fall): (u16, i8, u8)| Stray {
             place: f32::from(place) * PLACE_STEP,
             gain_db: gain_db.into(),
@@ -163,6 +164,7 @@ impl From<stored::Texture> for Texture {
             glide_semitones: stored.glide_cents.iter().map(|&cents| f32::from(cents) / 100.0).collect(),
             variation_db: stored.variation_db,
             parting_turns: f32::from(stored.parting) * PHASE_STEP_TURNS,
+            extra_vibrato: f32::from(extra_vibrato) * VIBRATO_STEP,
             strays: strays.into_iter().map(stray).collect(),
         }
     }

@@ -1,4 +1,4 @@
-//! Version 3, which adds the manner and strays. Frozen.
+//! Version 3, which adds the manner, strays and each recording's vibrato. Frozen.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,6 +7,7 @@ pub(super) use super::v2::{About, Articulation, Key, Kind, Layer, Life, Partials
 
 /// The unit of a stray's place, in partials.
 pub(super) const PLACE_STEP: f32 = 1.0 / 16.0;
+pub(super) const VIBRATO_STEP: f32 = 0.125;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Header {
@@ -31,6 +32,8 @@ pub(super) struct Texture {
     pub grain: v2::Texture,
     /// Place, gain in dB and fall in dB per second.
     pub strays: Vec<(u16, i8, u8)>,
+    #[serde(default)]
+    pub extra_vibrato: i8,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -65,11 +68,14 @@ pub(super) struct EndNoise {
     pub course_db: Vec<i8>,
 }
 
-/// An instrument without a manner or strays plays as in version 2.
+/// An instrument without them plays as in version 2.
 impl From<v2::Header> for Header {
     fn from(v2::Header { about, recordings_bytes, model }: v2::Header) -> Self {
         let v2::Model { kind, partial_count, stops, zones, textures } = model;
-        let textures = textures.into_iter().map(|grain| Texture { grain, strays: Vec::new() }).collect();
+        let textures = textures
+            .into_iter()
+            .map(|grain| Texture { grain, strays: Vec::new(), extra_vibrato: 0 })
+            .collect();
         Self {
             about,
             recordings_bytes,

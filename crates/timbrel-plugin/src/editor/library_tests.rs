@@ -9,11 +9,11 @@ use super::test_desk::Desk;
 #[test]
 fn families_fold_and_the_playing_one_opens() {
     let mut desk = Desk::new();
-    assert!(desk.shows("Electric Piano") && !desk.shows("Violin"));
+    assert!(desk.shows("Electric piano") && !desk.shows("Violin"));
     desk.click_each(&["KEYBOARDS", "STRINGS"]);
-    assert!(!desk.shows("Electric Piano") && desk.shows("Violin"));
+    assert!(!desk.shows("Electric piano") && desk.shows("Violin"));
     desk.click_each(&["Presets", "Studio kit"]);
-    assert!(desk.shows("Tubular Bells"));
+    assert!(desk.shows("Tubular bells"));
 }
 
 #[test]
@@ -21,11 +21,11 @@ fn a_search_looks_in_folded_families_and_can_be_cleared() {
     let mut desk = Desk::new();
     desk.click("Search");
     desk.replace_text(" STRINGS viol");
-    assert!(desk.shows("Violin") && !desk.shows("Electric Piano") && !desk.shows("KEYBOARDS"));
+    assert!(desk.shows("Violin") && !desk.shows("Electric piano") && !desk.shows("KEYBOARDS"));
     desk.replace_text("theremin");
     assert!(desk.shows("No instrument matches."));
     desk.click("×");
-    assert!(desk.shows("Electric Piano") && !desk.shows("Violin"));
+    assert!(desk.shows("Electric piano") && !desk.shows("Violin"));
 }
 
 #[test]
@@ -92,8 +92,8 @@ fn a_second_instrument_comes_from_the_list_or_a_file_and_is_saved() {
 
     let flute = factory::find("flute").unwrap().bytes;
     std::fs::write(desk.home().join("mine.timbrel"), flute).unwrap();
-    desk.click_each(&["Open a file…", "mine.timbrel", "Open", "Electric Piano"]);
-    assert!(desk.shows("Electric Piano + Flute") && desk.shows("wheel"));
+    desk.click_each(&["Open a file…", "mine.timbrel", "Open", "Electric piano"]);
+    assert!(desk.shows("Electric piano + Flute") && desk.shows("wheel"));
     let reopened = Desk::new();
     reopened.shared.deserialize_fields(&desk.shared.serialize_fields());
     assert!(reopened.shared.instrument_in(second(&reopened).unwrap()).unwrap().bytes() == flute);

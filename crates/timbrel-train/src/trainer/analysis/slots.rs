@@ -92,10 +92,13 @@ impl Slots {
     }
 }
 
-/// What lies under a bar's pitch is the room, unless it stands far out, as a bell's hum does.
+/// What lies under a bar's pitch is the room, unless it stands far out, as a bell's hum does, or is as loud as
+/// a neighbour that rings along.
 fn is_room(peak: &Peak, key: u8) -> bool {
     let ratio = peak.frequency_hz / pitch_to_hz(key.into());
-    (ratio < 0.85 && peak.prominence_db < 30.0) || (ratio < 0.5 && peak.frequency_hz < RUMBLE_HZ)
+    let is_neighbour = peak.level_db > -40.0 && peak.frequency_hz > 2.0 * RUMBLE_HZ;
+    (ratio < 0.85 && peak.prominence_db < 30.0 && !is_neighbour)
+        || (ratio < 0.5 && peak.frequency_hz < RUMBLE_HZ)
 }
 
 fn own_mode(slot: &[Mode], key: u8) -> Option<&Mode> {

@@ -56,7 +56,7 @@ pub(super) fn take_from(audio: &mut Audio, stretch: Stretch) -> Vec<Heard> {
     let hear = |(frequency_hz, place): (f32, f32)| {
         cancel::check();
         let tracks: Vec<_> =
-            audio.channels.iter_mut().map(|samples| take_line(samples, frequency_hz, rate_hz)).collect();
+            audio.channels.iter_mut().map(|samples| take_near(samples, frequency_hz, rate_hz)).collect();
         let level_db =
             |block: usize| power_to_db(mean(tracks.iter().map(|track| track[block].norm_sqr() / 2.0)));
         Heard {
@@ -69,7 +69,7 @@ pub(super) fn take_from(audio: &mut Audio, stretch: Stretch) -> Vec<Heard> {
 }
 
 /// Subtracts what lies close to a frequency, and returns its complex amplitude in each block.
-fn take_line(samples: &mut [f32], frequency_hz: f32, rate_hz: f32) -> Vec<Complex32> {
+fn take_near(samples: &mut [f32], frequency_hz: f32, rate_hz: f32) -> Vec<Complex32> {
     let turns_per_sample = f64::from(frequency_hz / rate_hz);
     let wave = |sample: usize| Complex32::cis(TAU * (turns_per_sample * sample as f64).fract() as f32);
     let within: [Complex32; BLOCK] = std::array::from_fn(wave);

@@ -72,6 +72,8 @@ pub(super) fn end(frames: &mut [Frame], known: usize, survey: &Survey, kind: Kin
     // Whether it follows the recording's last moments, and in what share of the recording's length it then falls by 60 dB.
     let (follows, share) = match kind {
         Kind::Sustained => return,
+        // It is faint enough to take its time, and a sudden end would shorten the keys that are blended from it.
+        Kind::Decaying if !is_short && survey.late_db < DIED_AWAY_DB => (false, 2.0),
         _ if survey.late_db < DIED_AWAY_DB => (false, 0.3),
         _ if is_short => (true, 0.15),
         Kind::Percussion => (false, 1.0),

@@ -15,6 +15,8 @@ const RATES: std::ops::RangeInclusive<u8> = 7..=240;
 const LEAST_STEPS: usize = 10;
 /// A partner of relative amplitude r swings the level by this many times r dB.
 const DB_PER_DEPTH: f32 = 8.686;
+/// Making up for more would leave the keys uneven when they are played without their beats.
+const MOST_GAIN_DB: f32 = 2.7;
 
 /// A key's strings beat alike at every velocity, so all its `notes` count: each a recording and the learned frames.
 pub(super) fn beside_frames(notes: &[(&Sheet, &[Frame])]) -> Vec<Beat> {
@@ -83,4 +85,5 @@ pub(super) fn gain_db(beats: &[Beat], levels: &Frame) -> f32 {
     power_to_db(weighted_mean(
         levels.partials_db.iter().enumerate().map(|(partial, &db)| (gain(partial), db_to_power(db))),
     ))
+    .clamp(-MOST_GAIN_DB, MOST_GAIN_DB)
 }

@@ -25,6 +25,8 @@ const REGISTERS: usize = 3;
 /// often normalised.
 const LOUDEST_KEY_DB: f32 = -34.0;
 const LOUDEST_DAMPER_DB: f32 = -24.0;
+/// How far a note's peak usually is over its loudness.
+const NOTE_CREST_DB: f32 = 10.0;
 const RELEASES_S: [f32; 2] = [0.08, 2.0];
 
 pub(super) fn manner(layout: &Layout, takes: &[&Take], releases: &[Release], body: &Body) -> Manner {
@@ -86,8 +88,9 @@ fn end_noise(releases: &[&Release], loudest_note_db: f32, most_db: f32) -> EndNo
         (0..EndNoise::FRAMES).map(|frame| (0..NOISE_BANDS).map(|band| power(frame, band)).sum()).collect();
     let bands: Vec<f32> =
         (0..NOISE_BANDS).map(|band| (0..EndNoise::FRAMES).map(|frame| power(frame, band)).sum()).collect();
-    let level_db = (median(releases.iter().map(|own| own.peak_db)) - loudest_note_db).min(most_db);
     let (top, total) = (largest(course.iter().copied()).max(1e-20), bands.iter().sum::<f32>().max(1e-20));
+    let loudest_db = median(releases.iter().map(|own| own.peak_db)) + power_to_db(top);
+    let level_db = (loudest_db - (loudest_note_db - NOTE_CREST_DB)).min(most_db);
     EndNoise {
         key: releases[releases.len() / 2].key,
         bands_db: bands.iter().map(|power| (power_to_db(power / total) + level_db).round() as i8).collect(),

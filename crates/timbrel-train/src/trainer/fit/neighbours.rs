@@ -42,6 +42,7 @@ impl Blend {
         notes: &[Recorded],
         bands_of: &(impl Fn(u8) -> Bands + Sync),
         harmonic: bool,
+        decays: bool,
     ) -> Self {
         let fallback =
             Self { quirk: 0.3, by_frequency: 0.0, velocity_reach: 60.0, noise_follows: 0.0, leaning: 0.0 };
@@ -78,7 +79,9 @@ impl Blend {
                 best_of([0.0, 0.25, 0.5, 0.75, 1.0].map(|by_frequency| Self { by_frequency, ..best }).into());
         }
         best = best_of([0.0, 0.5, 1.0].map(|noise_follows| Self { noise_follows, ..best }).into());
-        best = best_of([0.0, 0.3, 0.6].map(|leaning| Self { leaning, ..best }).into());
+        // In dB, one dead string would deaden the keys around it.
+        let leanings = if decays { [0.3, 0.6, 0.9] } else { [0.0, 0.3, 0.6] };
+        best = best_of(leanings.map(|leaning| Self { leaning, ..best }).into());
         best = best_of([0.0, 0.04, 0.12, 0.35, 1.0].map(|quirk| Self { quirk, ..best }).into());
         best_of([30.0, 60.0, 120.0].map(|velocity_reach| Self { velocity_reach, ..best }).into())
     }

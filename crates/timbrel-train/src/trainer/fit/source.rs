@@ -52,7 +52,12 @@ impl<'a> Source<'a> {
             Recorded { key, velocity, frames }
         };
         let notes: Vec<Recorded> = groups.into_iter().map(merge).collect();
-        let blend = Blend::choose(&notes, &|key| bands(layout, body, key), layout.is_harmonic());
+        let blend = Blend::choose(
+            &notes,
+            &|key| bands(layout, body, key),
+            layout.is_harmonic(),
+            layout.kind == Kind::Decaying,
+        );
         Self { layout, takes, body, notes, blend }
     }
 

@@ -12,9 +12,15 @@ use crate::trainer::analysis::Take;
 /// A key that was not recorded beats otherwise than its neighbour, so it borrows less than the whole depth:
 /// least of a slow beat, which would leave a partial at the wrong level for seconds, and most of a fast one.
 const LENT_DEPTHS: [f32; 2] = [0.35, 1.0];
+/// And less again from a key that is further away than this.
+const NEAR_KEYS: u8 = 2;
+const FAR_LENDING: f32 = 0.82;
 
 /// Drawing noise hop by hop flattens a ripple by about this factor.
 const RIPPLE_MAKE_UP: f32 = 1.6;
+
+/// Less than this is chance.
+const LEAST_VIBRATO_CENTS: f32 = 1.0;
 
 const ALIKE_VELOCITY: f32 = 45.0;
 /// The frames blur beats that are slower than this, so only those are measured too shallow.
@@ -68,6 +74,16 @@ impl<'a> Textures<'a> {
         textures
     }
 
+    /// Gives each recording back its own depth of vibrato, beside the one that its key plays.
+    pub(super) fn set_vibrato(&mut self, key_cents: impl Fn(&Take) -> f32) {
+        for (take, texture) in
+            self.recorded.iter_mut().filter(|(take, _)| key_cents(take) > LEAST_VIBRATO_CENTS)
+        {
+            texture.extra_vibrato =
+                (take.sheet.life.vibrato_cents / key_cents(take) - 1.0).min(Texture::MOST_EXTRA_VIBRATO);
+        }
+    }
+
     /// The place in `recorded` of the texture for a note.
     pub(super) fn nearest(&self, key: u8, velocity: u8) -> usize {
         let distance = |&index: &usize| {
@@ -89,6 +105,7 @@ impl<'a> Textures<'a> {
             return beats.own.clone();
         }
         let is_own = nearest == key;
+        let lending = lending * if nearest.abs_diff(key) > NEAR_KEYS { FAR_LENDING } else { 1.0 };
         let scaled = |beat: &Beat| {
             let slowness = |corner_hz: f32| 1.0 / (1.0 + (beat.rate_hz / corner_hz).powi(2));
             let [slowest, fastest] = if is_own { [1.0; 2] } else { LENT_DEPTHS.map(|depth| lending * depth) };

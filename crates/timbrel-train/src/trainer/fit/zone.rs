@@ -90,7 +90,8 @@ impl<'a> ZonePlan<'a> {
             let (key, layer) = self.place_of(take);
             &notes[key][layer].frames[..]
         };
-        let textures = Textures::new(&self.takes, kind, frames);
+        let mut textures = Textures::new(&self.takes, kind, frames);
+        textures.set_vibrato(|take| self.keys[self.place_of(take).0].life.vibrato_cents);
         let polish = self.polish(kind, &notes, &textures, seed);
 
         let key = |(key, notes): (&KeyPlan, &Vec<LearnedNote>)| {
@@ -109,8 +110,10 @@ impl<'a> ZonePlan<'a> {
                     texture: Some(all_textures.len() + textures.nearest(key.number, lesson.velocity)),
                 }
             };
-            let mut life = polish.life(key.life);
-            life.numbers_mut().for_each(|number| *number = rounded((*number * 100.0).round() / 100.0));
+            let mut life = polish.life(key.life, key.lessons.iter().any(|lesson| lesson.recorded));
+            // A struck note's life is left with only its highest partials, so rough numbers do, and keep the file small.
+            let steps = if kind == Kind::Decaying { 10.0 } else { 100.0 };
+            life.numbers_mut().for_each(|number| *number = rounded((*number * steps).round() / steps));
             Key {
                 number: key.number,
                 tuning_cents: layout.tuning_cents(key.number),

@@ -41,11 +41,13 @@ pub(in crate::trainer::analysis) fn find_pairs(audio: &Audio, partials_hz: &[f32
     let mut found: Vec<(Beat, f32)> = (0..TELLING_PARTIALS).map(measure).collect();
     let base_hz = |partial: usize, beat: &Beat| beat.rate_hz.abs() / (partial + 1) as f32;
     let likely = found.iter().enumerate().filter(|(_, (_, rest))| *rest < MOST_REEDS_REST);
-    let bases_hz: Vec<f32> = likely.map(|(partial, (beat, _))| base_hz(partial, beat)).collect();
-    let rate_hz = median(bases_hz.iter().copied());
-    let fits = |base_hz: f32| (base_hz / rate_hz - 1.0).abs() < RATE_TOLERANCE;
+    let (cleanest, (beat, _)) = likely.min_by(|(_, (_, a)), (_, (_, b))| a.total_cmp(b))?;
+    let apart_hz = base_hz(cleanest, beat);
+    let fits = |base_hz: f32| (base_hz / apart_hz - 1.0).abs() < RATE_TOLERANCE;
     let is_any_clean = found.iter().any(|(_, rest)| *rest < MOST_REST);
-    let are_reeds = bases_hz.iter().filter(|&&hz| fits(hz)).count() + usize::from(is_any_clean) >= 3;
+    let agreeing =
+        found.iter().enumerate().filter(|(partial, (beat, _))| fits(base_hz(*partial, beat))).count();
+    let are_reeds = agreeing + usize::from(is_any_clean) >= 3;
     if !are_reeds && !is_any_clean {
         return None;
     }
@@ -58,7 +60,7 @@ pub(in crate::trainer::analysis) fn find_pairs(audio: &Audio, partials_hz: &[f32
     let depth = median(sure().map(|(_, (beat, _))| beat.depth));
     let beat = |(partial, own): (usize, &(Beat, f32))| {
         // Taking sides by turns keeps the note in tune.
-        let rate_hz = (partial + 1) as f32 * if partial.is_multiple_of(2) { rate_hz } else { -rate_hz };
+        let rate_hz = (partial + 1) as f32 * if partial.is_multiple_of(2) { apart_hz } else { -apart_hz };
         match is_sure(partial, own) {
             true => own.0,
             false if are_reeds && rate_hz.abs() < Beat::FASTEST_HZ => {
@@ -79,18 +81,25 @@ fn two_lines(track: &[Complex32], phasors: &Phasors) -> (Beat, f32) {
     let rates_hz = LEAST_CYCLES / (track.len() as f32 * phasors.step_s)..Beat::FASTEST_HZ;
     if rates_hz.contains(&rate_hz.abs()) && ratio.norm() > LEAST_DEPTH {
         let beat = Beat { rate_hz, depth: ratio.norm().min(Beat::DEEPEST), phase_turns: ratio.arg() / TAU };
-        (beat, mean(rest.iter().map(Complex32::norm_sqr)) / partner.norm_sqr())
+        // The ends count for little, as a low reed is slow to speak.
+        let powers =
+            rest.iter().enumerate().map(|(step, phasor)| phasor.norm_sqr() * taper(step, rest.len()));
+        (beat, powers.sum::<f32>() / partner.norm_sqr())
     } else {
         NO_PAIR
     }
 }
 
+/// A Hann window that sums to 1.
+fn taper(step: usize, length: usize) -> f32 {
+    (1.0 - (TAU * (step as f32 + 0.5) / length as f32).cos()) / length as f32
+}
+
 /// Subtracts the strongest steady line, and returns its frequency and its phasor at the note's start.
 fn take_line(track: &mut [Complex32], phasors: &Phasors) -> (f32, Complex32) {
     let length = track.len() as f32;
-    let taper = |step: usize| (1.0 - (TAU * (step as f32 + 0.5) / length).cos()) / length;
     let tapered: Vec<Complex32> =
-        track.iter().enumerate().map(|(step, phasor)| phasor * taper(step)).collect();
+        track.iter().enumerate().map(|(step, phasor)| phasor * taper(step, track.len())).collect();
     let line = |hz: f32| {
         let turn = Complex32::cis(-TAU * hz * phasors.step_s);
         let sum = tapered.iter().rev().fold(Complex32::ZERO, |sum, phasor| sum * turn + phasor);
