@@ -6,8 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use timbrel_train::audio::Audio;
 
-use crate::instance::try_lock;
-use crate::shared::lock;
+use crate::locks::{lock, try_lock};
 
 const LONGEST_S: usize = 12;
 const FADE_S: f32 = 0.01;

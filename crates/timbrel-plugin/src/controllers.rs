@@ -10,11 +10,13 @@ use timbrel_engine::{Event, Param};
 
 pub(crate) const MOD_WHEEL: u8 = 1;
 const SUSTAIN: u8 = 64;
+const SOSTENUTO: u8 = 66;
+pub(crate) const HOLDING_PEDALS: [u8; 2] = [SUSTAIN, SOSTENUTO];
 const RESET_CONTROLLERS: u8 = 121;
 /// The numbers above these are channel modes.
 const NUMBERS: usize = 120;
 /// Bank select, the holding pedals, and the parts of registered parameters. Taking a pedal could hang a note.
-const RESERVED: [u8; 12] = [0, 32, SUSTAIN, 66, 6, 38, 96, 97, 98, 99, 100, 101];
+const RESERVED: [u8; 12] = [0, 32, SUSTAIN, SOSTENUTO, 6, 38, 96, 97, 98, 99, 100, 101];
 
 /// A parameter, or none.
 struct AtomicParam(AtomicUsize);
@@ -102,6 +104,7 @@ impl Controllers {
         self.learned.get(usize::from(number)).filter(|_| !RESERVED.contains(&number))
     }
 
+    /// Shows the wheels and the pedal at rest.
     pub(crate) fn rest(&self) {
         [&self.bend, &self.modulation, &self.sustain].into_iter().for_each(|shown| shown.store(0.0, Relaxed));
     }
@@ -119,7 +122,9 @@ impl Controllers {
     }
 
     pub(crate) fn forget(&self, param: Param) {
-        self.number_of(param).map(|number| self.learned[number].replace(None));
+        if let Some(number) = self.number_of(param) {
+            self.learned[number].replace(None);
+        }
     }
 
     /// Controller numbers by parameter id.
@@ -132,7 +137,9 @@ impl Controllers {
     pub(crate) fn restore(&self, saved: &BTreeMap<String, u8>) {
         self.learned.iter().chain([&self.waiting]).for_each(|learned| _ = learned.replace(None));
         for (id, &number) in saved {
-            self.learnable(number).map(|learned| learned.replace(Param::from_id(id)));
+            if let Some(learned) = self.learnable(number) {
+                learned.replace(Param::from_id(id));
+            }
         }
     }
 }

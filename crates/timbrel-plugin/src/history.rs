@@ -5,8 +5,9 @@ use std::sync::Arc;
 use timbrel_engine::{Param, Slot, Tuning};
 use timbrel_instrument::Instrument;
 
+use crate::locks::lock;
 use crate::presets::Origin;
-use crate::shared::{Shared, lock};
+use crate::shared::Shared;
 
 const MOST_STEPS: usize = 100;
 /// Edits of one parameter that follow each other this closely, as the mouse wheel's do, are one step.
@@ -26,8 +27,7 @@ impl Sound {
     pub(crate) fn of(shared: &Shared) -> Self {
         Self {
             places: Param::ALL.map(|param| shared.params.place(param)),
-            own_instruments: OWN_SLOTS
-                .map(|slot| shared.handle.is_in_use(slot).then(|| shared.instrument_in(slot))?),
+            own_instruments: OWN_SLOTS.map(|slot| shared.own_instrument(slot)),
             tuning: shared.handle.tuning(),
             origin: lock(&shared.preset).clone(),
         }
@@ -59,12 +59,10 @@ impl Step {
     /// Loads the instruments and the tuning that the step changes, and returns the places to set.
     pub(crate) fn take(&self, shared: &Shared) -> Result<Vec<(Param, f32)>, String> {
         let Self { params, from, to } = self;
-        let changed = |index: usize| to.own_file(index).filter(|&file| from.own_file(index) != Some(file));
-        if let Some(file) = changed(0) {
-            shared.load(|handle| handle.load_custom(file))?;
-        }
-        if let Some(file) = changed(1) {
-            shared.load(|handle| handle.load_second_custom(file))?;
+        for (index, slot) in OWN_SLOTS.into_iter().enumerate() {
+            if let Some(file) = to.own_file(index).filter(|&file| from.own_file(index) != Some(file)) {
+                shared.load_own(slot, file)?;
+            }
         }
         if to.tuning != from.tuning {
             shared.handle.set_tuning(to.tuning.clone());

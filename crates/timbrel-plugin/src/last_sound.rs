@@ -10,7 +10,8 @@ use std::time::Duration;
 use nice_plug::prelude::Params;
 use timbrel_instrument::write_atomically;
 
-use crate::shared::{Shared, lock};
+use crate::locks::lock;
+use crate::shared::Shared;
 use crate::state::FIELD;
 use crate::user_files::{self, Folders};
 

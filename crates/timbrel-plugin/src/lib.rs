@@ -2,6 +2,7 @@
 //! editor. Every format plays through `instance`, which keeps the engine's real-time contract.
 
 mod audition;
+mod block;
 mod clap;
 mod controllers;
 mod editor;
@@ -10,6 +11,7 @@ mod instance;
 #[cfg(any(test, feature = "standalone"))]
 #[doc(hidden)]
 pub mod last_sound;
+mod locks;
 #[cfg(any(test, feature = "standalone"))]
 #[doc(hidden)]
 pub mod osc;

@@ -7,8 +7,9 @@ use nice_plug::midi::MidiResult;
 use nice_plug::prelude::*;
 use timbrel_engine::{Engine, Group, Param};
 
+use crate::block::{Output, Transport};
 use crate::editor::Window;
-use crate::instance::{Instance, Output, Transport};
+use crate::instance::Instance;
 
 /// The first page of a controller's eight knobs.
 const MAIN_CONTROLS: [Param; 8] = [
@@ -103,7 +104,7 @@ impl Plugin for Timbrel {
         self.instance.deactivate();
     }
 
-    /// Only the standalone app comes here.
+    /// Only the standalone app comes here: `clap::front` plays a CLAP host's blocks.
     fn process(
         &mut self,
         buffer: &mut Buffer,
@@ -116,7 +117,7 @@ impl Plugin for Timbrel {
         // JACK's transport, or else the tempo that the app was started with.
         let song = context.transport();
         let (is_rolling, position_beats) = (Some(song.playing), song.pos_beats());
-        let transport = Transport { is_offline: false, is_rolling, tempo: song.tempo, position_beats };
+        let transport = Transport { is_offline: false, is_rolling, tempo_bpm: song.tempo, position_beats };
         self.instance.process(output, transport, |block| {
             #[cfg(any(test, feature = "standalone"))]
             if let Some(remote) = &mut self.remote {

@@ -4,19 +4,19 @@ use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU8};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use nice_plug::prelude::{AtomicF32, ParamPtr, Params};
-use timbrel_engine::{Handle, Param, Settings, Slot, Tuning};
+use nice_plug::prelude::AtomicF32;
+use timbrel_engine::{Handle, Slot};
 use timbrel_instrument::Instrument;
 
 use crate::audition::Audition;
 use crate::controllers::Controllers;
 use crate::history::History;
+use crate::locks::lock;
 use crate::params::HostParams;
 use crate::presets::Origin;
 use crate::repaint::Repaint;
-use crate::state;
 
 pub(crate) struct Shared {
     pub params: HostParams,
@@ -103,9 +103,9 @@ impl Shared {
         self.instrument_in(self.slot())
     }
 
-    /// The project's own instrument, whether or not it is playing.
-    pub(crate) fn custom_instrument(&self) -> Option<Arc<Instrument>> {
-        self.handle.has_custom().then(|| self.instrument_in(Slot::CUSTOM))?
+    /// The user's file in one of the two slots for them, whether or not it is playing.
+    pub(crate) fn own_instrument(&self, slot: Slot) -> Option<Arc<Instrument>> {
+        self.handle.is_in_use(slot).then(|| self.instrument_in(slot))?
     }
 
     pub(crate) fn instrument_in(&self, slot: Slot) -> Option<Arc<Instrument>> {
@@ -114,6 +114,14 @@ impl Shared {
             place.insert(Arc::new(self.handle.instrument(slot).ok()?));
         }
         shown.get(&slot).cloned()
+    }
+
+    /// Puts a user's file in one of the two slots for them.
+    pub(crate) fn load_own(&self, slot: Slot, file: &[u8]) -> Result<(), String> {
+        self.load(|handle| match slot {
+            Slot::SECOND_CUSTOM => handle.load_second_custom(file),
+            _ => handle.load_custom(file),
+        })
     }
 
     /// Makes a change to the instruments that the slots hold.
@@ -138,41 +146,5 @@ impl Shared {
     pub(crate) fn report(&self, error: String) {
         *lock(&self.error) = Some(error);
         self.repaint.request();
-    }
-}
-
-/// Nothing that is locked here can be left half-written, so a panic elsewhere need not spread.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-// SAFETY: the pointers lead into `self`, which the wrapper keeps in an `Arc` for as long as it uses them.
-unsafe impl Params for Shared {
-    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
-        let entry = |param: Param| {
-            (param.def().id.to_owned(), self.params.pointer(param), param.def().group.name().to_owned())
-        };
-        Param::ALL.map(entry).into()
-    }
-
-    fn serialize_fields(&self) -> BTreeMap<String, String> {
-        lock(&self.refused).clone().unwrap_or_else(|| state::save(self))
-    }
-
-    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        let Err(cause) = state::restore(self, fields) else {
-            *lock(&self.refused) = None;
-            self.repaint.request();
-            return;
-        };
-        let is_fresh =
-            self.params.settings() == Settings::default() && self.handle.tuning() == Tuning::default();
-        let outcome = if is_fresh {
-            *lock(&self.refused) = Some(fields.clone());
-            "The project keeps it, and saves no change, until you choose an instrument or a preset here."
-        } else {
-            "The current sound stays."
-        };
-        self.report(format!("The project's sound was not loaded: {cause}. {outcome}"));
     }
 }

@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::sync::atomic::Ordering::Relaxed;
 
 use base64::prelude::{BASE64_STANDARD, Engine as _};
-use nice_plug::prelude::{Params, PluginState};
+use nice_plug::prelude::{ParamPtr, Params, PluginState};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use timbrel_engine::Param;
+use timbrel_engine::{Param, Settings, Tuning};
 
 use crate::history::History;
+use crate::locks::lock;
 use crate::presets::Origin;
-use crate::shared::{Shared, lock};
+use crate::shared::Shared;
 
 pub(crate) const FIELD: &str = "timbrel";
 const VERSION: u32 = 2;
@@ -46,13 +47,44 @@ impl EngineState {
     }
 }
 
+// SAFETY: the pointers lead into `self`, which the wrapper keeps in an `Arc` for as long as it uses them.
+unsafe impl Params for Shared {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let entry = |param: Param| {
+            (param.def().id.to_owned(), self.params.pointer(param), param.def().group.name().to_owned())
+        };
+        Param::ALL.map(entry).into()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        lock(&self.refused).clone().unwrap_or_else(|| save(self))
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        let Err(cause) = restore(self, fields) else {
+            *lock(&self.refused) = None;
+            self.repaint.request();
+            return;
+        };
+        let is_fresh =
+            self.params.settings() == Settings::default() && self.handle.tuning() == Tuning::default();
+        let outcome = if is_fresh {
+            *lock(&self.refused) = Some(fields.clone());
+            "The project keeps it, and saves no change, until you choose an instrument or a preset here."
+        } else {
+            "The current sound stays."
+        };
+        self.report(format!("The project's sound was not loaded: {cause}. {outcome}"));
+    }
+}
+
 /// The state inside nice-plug's envelope, whose own copy of the parameters is never read.
-pub(crate) fn whole(shared: &Shared) -> PluginState {
+pub(crate) fn in_envelope(shared: &Shared) -> PluginState {
     let version = env!("CARGO_PKG_VERSION").to_owned();
     PluginState { version, params: BTreeMap::new(), fields: shared.serialize_fields() }
 }
 
-pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
+fn save(shared: &Shared) -> BTreeMap<String, String> {
     let (origin, controllers) = (lock(&shared.preset).clone(), shared.controllers.save());
     let state = State {
         // What version 1 can hold is written as that, so that earlier releases open it.
@@ -67,7 +99,7 @@ pub(crate) fn save(shared: &Shared) -> BTreeMap<String, String> {
     serde_json::to_string(&state).into_iter().map(|json| (FIELD.to_owned(), json)).collect()
 }
 
-pub(crate) fn restore(shared: &Shared, fields: &BTreeMap<String, String>) -> Result<(), String> {
+fn restore(shared: &Shared, fields: &BTreeMap<String, String>) -> Result<(), String> {
     let state: State = read_versioned(fields.get(FIELD).ok_or("it is damaged")?, VERSION)?;
     if !state.places.values().all(|place| (0.0..=1.0).contains(place)) {
         return Err("its settings are damaged".to_owned());

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 pub(crate) const INSTRUMENT_EXTENSION: &str = "timbrel";
-const LONGEST_NAME: usize = 60;
+pub(crate) const LONGEST_NAME: usize = 60;
 
 pub(crate) struct Folders {
     pub home: PathBuf,

@@ -2,10 +2,10 @@
 
 use clap_sys::events::*;
 use clap_sys::fixedpoint::CLAP_BEATTIME_FACTOR;
-use timbrel_engine::{Event, Expression};
+use timbrel_engine::{Event, Expression, Param};
 
 use super::note_ends::NoteEnds;
-use crate::instance::{Block, Transport, notes};
+use crate::block::{Block, Transport, notes};
 use crate::params::{steps, with_host_id};
 
 /// # Safety
@@ -26,46 +26,46 @@ pub(super) unsafe fn play(list: *const clap_input_events, block: &mut Block, not
 
 /// # Safety
 /// `event` is a whole event of the core space.
-unsafe fn apply(event: *const clap_event_header, block: &mut Block, note_ends: &mut NoteEnds) -> Option<()> {
+unsafe fn apply(event: *const clap_event_header, block: &mut Block, note_ends: &mut NoteEnds) {
     // SAFETY: each type of event is read as the structure that CLAP gives it.
-    let event = unsafe {
+    unsafe {
         match (*event).type_ {
             CLAP_EVENT_PARAM_VALUE => {
                 let change = &*event.cast::<clap_event_param_value>();
-                let param = with_host_id(change.param_id)?;
-                block.automate(param, change.value as f32 / steps(param).unwrap_or(1.0));
-                None
+                if let Some(param) = with_host_id(change.param_id) {
+                    block.automate(param, share_of_range(param, change.value));
+                }
             }
             CLAP_EVENT_PARAM_MOD => {
                 let change = &*event.cast::<clap_event_param_mod>();
-                let param = with_host_id(change.param_id)?;
-                block.modulate(param, change.amount as f32 / steps(param).unwrap_or(1.0));
-                None
+                if let Some(param) = with_host_id(change.param_id) {
+                    block.modulate(param, share_of_range(param, change.amount));
+                }
             }
             CLAP_EVENT_NOTE_ON | CLAP_EVENT_NOTE_OFF | CLAP_EVENT_NOTE_CHOKE => {
-                note(&*event.cast(), block, note_ends)
+                play_note(&*event.cast(), block, note_ends)
             }
-            CLAP_EVENT_NOTE_EXPRESSION => expression(&*event.cast()),
-            CLAP_EVENT_TRANSPORT => {
-                block.follow(transport(&*event.cast()));
-                None
+            CLAP_EVENT_NOTE_EXPRESSION => {
+                expression(&*event.cast()).into_iter().for_each(|own| block.send(own))
             }
-            CLAP_EVENT_MIDI => {
-                block.send_midi(&(*event.cast::<clap_event_midi>()).data);
-                None
-            }
+            CLAP_EVENT_TRANSPORT => block.follow(transport(&*event.cast())),
+            CLAP_EVENT_MIDI => block.send_midi(&(*event.cast::<clap_event_midi>()).data),
             CLAP_EVENT_MIDI_SYSEX => {
                 let message = &*event.cast::<clap_event_midi_sysex>();
-                block.send_midi(
-                    std::ptr::slice_from_raw_parts(message.buffer, message.size as usize).as_ref()?,
-                );
-                None
+                if let Some(bytes) =
+                    std::ptr::slice_from_raw_parts(message.buffer, message.size as usize).as_ref()
+                {
+                    block.send_midi(bytes);
+                }
             }
-            _ => None,
+            _ => {}
         }
-    };
-    block.send(event?);
-    Some(())
+    }
+}
+
+/// nice-plug tells a host that a stepped parameter counts its steps, and that any other goes from 0 to 1.
+fn share_of_range(param: Param, amount: f64) -> f32 {
+    amount as f32 / steps(param).unwrap_or(1.0)
 }
 
 pub(super) fn transport(song: &clap_event_transport) -> Transport {
@@ -74,25 +74,31 @@ pub(super) fn transport(song: &clap_event_transport) -> Transport {
     Transport {
         is_offline: false,
         is_rolling: Some(has(CLAP_TRANSPORT_IS_PLAYING)),
-        tempo: has(CLAP_TRANSPORT_HAS_TEMPO).then_some(song.tempo),
+        tempo_bpm: has(CLAP_TRANSPORT_HAS_TEMPO).then_some(song.tempo),
         position_beats: has(CLAP_TRANSPORT_HAS_BEATS_TIMELINE).then_some(position_beats),
     }
 }
 
-fn note(event: &clap_event_note, block: &mut Block, note_ends: &mut NoteEnds) -> Option<Event> {
-    let notes = notes(event.channel, event.key, event.note_id);
-    Some(match event.header.type_ {
+fn play_note(event: &clap_event_note, block: &mut Block, note_ends: &mut NoteEnds) {
+    let (notes, velocity) = (notes(event.channel, event.key, event.note_id), event.velocity as f32);
+    match event.header.type_ {
         CLAP_EVENT_NOTE_ON => {
             note_ends.begin(event);
-            let (channel, velocity) = (notes.channel.unwrap_or(0), event.velocity as f32);
-            Event::NoteOn { channel, key: notes.key?, id: notes.id, velocity }
+            if let Some(key) = notes.key {
+                block.send(Event::NoteOn {
+                    channel: notes.channel.unwrap_or(0),
+                    key,
+                    id: notes.id,
+                    velocity,
+                });
+            }
         }
         CLAP_EVENT_NOTE_OFF => {
-            Event::lift(notes, event.velocity as f32).into_iter().for_each(|lift| block.send(lift));
-            Event::NoteOff(notes)
+            Event::lift(notes, velocity).into_iter().for_each(|lift| block.send(lift));
+            block.send(Event::NoteOff(notes));
         }
-        _ => Event::Choke(notes),
-    })
+        _ => block.send(Event::Choke(notes)),
+    }
 }
 
 fn expression(event: &clap_event_note_expression) -> Option<Event> {

@@ -24,7 +24,9 @@ use timbrel_engine::Param;
 use super::note_ends::NoteEnds;
 use super::{events, text};
 use crate::Timbrel;
-use crate::instance::{ENDLESS_TAIL, Instance, Output, Transport, try_lock};
+use crate::block::{Output, Transport};
+use crate::instance::{ENDLESS_TAIL, Instance};
+use crate::locks::try_lock;
 
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
 static RENDER: clap_plugin_render =

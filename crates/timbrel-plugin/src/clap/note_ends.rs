@@ -2,7 +2,7 @@
 
 use clap_sys::events::{CLAP_EVENT_NOTE_END, clap_event_header, clap_event_note, clap_output_events};
 
-use crate::instance::{Block, notes};
+use crate::block::{Block, notes};
 
 /// Twice what can be down or sounding at once.
 const MOST_NOTES: usize = 1024;
@@ -32,7 +32,7 @@ impl NoteEnds {
     /// # Safety
     /// `out` is null or the host's own for this call.
     pub(super) unsafe fn report(&mut self, block: &mut Block, out: *const clap_output_events) {
-        block.advance_to(usize::MAX);
+        block.finish();
         self.samples_since_look += block.length();
         if self.samples_since_look < SAMPLES_BETWEEN_LOOKS {
             return;

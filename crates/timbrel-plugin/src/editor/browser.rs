@@ -1,18 +1,17 @@
 //! The list of instruments, by family.
 
 use std::collections::HashMap;
-use std::path::Path;
-use std::sync::{Arc, LazyLock};
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use egui::{Align2, Button, Id, Response, RichText, ScrollArea, Sense, TextEdit, Ui, vec2};
-use timbrel_engine::{Param, Patch, Slot, factory};
+use timbrel_engine::{Slot, factory};
 use timbrel_instrument::{About, Instrument};
 
-use super::controls::ParamEditor;
+use super::controls::Controls;
 use super::display;
+use super::role::Role;
 use super::theme::{self, BRASS, DIM, GAP, TEXT};
-use crate::presets;
-use crate::shared::{Shared, lock};
 use crate::user_files::{self, INSTRUMENT_EXTENSION};
 
 const USER_FAMILY: &str = "Your instruments";
@@ -28,15 +27,6 @@ static BUILT_IN: LazyLock<Vec<Entry>> = LazyLock::new(|| {
     factory::all().filter_map(entry).collect()
 });
 
-/// Which instrument a list chooses.
-#[derive(Clone, Copy, Debug, Default, Hash, PartialEq)]
-pub(super) enum Role {
-    /// In the multi-timbral mode, that of the picked channel.
-    #[default]
-    First,
-    Second,
-}
-
 #[derive(Default)]
 pub(super) struct Browser {
     role: Role,
@@ -46,8 +36,14 @@ pub(super) struct Browser {
     search: String,
     /// The families that have been opened or folded. Of the others, the playing one and the user's own are open.
     is_open: HashMap<String, bool>,
-    /// The family and the name of the row that was last seen playing.
-    playing: Option<(String, String)>,
+    /// The row that was last seen playing.
+    playing: Option<RowName>,
+}
+
+#[derive(PartialEq)]
+struct RowName {
+    family: String,
+    name: String,
 }
 
 struct Entry {
@@ -75,14 +71,17 @@ impl Browser {
     }
 
     pub(super) fn scan(&mut self, user_folder: &Path) {
-        let entry = |path: &std::path::PathBuf| Entry::own(open(path), &user_files::stem(path), USER_FAMILY);
+        let entry = |path: &PathBuf| {
+            let instrument = Instrument::open(path).map_err(|cause| cause.to_string());
+            Entry::own(instrument, &user_files::stem(path), USER_FAMILY)
+        };
         self.own = user_files::list(user_folder, INSTRUMENT_EXTENSION).iter().map(entry).collect();
         self.playing = None;
     }
 
-    pub(super) fn show(&mut self, ui: &mut Ui, controls: &mut ParamEditor) {
+    pub(super) fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
         let (role, slot) = (self.role, self.role.slot(&controls.shared));
-        let custom = role.own_instrument(&controls.shared);
+        let custom = controls.shared.own_instrument(role.own_slot());
         let custom = custom.as_deref();
         if let Some(new) = custom.filter(|custom| !self.from_project.iter().any(|entry| entry.holds(custom)))
         {
@@ -91,7 +90,10 @@ impl Browser {
         ui.spacing_mut().item_spacing.y = 0.0;
         self.show_search(ui);
 
-        let has_no_file = |kept: &&Entry| matches!(&kept.source, Source::Own(Ok(kept)) if !self.own.iter().any(|entry| entry.holds(kept)));
+        let has_no_file = |kept: &&Entry| match &kept.source {
+            Source::Own(Ok(kept)) => !self.own.iter().any(|entry| entry.holds(kept)),
+            _ => false,
+        };
         let listed = || BUILT_IN.iter().chain(&self.own).chain(self.from_project.iter().filter(has_no_file));
         let is_playing = |entry: &Entry| match entry.source {
             Source::BuiltIn(own) => Some(own) == slot,
@@ -100,9 +102,10 @@ impl Browser {
             }
         };
         let playing = listed().find(|entry| is_playing(entry));
-        let playing = playing.map(|entry| (entry.about.family.clone(), entry.about.name.clone()));
+        let playing = playing
+            .map(|entry| RowName { family: entry.about.family.clone(), name: entry.about.name.clone() });
         let has_changed = playing != self.playing;
-        if let Some((family, _)) = playing.as_ref().filter(|_| has_changed) {
+        if let Some(RowName { family, .. }) = playing.as_ref().filter(|_| has_changed) {
             self.is_open.retain(|own, is_open| *is_open || own != family);
         }
         self.playing = playing;
@@ -112,7 +115,7 @@ impl Browser {
         ScrollArea::vertical().id_salt(("browser", search.is_empty())).auto_shrink(false).show(ui, |ui| {
             for (family, entries) in &families {
                 let is_users = [USER_FAMILY, PROJECT_FAMILY].contains(family);
-                let has_playing = self.playing.as_ref().is_some_and(|(playing, _)| playing == family);
+                let has_playing = self.playing.as_ref().is_some_and(|playing| playing.family == *family);
                 let is_open = !search.is_empty()
                     || self.is_open.get(*family).copied().unwrap_or(is_users || has_playing);
                 let is_lit = has_playing && !is_open;
@@ -126,10 +129,8 @@ impl Browser {
                         row.scroll_to_me(None);
                     }
                     // If the family that was playing folded now, the rows would move from under the mouse.
-                    if let Some((left, _)) =
-                        self.playing.as_ref().filter(|_| row.clicked() && search.is_empty())
-                    {
-                        self.is_open.entry(left.clone()).or_insert(true);
+                    if let Some(left) = self.playing.as_ref().filter(|_| row.clicked() && search.is_empty()) {
+                        self.is_open.entry(left.family.clone()).or_insert(true);
                     }
                 }
             }
@@ -222,14 +223,16 @@ impl Entry {
         })
     }
 
-    fn show(&self, ui: &mut Ui, role: Role, is_playing: bool, controls: &mut ParamEditor) -> Response {
+    fn show(&self, ui: &mut Ui, role: Role, is_playing: bool, controls: &mut Controls) -> Response {
         let row =
             theme::row(ui, &self.about.name, &self.range, is_playing).on_hover_ui(|ui| self.describe(ui));
         match &self.source {
             _ if !row.clicked() => {}
             // A stray click on the row that is playing must not undo the work on its sound.
-            _ if is_playing && controls.shared.channel().is_none() => controls.mark_changed(),
-            Source::Own(instrument) => role.play_own(instrument.clone().map(|own| *own), controls),
+            _ if is_playing && controls.shared.channel().is_none() => controls.choose_sound(&[]),
+            Source::Own(instrument) => {
+                role.choose_own(instrument.as_deref().map_err(String::clone), controls)
+            }
             &Source::BuiltIn(slot) => role.choose(slot, controls),
         }
         row
@@ -241,69 +244,5 @@ impl Entry {
             ui.label(&self.about.description);
         }
         ui.label(RichText::new(format!("{}\n{}", self.facts, self.about.credits).trim_end()).small().weak());
-    }
-}
-
-pub(super) fn open(path: &Path) -> Result<Instrument, String> {
-    Instrument::open(path).map_err(|cause| cause.to_string())
-}
-
-pub(super) fn play_own(instrument: Result<Instrument, String>, controls: &mut ParamEditor) {
-    Role::First.play_own(instrument, controls);
-}
-
-impl Role {
-    pub(super) fn slot(self, shared: &Shared) -> Option<Slot> {
-        match self {
-            Self::First => Some(shared.slot()),
-            Self::Second => Slot::from_second_value(shared.params.value(Param::Second)),
-        }
-    }
-
-    fn own_slot(self) -> Slot {
-        if self == Self::First { Slot::CUSTOM } else { Slot::SECOND_CUSTOM }
-    }
-
-    /// The user's file that the project holds for this role.
-    fn own_instrument(self, shared: &Shared) -> Option<Arc<Instrument>> {
-        match self {
-            Self::First => shared.custom_instrument(),
-            Self::Second => {
-                shared.handle.is_in_use(self.own_slot()).then(|| shared.instrument_in(self.own_slot()))?
-            }
-        }
-    }
-
-    /// Switches to one of the user's instruments, or says why it cannot.
-    pub(super) fn play_own(self, instrument: Result<Instrument, String>, controls: &mut ParamEditor) {
-        let load = |instrument: Instrument| {
-            let loaded = controls.shared.load(|handle| match self {
-                Self::First => handle.load_custom(instrument.bytes()),
-                Self::Second => handle.load_second_custom(instrument.bytes()),
-            });
-            loaded.map_err(|cause| format!("{}: {cause}", instrument.about().name))
-        };
-        match instrument.and_then(load) {
-            Ok(()) => self.choose(self.own_slot(), controls),
-            Err(cause) => controls.shared.report(format!("The instrument was not loaded. {cause}")),
-        }
-    }
-
-    fn choose(self, slot: Slot, controls: &mut ParamEditor) {
-        let was_preset = !std::mem::take(&mut *lock(&controls.shared.preset)).name.is_empty();
-        let values = match (self, controls.shared.channel()) {
-            (Self::Second, _) => vec![(Param::Second, slot.second_value())],
-            (Self::First, Some(channel)) => {
-                vec![(Param::CHANNELS[usize::from(channel)], Patch::Plain(slot).choice())]
-            }
-            // A blend that the user has set up stays, while another first instrument is tried in it.
-            (Self::First, None) if !was_preset && Self::Second.slot(&controls.shared).is_some() => {
-                let mut values = presets::for_instrument(slot);
-                values.retain(|(param, _)| matches!(param, Param::Instrument | Param::Library));
-                values
-            }
-            (Self::First, None) => presets::for_instrument(slot),
-        };
-        controls.set_all(&values);
     }
 }

@@ -6,7 +6,7 @@ use egui::{Align2, Button, Id, Label, Popup, Rect, RichText, ScrollArea, Sense, 
 use timbrel_engine::{Param, Patch, Slot};
 
 use super::browser;
-use super::controls::ParamEditor;
+use super::controls::Controls;
 use super::theme::{self, BRASS, DIM, GAP, HOVERED, PANEL, RAISED, TEAL, TEXT, cut_left, cut_right, cut_top};
 use crate::shared::Shared;
 
@@ -22,11 +22,11 @@ const FAMILIES: [&str; 16] = [
     "Synth leads", "Synth pads", "Synth effects", "Folk", "Percussion", "Sound effects",
 ];
 
-pub(super) fn show_switch(ui: &mut Ui, rect: Rect, controls: &mut ParamEditor) {
+pub(super) fn show_switch(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
     let (def, is_on) = (Param::Multi.def(), controls.shared.channel().is_some());
     let switch = Button::new(RichText::new(def.name).font(theme::font(12.0))).selected(is_on);
     if ui.place(rect, switch).on_hover_text(def.tooltip).clicked() {
-        controls.set_all(&[(Param::Multi, f32::from(!is_on))]);
+        controls.choose_sound(&[(Param::Multi, f32::from(!is_on))]);
     }
 }
 
@@ -38,7 +38,7 @@ pub(super) fn show_heading(ui: &mut Ui) {
     });
 }
 
-pub(super) fn show(ui: &mut Ui, mut rect: Rect, controls: &mut ParamEditor) {
+pub(super) fn show(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
     let patches = controls.shared.handle.patches(&controls.shared.params.settings());
     let (width, height) =
         ((rect.width() - GAP) / 2.0, (rect.height() / f32::from(ROWS_IN_COLUMN)).min(TALLEST_ROW));
@@ -57,7 +57,7 @@ pub(super) fn show(ui: &mut Ui, mut rect: Rect, controls: &mut ParamEditor) {
     }
 }
 
-fn show_row(ui: &mut Ui, rect: Rect, channel: u8, patch: Patch, controls: &mut ParamEditor) {
+fn show_row(ui: &mut Ui, rect: Rect, channel: u8, patch: Patch, controls: &mut Controls) {
     let (shared, param) = (controls.shared.clone(), Param::CHANNELS[usize::from(channel)]);
     let (by_hand, is_picked) = (Patch::from_choice(controls.value(param)), shared.channel() == Some(channel));
     let mut rest = rect;
@@ -96,7 +96,7 @@ fn show_row(ui: &mut Ui, rect: Rect, channel: u8, patch: Patch, controls: &mut P
     theme::paint_arrow(ui, menu_rect.right_center() - vec2(12.0, 0.0), true, colour);
     let chosen = Popup::menu(&menu).width(MENU_WIDTH).show(|ui| show_menu(ui, channel, by_hand));
     if let Some(choice) = chosen.and_then(|shown| shown.inner) {
-        controls.set_all(&[(param, choice)]);
+        controls.choose_sound(&[(param, choice)]);
     }
 }
 
@@ -108,8 +108,7 @@ fn show_menu(ui: &mut Ui, channel: u8, by_hand: Option<Patch>) -> Option<f32> {
             chosen = Some(patch.map_or(0.0, Patch::choice));
         }
     };
-    ui.set_width(MENU_WIDTH);
-    ui.spacing_mut().item_spacing.y = 0.0;
+    theme::begin_list(ui, MENU_WIDTH);
     offer(ui, FOLLOWING, "auto", None);
     offer(ui, "Drum kit", "", Some(Patch::Plain(Slot::DRUMS)));
     ScrollArea::vertical().id_salt(channel).max_height(330.0).min_scrolled_height(330.0).show(ui, |ui| {

@@ -1,4 +1,4 @@
-//! How an open window moves parameters and plays notes.
+//! How an open window moves parameters, and tells the host and the history.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
@@ -6,44 +6,33 @@ use std::sync::{Arc, Mutex};
 use egui::{Response, Ui};
 use nice_plug::context::gui::GuiContext;
 use rtrb::Producer;
-use timbrel_engine::{Event, Notes, Param};
+use timbrel_engine::{Event, Param};
 
-use crate::controllers::MOD_WHEEL;
+use super::mouse_player::MousePlayer;
 use crate::history::{Sound, Step};
+use crate::locks::lock;
 use crate::params::nearest_place;
-use crate::shared::{Shared, lock};
+use crate::shared::Shared;
 
 /// How much slower a drag is with Shift or the right button.
 const FINE: f32 = 0.1;
 
 /// Dropping it ends whatever the mouse was holding.
-pub(super) struct ParamEditor {
+pub(super) struct Controls {
     pub shared: Arc<Shared>,
+    pub player: MousePlayer,
     host: GuiContext,
-    /// Only the editor takes this lock: the audio thread has the ring's other end.
-    to_engine: Arc<Mutex<Producer<Event>>>,
     /// The parameters in a gesture, and where the mouse has put them.
     held: Vec<(Param, f32)>,
     /// The sound before the edit that is under way, and the parameters that this has touched.
     unedited: Option<Sound>,
     touched: Vec<Param>,
-    mouse_key: Option<u8>,
-    /// The channel and the value of the pitch wheel, while the mouse holds it.
-    mouse_bend: Option<(u8, f32)>,
 }
 
-impl ParamEditor {
+impl Controls {
     pub(super) fn new(shared: Arc<Shared>, host: GuiContext, to_engine: Arc<Mutex<Producer<Event>>>) -> Self {
-        Self {
-            shared,
-            host,
-            to_engine,
-            held: Vec::new(),
-            unedited: None,
-            touched: Vec::new(),
-            mouse_key: None,
-            mouse_bend: None,
-        }
+        let player = MousePlayer::new(shared.clone(), to_engine);
+        Self { shared, player, host, held: Vec::new(), unedited: None, touched: Vec::new() }
     }
 
     /// Where a control stands, from 0 to 1. A held one follows the mouse without waiting for the host.
@@ -62,8 +51,14 @@ impl ParamEditor {
         self.release(param);
     }
 
-    /// Takes up a whole sound. Only what changes is touched, so that a host which is recording automation adds no
-    /// idle lanes.
+    /// Takes up an instrument, a preset or a tuning, with the values that come with it. Nothing less makes a
+    /// project give up a state that it could not load.
+    pub(super) fn choose_sound(&mut self, values: &[(Param, f32)]) {
+        *lock(&self.shared.refused) = None;
+        self.set_all(values);
+    }
+
+    /// Only what changes is touched, so that a host which is recording automation adds no idle lanes.
     pub(super) fn set_all(&mut self, values: &[(Param, f32)]) {
         self.place_all(values.iter().map(|&(param, value)| (param, param.def().normalize(value))));
     }
@@ -81,7 +76,7 @@ impl ParamEditor {
         self.note_change(is_told);
     }
 
-    /// Begins a frame. An edit whose gestures have all ended becomes a step to undo.
+    /// Begins a frame, before any control is shown. An edit whose gestures have all ended becomes a step to undo.
     pub(super) fn record_edit(&mut self, time_s: f64) {
         if !self.held.is_empty() {
             return;
@@ -102,14 +97,13 @@ impl ParamEditor {
         self.unedited = Some(Sound::of(&self.shared));
     }
 
-    /// Follows a change that no parameter shows, such as a new tuning.
+    /// Follows a change that no parameter shows, such as a forgotten controller.
     pub(super) fn mark_changed(&mut self) {
         self.note_change(false);
     }
 
     /// Some hosts learn that a project has changed only from gestures, so this makes one unless there was another.
     fn note_change(&mut self, is_told: bool) {
-        *lock(&self.shared.refused) = None;
         self.shared.clear_error();
         self.shared.is_modified.store(true, Relaxed);
         if !is_told {
@@ -157,56 +151,11 @@ impl ParamEditor {
     /// Ends every gesture, the note and its bend.
     pub(super) fn let_go(&mut self) {
         self.release_all();
-        self.play(None);
-        self.bend(None);
-    }
-
-    /// Holds one key, with a velocity from 0 to 1, or none.
-    pub(super) fn play(&mut self, note: Option<(u8, f32)>) {
-        if note.map(|(key, _)| key) == self.mouse_key {
-            return;
-        }
-        if let Some(key) = self.mouse_key.take() {
-            let _ = lock(&self.to_engine).push(Event::NoteOff(Notes {
-                id: Notes::SCREEN_ID,
-                key: Some(key),
-                channel: None,
-            }));
-        }
-        if let Some((key, velocity)) = note {
-            let channel = self.shared.channel().unwrap_or(0);
-            self.send(Event::NoteOn { channel, key, id: Notes::SCREEN_ID, velocity });
-            self.mouse_key = Some(key);
-        }
-    }
-
-    /// Holds the pitch wheel, from -1 to 1, or lets it spring back.
-    pub(super) fn bend(&mut self, value: Option<f32>) {
-        let channel = self.mouse_bend.map_or(self.shared.channel().unwrap_or(0), |(channel, _)| channel);
-        let held = value.map(|value| (channel, value));
-        if std::mem::replace(&mut self.mouse_bend, held) != held {
-            self.send(Event::Bend { channel, value: value.unwrap_or(0.0) });
-        }
-    }
-
-    pub(super) fn modulate(&self, value: f32) {
-        self.send(Event::Control { channel: self.shared.channel().unwrap_or(0), number: MOD_WHEEL, value });
-    }
-
-    pub(super) fn mouse_key(&self) -> Option<u8> {
-        self.mouse_key
-    }
-
-    /// The ring fills only while the host is not processing. Its last place is kept for a note's end.
-    pub(super) fn send(&self, event: Event) {
-        let mut ring = lock(&self.to_engine);
-        if ring.slots() > 1 {
-            let _ = ring.push(event);
-        }
+        self.player.let_go();
     }
 }
 
-impl Drop for ParamEditor {
+impl Drop for Controls {
     fn drop(&mut self) {
         self.let_go();
         self.record_edit(f64::INFINITY);

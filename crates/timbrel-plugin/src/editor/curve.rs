@@ -3,7 +3,7 @@
 use egui::{Align2, Id, Pos2, Rect, Sense, Stroke, Ui, pos2, vec2};
 use timbrel_engine::Param;
 
-use super::controls::ParamEditor;
+use super::controls::Controls;
 use super::theme::{self, BRASS, DIM, RAISED, WELL};
 
 pub(super) const WIDTH: f32 = 150.0;
@@ -12,7 +12,7 @@ const SPACING: f32 = 1.0 / (POINTS.len() - 1) as f32;
 const LINE_STEPS: u8 = 48;
 const HINT: &str = "How hard a note sounds, against how hard it is played. Draw over it, or double-click to wipe the drawing.";
 
-pub(super) fn show(ui: &mut Ui, rect: Rect, controls: &mut ParamEditor) {
+pub(super) fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
     let well = theme::panel(ui, rect, "Velocity").shrink2(vec2(4.0, 2.0));
     let field = well.shrink(6.0);
     let response =
@@ -44,7 +44,7 @@ pub(super) fn show(ui: &mut Ui, rect: Rect, controls: &mut ParamEditor) {
 }
 
 /// Moves the points under a stroke onto it, so that a quick stroke skips none.
-fn draw(from: Pos2, to: Pos2, controls: &mut ParamEditor) {
+fn draw(from: Pos2, to: Pos2, controls: &mut Controls) {
     let mut undrawn = controls.shared.params.settings();
     POINTS.into_iter().for_each(|point| undrawn.set(point, 0.0));
     let nearest = |velocity: f32| (velocity / SPACING).round() as usize;

@@ -5,10 +5,11 @@ use timbrel_engine::Spectrum;
 use timbrel_instrument::labels::{file_size, note_name};
 use timbrel_instrument::{Instrument, Kind};
 
-use super::controls::ParamEditor;
+use super::controls::Controls;
 use super::theme::{self, ALARM, PANEL, ROUNDING, WELL, cut_right, cut_top};
 use super::{channels, pad, spectrum};
-use crate::shared::{Shared, lock};
+use crate::locks::lock;
+use crate::shared::Shared;
 
 const ROOM_FOR_FACTS: f32 = 450.0;
 
@@ -17,7 +18,7 @@ pub(super) fn show(
     mut rect: Rect,
     instrument: Option<&Instrument>,
     spectrum: &Spectrum,
-    controls: &mut ParamEditor,
+    controls: &mut Controls,
 ) {
     let second =
         controls.shared.params.settings().second_slot().and_then(|slot| controls.shared.instrument_in(slot));

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use egui::{Frame, Key, ScrollArea, TextEdit, Ui};
+use egui::{Frame, ScrollArea, TextEdit, Ui};
 use timbrel_instrument::labels::file_size;
 
 use super::theme::{self, ALARM, ROUNDING, ROW_HEIGHT, WELL};
@@ -51,14 +51,20 @@ struct Item {
     bytes: Option<u64>,
 }
 
+impl Item {
+    fn is_folder(&self) -> bool {
+        self.bytes.is_none()
+    }
+}
+
 pub(super) struct FileDialog {
     pub wanted: Wanted,
     pub folder: PathBuf,
     home: PathBuf,
     places: Vec<(String, PathBuf)>,
     typed: String,
-    /// What `typed` names, if that exists, and whether it is a folder.
-    found: Option<(PathBuf, bool)>,
+    /// What `typed` names, if that exists.
+    found: Option<Item>,
     items: Result<Vec<Item>, String>,
     selected: Option<PathBuf>,
 }
@@ -89,11 +95,11 @@ impl FileDialog {
         };
         let items = user_files::entries(folder).map(|paths| {
             let mut items: Vec<Item> = paths.into_iter().filter_map(item).collect();
-            items.sort_by_key(|item| item.bytes.is_some());
+            items.sort_by_key(|item| !item.is_folder());
             items
         });
         self.items = items.map_err(|cause| format!("This folder cannot be opened: {cause}"));
-        self.found = self.items.is_ok().then(|| (folder.to_owned(), true));
+        self.found = self.items.is_ok().then(|| Item { path: folder.to_owned(), bytes: None });
         (self.folder, self.typed, self.selected) = (folder.to_owned(), folder.display().to_string(), None);
     }
 
@@ -123,18 +129,20 @@ impl FileDialog {
         let field = ui.add(TextEdit::singleline(&mut self.typed).desired_width(f32::INFINITY).margin(5));
         let path = user_files::typed_path(&self.typed, &self.folder, &self.home);
         if field.changed() {
-            self.found = path.metadata().ok().map(|found| (path.clone(), found.is_dir()));
+            self.found = path
+                .metadata()
+                .ok()
+                .map(|found| Item { path: path.clone(), bytes: (!found.is_dir()).then_some(found.len()) });
             self.selected = None;
         }
-        if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
+        if theme::is_entered(ui, &field) {
             return Some(path);
         }
         parent.filter(|_| is_going_up).map(Path::to_owned)
     }
 
     fn show_places(&self, ui: &mut Ui) -> Option<PathBuf> {
-        ui.set_width(130.0);
-        ui.spacing_mut().item_spacing.y = 0.0;
+        theme::begin_list(ui, 130.0);
         let mut opened = None;
         for (name, path) in &self.places {
             if theme::row(ui, name, "", *path == self.folder).clicked() {
@@ -168,7 +176,7 @@ impl FileDialog {
                 // The second click of a double click on a folder lands on whatever is inside it.
                 if response.double_clicked() {
                     opened = is_selected.then(|| item.path.clone());
-                } else if response.clicked() && item.bytes.is_none() {
+                } else if response.clicked() && item.is_folder() {
                     opened = Some(item.path.clone());
                 } else if response.clicked() {
                     self.selected = Some(item.path.clone());
@@ -179,8 +187,9 @@ impl FileDialog {
     }
 
     fn show_buttons(&self, ui: &mut Ui) -> Option<Answer> {
-        let typed =
-            |is_folder| self.found.as_ref().filter(|found| found.1 == is_folder).map(|found| &found.0);
+        let typed = |is_folder| {
+            self.found.as_ref().filter(|found| found.is_folder() == is_folder).map(|found| &found.path)
+        };
         let (file, folder) = (self.selected.as_ref().or(typed(false)), typed(true));
         let buttons = match self.wanted {
             Wanted::Recordings => &[("Read this folder", folder), ("Read the chosen file", file)][..],

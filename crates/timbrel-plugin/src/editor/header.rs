@@ -4,9 +4,8 @@ use std::f32::consts::TAU;
 use std::sync::atomic::Ordering::Relaxed;
 
 use egui::{Align2, Button, Popup, Rect, Response, Stroke, Ui, Vec2, vec2};
-use timbrel_engine::Event;
 
-use super::controls::ParamEditor;
+use super::controls::Controls;
 use super::theme::{self, BACKDROP, BRASS, TEXT};
 use crate::shared::Shared;
 use crate::state::ZOOMS;
@@ -27,8 +26,7 @@ pub(super) fn show_zoom(ui: &mut Ui, rect: Rect, shared: &Shared) {
     let percent = |zoom: f32| format!("{:.0} %", 100.0 * zoom);
     let menu = button(ui, rect, &percent(shared.zoom())).on_hover_text("The size of the window");
     Popup::menu(&menu).show(|ui| {
-        ui.set_width(70.0);
-        ui.spacing_mut().item_spacing.y = 0.0;
+        theme::begin_list(ui, 70.0);
         for zoom in ZOOMS {
             if theme::row(ui, &percent(zoom), "", zoom == shared.zoom()).clicked() {
                 shared.zoom.store(zoom, Relaxed);
@@ -37,10 +35,10 @@ pub(super) fn show_zoom(ui: &mut Ui, rect: Rect, shared: &Shared) {
     });
 }
 
-pub(super) fn show_panic(ui: &mut Ui, rect: Rect, controls: &ParamEditor) {
+pub(super) fn show_panic(ui: &mut Ui, rect: Rect, controls: &Controls) {
     let tooltip = "Silences every note and resets the pedals and controllers";
     if button(ui, rect, "Panic").on_hover_text(tooltip).clicked() {
-        controls.send(Event::Panic);
+        controls.player.panic();
         controls.shared.audition.stop();
     }
 }

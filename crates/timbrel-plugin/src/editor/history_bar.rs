@@ -4,15 +4,15 @@ use std::f32::consts::PI;
 
 use egui::{Align2, Button, Id, Popup, Pos2, Rect, Sense, Stroke, Ui, Vec2, vec2};
 
-use super::controls::ParamEditor;
+use super::controls::Controls;
 use super::theme::{self, BRASS, DIM, TEXT, WELL};
 use crate::history::{History, Sound};
-use crate::shared::lock;
+use crate::locks::lock;
 
 const BUTTON: Vec2 = vec2(26.0, 26.0);
 const SIDES: [&str; 2] = ["A", "B"];
 
-pub(super) fn show(ui: &mut Ui, controls: &mut ParamEditor) {
+pub(super) fn show(ui: &mut Ui, controls: &mut Controls) {
     let shared = controls.shared.clone();
     let history = || lock(&shared.history);
     let can_undo = history().can_undo();
@@ -38,7 +38,7 @@ fn paint_turn(ui: &Ui, centre: Pos2, way: f32, is_lit: bool) {
     ui.painter().line([tip + vec2(-3.2, -3.2), tip, tip + vec2(-3.2, 3.2)].map(at).into(), stroke);
 }
 
-fn show_sides(ui: &mut Ui, controls: &mut ParamEditor) {
+fn show_sides(ui: &mut Ui, controls: &mut Controls) {
     let shared = controls.shared.clone();
     let playing = usize::from(lock(&shared.history).is_on_b());
     let (_, well) = ui.allocate_space(vec2(46.0, BUTTON.y));

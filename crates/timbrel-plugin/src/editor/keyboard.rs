@@ -8,7 +8,7 @@ use timbrel_engine::drum_name;
 use timbrel_instrument::Kind;
 use timbrel_instrument::labels::note_name;
 
-use super::controls::ParamEditor;
+use super::controls::Controls;
 use super::theme::{self, BRASS, DIM, RAISED, TEXT, WELL, cut_left};
 use super::wheels;
 
@@ -33,7 +33,7 @@ fn key_rect(board: Rect, key: u8) -> Rect {
 }
 
 /// The keys of a kit that were recorded, if a kit is playing.
-fn recorded_drums(controls: &ParamEditor) -> Option<Vec<u8>> {
+fn recorded_drums(controls: &Controls) -> Option<Vec<u8>> {
     let kit = controls.shared.instrument().filter(|instrument| instrument.kind() == Kind::Percussion)?;
     Some(kit.model().zones.first()?.keys.iter().map(|key| key.number).collect())
 }
@@ -60,7 +60,7 @@ pub(super) fn show(
     mut rect: Rect,
     recorded: RangeInclusive<u8>,
     held: u128,
-    controls: &mut ParamEditor,
+    controls: &mut Controls,
 ) {
     wheels::show(ui, cut_left(&mut rect, wheels::WIDTH), controls);
     let board = rect.with_min_y(rect.top() + 6.0);
@@ -76,7 +76,7 @@ pub(super) fn show(
     let pointer = response
         .interact_pointer_pos()
         .filter(|_| response.is_pointer_button_down_on() || response.clicked());
-    controls.play(pointer.and_then(|pointer| {
+    controls.player.play(pointer.and_then(|pointer| {
         let (key, rect) = keys.iter().rfind(|(_, rect)| rect.contains(pointer))?;
         Some((*key, lerp(0.2..=1.0, (pointer.y - rect.top()) / rect.height())))
     }));
@@ -97,7 +97,7 @@ pub(super) fn show(
     }
     for (key, rect) in keys {
         let is_recorded = drums.as_ref().map_or(recorded.contains(&key), |drums| drums.contains(&key));
-        let is_down = held >> key & 1 == 1 || controls.mouse_key() == Some(key);
+        let is_down = held >> key & 1 == 1 || controls.player.key() == Some(key);
         let colour = match (is_black(key), is_recorded) {
             _ if is_down => BRASS,
             (true, true) => WELL,

@@ -8,25 +8,23 @@ use egui::{
 };
 use timbrel_engine::Param;
 
-use super::controls::{ParamEditor, drag_speed};
+use super::controls::{Controls, drag_speed};
 use super::learn;
 use super::theme::{self, BRASS, DIM, HOVERED, RAISED, TEXT, WELL};
 
 const FULL_TRAVEL_POINTS: f32 = 200.0;
 const WHEEL_STEP: f32 = 0.02;
 const SWEEP_RADIANS: f32 = 1.5 * PI;
-const LINE_HEIGHT: f32 = 17.0;
 const HINT: &str = "Drag to turn, with Shift or the right button for fine steps. Double-click to reset. Click the value to type one. Right-click for MIDI learn.";
 
 /// A switch for a parameter with named choices, and a knob for any other.
-pub(super) fn show(ui: &mut Ui, mut rect: Rect, param: Param, controls: &mut ParamEditor) {
-    let (name, body) = rect.split_top_bottom_at_y(rect.top() + LINE_HEIGHT);
-    ui.painter().text(name.center(), Align2::CENTER_CENTER, param.def().name, theme::font(12.0), TEXT);
+pub(super) fn show(ui: &mut Ui, mut rect: Rect, param: Param, controls: &mut Controls) {
+    let body = theme::control_name(ui, rect, param.def().name);
     if !param.def().choices.is_empty() {
         switch(ui, body, param, controls);
         return learn::paint_badge(ui, body, param, controls);
     }
-    let (dial, value) = body.split_top_bottom_at_y(body.bottom() - LINE_HEIGHT);
+    let (dial, value) = body.split_top_bottom_at_y(body.bottom() - theme::LABEL_HEIGHT);
     rect.max.y = dial.bottom();
     let response = ui.interact(rect, Id::unique(("knob", param)), Sense::click_and_drag());
     turn(ui, &response, param, controls);
@@ -40,7 +38,7 @@ pub(super) fn show(ui: &mut Ui, mut rect: Rect, param: Param, controls: &mut Par
     });
 }
 
-fn turn(ui: &Ui, response: &Response, param: Param, controls: &mut ParamEditor) {
+fn turn(ui: &Ui, response: &Response, param: Param, controls: &mut Controls) {
     let def = param.def();
     if response.double_clicked() {
         controls.set(param, def.default);
@@ -104,7 +102,7 @@ fn paint_dial(painter: &Painter, rect: Rect, param: Param, value: f32, is_lit: b
 }
 
 /// The value with its unit, which a click opens for typing.
-fn value_field(ui: &mut Ui, rect: Rect, param: Param, controls: &mut ParamEditor, is_lit: bool) {
+fn value_field(ui: &mut Ui, rect: Rect, param: Param, controls: &mut Controls, is_lit: bool) {
     let id = Id::unique(("typed", param));
     let shown = param.def().format(controls.value(param));
     if let Some(mut typed) = ui.data_mut(|data| data.remove_temp::<String>(id)) {
@@ -138,7 +136,7 @@ fn value_field(ui: &mut Ui, rect: Rect, param: Param, controls: &mut ParamEditor
     }
 }
 
-fn switch(ui: &mut Ui, rect: Rect, param: Param, controls: &mut ParamEditor) {
+fn switch(ui: &mut Ui, rect: Rect, param: Param, controls: &mut Controls) {
     let choices = param.def().choices;
     let size = vec2((rect.width() - 12.0).min(84.0), rect.height() - 6.0);
     let rect = Rect::from_center_size(rect.center() + vec2(0.0, 1.0), size);

@@ -3,15 +3,14 @@
 use egui::{Align2, Popup, Rect, Response, Ui, vec2};
 use timbrel_engine::Param;
 
-use super::controls::ParamEditor;
+use super::controls::Controls;
 use super::theme::{self, TEAL, WELL};
 
 /// Gives a control its menu.
-pub(super) fn offer(response: &Response, params: &[Param], controls: &mut ParamEditor) {
+pub(super) fn offer(response: &Response, params: &[Param], controls: &mut Controls) {
     let shared = controls.shared.clone();
     Popup::context_menu(response).id(response.id.with("learn")).show(|ui| {
-        ui.set_width(if params.len() == 1 { 150.0 } else { 230.0 });
-        ui.spacing_mut().item_spacing.y = 0.0;
+        theme::begin_list(ui, if params.len() == 1 { 150.0 } else { 230.0 });
         for &param in params {
             let which = if params.len() == 1 { "" } else { param.def().name };
             let is_waiting = shared.controllers.waiting() == Some(param);
@@ -30,7 +29,7 @@ pub(super) fn offer(response: &Response, params: &[Param], controls: &mut ParamE
 }
 
 /// Shows at the top right of a control which controller it has, or that it waits for one.
-pub(super) fn paint_badge(ui: &Ui, rect: Rect, param: Param, controls: &ParamEditor) {
+pub(super) fn paint_badge(ui: &Ui, rect: Rect, param: Param, controls: &Controls) {
     let controllers = &controls.shared.controllers;
     let (text, fill, colour) = match controllers.number_of(param) {
         _ if controllers.waiting() == Some(param) => ("move a CC".to_owned(), TEAL, WELL),

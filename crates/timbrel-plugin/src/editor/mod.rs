@@ -11,21 +11,17 @@ mod history_bar;
 mod keyboard;
 mod knob;
 mod learn;
-#[cfg(test)]
-mod library_tests;
 mod menu;
 mod meter;
+mod mouse_player;
 mod pad;
 mod panels;
-#[cfg(test)]
-mod player_tests;
 mod preset_bar;
 mod preset_dialogs;
+mod role;
 mod second;
 mod sections;
 mod spectrum;
-#[cfg(test)]
-mod test_desk;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -42,14 +38,15 @@ use timbrel_instrument::Instrument;
 
 use crate::shared::Shared;
 use crate::user_files::Folders;
-use browser::{Browser, Role};
-use controls::ParamEditor;
+use browser::Browser;
+use controls::Controls;
 use file_dialog::{Answer, FileDialog, Wanted};
 use meter::Meter;
 use panels::Page;
 use preset_bar::PresetBar;
+use role::Role;
 use sections::Sections;
-use theme::{GAP, PANEL, ROUNDING, cut_bottom, cut_left, cut_right, cut_top};
+use theme::{GAP, PANEL, ROUNDING, SIDEBAR_WIDTH, cut_bottom, cut_left, cut_right, cut_top};
 use training::{TrainingPage, Wish};
 pub(crate) use window::Window;
 
@@ -91,7 +88,8 @@ impl Editor {
         shared.handle.meters();
     }
 
-    fn show(&mut self, ui: &mut Ui, controls: &mut ParamEditor) {
+    fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        controls.record_edit(ui.input(|input| input.time));
         if self.training.as_mut().is_some_and(|page| page.training.collect()) {
             self.scan_instruments();
         }
@@ -107,7 +105,7 @@ impl Editor {
         }
     }
 
-    fn show_views(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut ParamEditor) {
+    fn show_views(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
         let shared = controls.shared.clone();
         let instrument = shared.instrument();
         let instrument = instrument.as_deref();
@@ -126,7 +124,7 @@ impl Editor {
         let held = shared.channel().map_or(meters.keys, |channel| shared.handle.held_keys_on(channel));
         let recorded = instrument.map_or(0..=127, Instrument::key_range);
         keyboard::show(ui, cut_bottom(&mut rect, 76.0), recorded, held, controls);
-        self.show_sidebar(ui, cut_left(&mut rect, 216.0), controls);
+        self.show_sidebar(ui, cut_left(&mut rect, SIDEBAR_WIDTH), controls);
 
         let mut page = self.page.choose(ui, cut_bottom(&mut rect, 150.0), controls);
         if self.page == Page::Pitch && tuning::show(ui, cut_right(&mut page, 320.0), controls) {
@@ -147,10 +145,10 @@ impl Editor {
         mut rect: Rect,
         instrument: Option<&Instrument>,
         meters: &Meters,
-        controls: &mut ParamEditor,
+        controls: &mut Controls,
     ) {
         // At the left, the zoom menu is in reach even when the window is too large for the screen or the host.
-        let mut corner = cut_left(&mut rect, 216.0);
+        let mut corner = cut_left(&mut rect, SIDEBAR_WIDTH);
         header::show_zoom(ui, cut_right(&mut corner, 70.0), &controls.shared);
         header::paint_logo(ui, corner);
         header::show_panic(ui, cut_right(&mut rect, 62.0), controls);
@@ -161,7 +159,7 @@ impl Editor {
         });
     }
 
-    fn show_sidebar(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut ParamEditor) {
+    fn show_sidebar(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
         if let Some(page) = &mut self.training {
             page.is_shown |= ui.place(cut_bottom(&mut rect, 26.0), Button::new(page.reminder())).clicked();
         }
@@ -188,18 +186,14 @@ impl Editor {
         self.dialog = Some(FileDialog::new(wanted, &self.last_folder, &self.folders));
     }
 
-    fn show_dialog(&mut self, ui: &Ui, controls: &mut ParamEditor) {
+    fn show_dialog(&mut self, ui: &Ui, controls: &mut Controls) {
         let Some(mut dialog) = self.dialog.take() else { return };
         let shown = theme::dialog(ui, "files", 640.0, |ui| dialog.show(ui));
         self.last_folder.clone_from(&dialog.folder);
         let is_dismissed = shown.should_close();
         match (shown.inner, dialog.wanted) {
-            (Some(Answer::Chosen(path)), Wanted::Instrument) => {
-                browser::play_own(browser::open(&path), controls)
-            }
-            (Some(Answer::Chosen(path)), Wanted::Second) => {
-                Role::Second.play_own(browser::open(&path), controls)
-            }
+            (Some(Answer::Chosen(path)), Wanted::Instrument) => Role::First.choose_file(&path, controls),
+            (Some(Answer::Chosen(path)), Wanted::Second) => Role::Second.choose_file(&path, controls),
             (Some(Answer::Chosen(path)), Wanted::Tuning) => tuning::load(&path, controls),
             (Some(Answer::Chosen(path)), Wanted::Recordings) => {
                 controls.shared.clear_error();

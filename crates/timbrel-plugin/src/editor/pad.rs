@@ -4,7 +4,7 @@ use egui::{Align2, Id, Rect, Sense, Stroke, Ui, lerp, pos2, vec2};
 use timbrel_engine::Param;
 use timbrel_instrument::Articulation;
 
-use super::controls::{ParamEditor, drag_speed};
+use super::controls::{Controls, drag_speed};
 use super::learn;
 use super::theme::{self, BRASS, DIM, RAISED, ROUNDING, TEXT, WELL};
 
@@ -16,7 +16,7 @@ pub(super) fn show(
     ui: &mut Ui,
     rect: Rect,
     articulations: &[Option<Articulation>; 2],
-    controls: &mut ParamEditor,
+    controls: &mut Controls,
 ) {
     let [down, across] = articulations;
     let names: Vec<&str> = articulations.iter().flatten().map(|axis| axis.name.as_str()).collect();

@@ -3,7 +3,7 @@
 use egui::{Button, Rect, Ui, vec2};
 use timbrel_engine::{Group, Param};
 
-use super::controls::ParamEditor;
+use super::controls::Controls;
 use super::theme::{self, GAP, cut_left, cut_top};
 use super::{curve, knob, sections};
 
@@ -48,7 +48,7 @@ impl Page {
     }
 
     /// Shows the tabs, and returns the space under them.
-    pub(super) fn choose(&mut self, ui: &mut Ui, mut rect: Rect, controls: &ParamEditor) -> Rect {
+    pub(super) fn choose(&mut self, ui: &mut Ui, mut rect: Rect, controls: &Controls) -> Rect {
         theme::within(ui, cut_top(&mut rect, 26.0), |ui| {
             ui.horizontal(|ui| {
                 for page in Self::ALL {
@@ -65,7 +65,7 @@ impl Page {
         rect
     }
 
-    pub(super) fn show(self, ui: &mut Ui, mut rect: Rect, controls: &mut ParamEditor) {
+    pub(super) fn show(self, ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
         if self == Self::Playing {
             curve::show(ui, theme::cut_right(&mut rect, curve::WIDTH), controls);
         }
@@ -73,18 +73,18 @@ impl Page {
     }
 }
 
-pub(super) fn show_main(ui: &mut Ui, rect: Rect, controls: &mut ParamEditor) {
+pub(super) fn show_main(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
     show_groups(ui, rect, &ALWAYS_SHOWN, controls);
 }
 
 fn params_in(group: Group) -> impl Iterator<Item = Param> {
     Param::ALL.into_iter().filter(move |param| {
-        param.def().group == group && !is_shown_elsewhere(*param) && !sections::hold(*param)
+        param.def().group == group && !is_shown_elsewhere(*param) && !sections::contain(*param)
     })
 }
 
 /// Side by side, with the same width for every knob.
-fn show_groups(ui: &mut Ui, mut rect: Rect, groups: &[Group], controls: &mut ParamEditor) {
+fn show_groups(ui: &mut Ui, mut rect: Rect, groups: &[Group], controls: &mut Controls) {
     const PADDING: f32 = 12.0;
     let knobs: usize = groups.iter().map(|&group| params_in(group).count()).sum();
     let knob_width = (rect.width() + GAP - groups.len() as f32 * (GAP + PADDING)) / knobs as f32;

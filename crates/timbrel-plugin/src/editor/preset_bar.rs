@@ -4,12 +4,12 @@ use std::path::Path;
 
 use egui::{Align, Align2, Button, Id, Popup, PopupCloseBehavior, ScrollArea, Sense, TextEdit, Ui, vec2};
 
-use super::controls::ParamEditor;
+use super::controls::Controls;
 use super::history_bar;
 use super::preset_dialogs::Dialog;
 use super::theme::{self, BRASS, WELL};
+use crate::locks::lock;
 use crate::presets::{self, Preset};
-use crate::shared::lock;
 
 const BUTTON_WIDTH: f32 = 196.0;
 const LIST_WIDTH: f32 = 240.0;
@@ -30,9 +30,8 @@ impl PresetBar {
         Self { presets: presets::list(folder), ..Self::default() }
     }
 
-    /// `instrument` is the name to offer when the sound came from no preset. No control may be shown before this.
-    pub(super) fn show(&mut self, ui: &mut Ui, folder: &Path, instrument: &str, controls: &mut ParamEditor) {
-        controls.record_edit(ui.input(|input| input.time));
+    /// `instrument` is the name to offer when the sound came from no preset.
+    pub(super) fn show(&mut self, ui: &mut Ui, folder: &Path, instrument: &str, controls: &mut Controls) {
         let origin = lock(&controls.shared.preset).clone();
         let current = self.presets.iter().rposition(|preset| preset.name == origin.name);
         let count = self.presets.len().max(1);
@@ -105,7 +104,7 @@ impl PresetBar {
         let field = ui.add(field.id(Id::unique("preset search")).desired_width(f32::INFINITY));
         let found: Vec<usize> =
             (0..self.presets.len()).filter(|&index| self.presets[index].matches(&self.search)).collect();
-        let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+        let is_entered = theme::is_entered(ui, &field);
         let mut chosen = found.first().copied().filter(|_| is_entered && !self.search.trim().is_empty());
         let is_new = !ui.is_sizing_pass() && std::mem::take(&mut self.is_list_new);
 
@@ -143,8 +142,8 @@ impl PresetBar {
     }
 }
 
-fn load(preset: &Preset, controls: &mut ParamEditor) -> Result<(), String> {
+fn load(preset: &Preset, controls: &mut Controls) -> Result<(), String> {
     let values = preset.load(&controls.shared)?;
-    controls.set_all(&values);
+    controls.choose_sound(&values);
     Ok(())
 }

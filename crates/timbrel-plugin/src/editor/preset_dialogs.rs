@@ -5,8 +5,9 @@ use std::path::Path;
 use egui::{Id, TextEdit, Ui};
 
 use super::theme;
+use crate::locks::lock;
 use crate::presets::{self, Preset};
-use crate::shared::{Shared, lock};
+use crate::shared::Shared;
 
 pub(super) enum Dialog {
     Save { name: String, has_had_focus: bool },
@@ -56,7 +57,7 @@ fn ask_for_name(ui: &mut Ui, name: &mut String, has_had_focus: &mut bool) -> boo
         theme::begin_typing(ui, id, name);
     }
     let field = ui.add(TextEdit::singleline(name).id(id).desired_width(f32::INFINITY).margin(5));
-    field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter))
+    theme::is_entered(ui, &field)
 }
 
 /// Enter never replaces a preset.

@@ -3,11 +3,12 @@
 use egui::{Popup, PopupCloseBehavior, Rect, Ui, vec2};
 use timbrel_engine::Param;
 
-use super::browser::{Browser, Role};
-use super::controls::ParamEditor;
+use super::browser::Browser;
+use super::controls::Controls;
+use super::role::Role;
 use super::{menu, theme};
 
-const LIST_SIZE: egui::Vec2 = vec2(216.0, 380.0);
+const LIST_SIZE: egui::Vec2 = vec2(theme::SIDEBAR_WIDTH, 380.0);
 
 pub(super) struct SecondPicker {
     pub browser: Browser,
@@ -21,21 +22,20 @@ impl Default for SecondPicker {
 
 impl SecondPicker {
     /// Returns whether the user wants to open a file. The list stays open, so that one can be tried after another.
-    pub(super) fn show(&mut self, ui: &mut Ui, rect: Rect, controls: &mut ParamEditor) -> bool {
+    pub(super) fn show(&mut self, ui: &mut Ui, rect: Rect, controls: &mut Controls) -> bool {
         let chosen = Role::Second.slot(&controls.shared).and_then(|slot| controls.shared.instrument_in(slot));
         let button =
             menu::button(ui, rect, Param::Second, chosen.as_ref().map_or("off", |own| &own.about().name));
         let list =
             Popup::menu(&button).width(LIST_SIZE.x).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         let shown = list.show(|ui| {
-            ui.set_width(LIST_SIZE.x);
-            ui.spacing_mut().item_spacing.y = 0.0;
+            theme::begin_list(ui, LIST_SIZE.x);
             let is_off = theme::row(ui, "No second instrument", "", chosen.is_none()).clicked();
             let wants_file = theme::row(ui, "Open a file…", "", false).clicked();
             let (_, rect) = ui.allocate_space(LIST_SIZE);
             theme::within(ui, rect, |ui| self.browser.show(ui, controls));
             if is_off {
-                controls.set_all(&[(Param::Second, 0.0)]);
+                controls.choose_sound(&[(Param::Second, 0.0)]);
             }
             if is_off || wants_file {
                 ui.close();

@@ -3,7 +3,7 @@
 use egui::{Pos2, Rect, Ui, UiBuilder, vec2};
 use timbrel_engine::Param::{self, *};
 
-use super::controls::ParamEditor;
+use super::controls::Controls;
 use super::panels::Page;
 use super::second::SecondPicker;
 use super::theme::{self, PANEL, ROUNDING, TEAL, cut_left};
@@ -13,6 +13,8 @@ const LIST_WIDTH: f32 = 128.0;
 const WIDEST_CONTROL: f32 = 112.0;
 /// What is left of a control that has no effect at the moment. It can still be set.
 const IDLE_OPACITY: f32 = 0.4;
+/// A parameter with more choices gets a menu.
+const MOST_ON_A_SWITCH: usize = 3;
 
 pub(super) struct Section {
     pub name: &'static str,
@@ -69,7 +71,7 @@ pub(super) fn of(page: Page) -> &'static [Section] {
     }
 }
 
-pub(super) fn hold(param: Param) -> bool {
+pub(super) fn contain(param: Param) -> bool {
     MORPH.iter().chain(&MOTION).any(|section| section.params.contains(&param))
 }
 
@@ -79,7 +81,7 @@ pub(super) fn paint_light(ui: &Ui, centre: Pos2) {
 }
 
 impl Section {
-    pub(super) fn is_on(&self, controls: &ParamEditor) -> bool {
+    pub(super) fn is_on(&self, controls: &Controls) -> bool {
         self.switches.iter().any(|&param| is_moved(param, controls))
     }
 }
@@ -93,13 +95,7 @@ pub(super) struct Sections {
 
 impl Sections {
     /// Returns whether the user wants to open a file as the second instrument.
-    pub(super) fn show(
-        &mut self,
-        ui: &mut Ui,
-        mut rect: Rect,
-        page: Page,
-        controls: &mut ParamEditor,
-    ) -> bool {
+    pub(super) fn show(&mut self, ui: &mut Ui, mut rect: Rect, page: Page, controls: &mut Controls) -> bool {
         let (sections, picked) = (of(page), &mut self.picked[page as usize]);
         let Some(shown) = sections.get(*picked) else { return false };
         ui.painter().rect_filled(rect, ROUNDING, PANEL);
@@ -128,7 +124,7 @@ impl Sections {
             ui.multiply_opacity(if has_effect(param, controls) { 1.0 } else { IDLE_OPACITY });
             match param {
                 Second => wants_file = self.second.show(ui, cell, controls),
-                _ if param.def().choices.len() > 3 => menu::show(ui, cell, param, controls),
+                _ if param.def().choices.len() > MOST_ON_A_SWITCH => menu::show(ui, cell, param, controls),
                 _ => knob::show(ui, cell, param, controls),
             }
         }
@@ -147,11 +143,11 @@ fn width(param: Param) -> f32 {
     }
 }
 
-fn is_moved(param: Param, controls: &ParamEditor) -> bool {
+fn is_moved(param: Param, controls: &Controls) -> bool {
     controls.place(param) != param.def().normalize(param.def().default)
 }
 
-fn has_effect(param: Param, controls: &ParamEditor) -> bool {
+fn has_effect(param: Param, controls: &Controls) -> bool {
     let (is_on, is_single) = (|param| is_moved(param, controls), controls.shared.channel().is_none());
     let blends = |choice| has_effect(Blend, controls) && Blend.def().format(controls.value(Blend)) == choice;
     match param {

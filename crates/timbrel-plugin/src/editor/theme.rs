@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use egui::{
-    Align2, Button, Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Rect, Response,
+    Align2, Button, Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Pos2, Rect, Response,
     RichText, Stroke, TextStyle, Theme, Ui, UiBuilder, Visuals, vec2,
 };
 
@@ -21,6 +21,9 @@ pub(super) const ALARM: Color32 = Color32::from_rgb(0xF2, 0x6B, 0x5E);
 pub(super) const GAP: f32 = 8.0;
 pub(super) const ROUNDING: f32 = 8.0;
 pub(super) const ROW_HEIGHT: f32 = 22.0;
+pub(super) const SIDEBAR_WIDTH: f32 = 216.0;
+/// Of a control's name, and of its value.
+pub(super) const LABEL_HEIGHT: f32 = 17.0;
 const BOLD: &str = "bold";
 
 pub(super) fn font(size: f32) -> FontId {
@@ -43,7 +46,6 @@ pub(super) fn apply(context: &Context) {
     context.set_fonts(fonts);
 
     context.set_theme(Theme::Dark);
-    context.options_mut(|options| options.zoom_with_keyboard = false);
     context.global_style_mut(|style| {
         style.visuals = visuals();
         style.text_styles.extend([
@@ -117,15 +119,33 @@ pub(super) fn row(ui: &mut Ui, name: &str, detail: &str, is_chosen: bool) -> Res
     let inner = rect.shrink2(vec2(GAP, 0.0));
     let detail = ui.painter().text(inner.right_center(), Align2::RIGHT_CENTER, detail, font(10.5), DIM);
     let colour = if is_chosen { BRASS } else { TEXT };
-    let mut job = egui::text::LayoutJob::simple_singleline(name.to_owned(), font(13.0), colour);
-    job.wrap = egui::text::TextWrapping::truncate_at_width(detail.left() - inner.left() - 4.0);
-    let name = ui.painter().layout_job(job);
-    ui.painter().galley(inner.left_center() - vec2(0.0, name.size().y / 2.0), name, colour);
+    let width = detail.left() - inner.left() - 4.0;
+    paint_truncated(ui, inner.left_center(), name, font(13.0), colour, width);
     response
 }
 
+/// Readies a menu or a column for [rows](row).
+pub(super) fn begin_list(ui: &mut Ui, width: f32) {
+    ui.set_width(width);
+    ui.spacing_mut().item_spacing.y = 0.0;
+}
+
+pub(super) fn paint_truncated(ui: &Ui, left: Pos2, text: &str, font: FontId, colour: Color32, width: f32) {
+    let mut job = egui::text::LayoutJob::simple_singleline(text.to_owned(), font, colour);
+    job.wrap = egui::text::TextWrapping::truncate_at_width(width);
+    let text = ui.painter().layout_job(job);
+    ui.painter().galley(left - vec2(0.0, text.size().y / 2.0), text, colour);
+}
+
+/// Paints a control's name, and returns the space under it.
+pub(super) fn control_name(ui: &Ui, rect: Rect, name: &str) -> Rect {
+    let (top, body) = rect.split_top_bottom_at_y(rect.top() + LABEL_HEIGHT);
+    ui.painter().text(top.center(), Align2::CENTER_CENTER, name, font(12.0), TEXT);
+    body
+}
+
 /// The arrow of a menu or a family: down, or to the right while that is folded.
-pub(super) fn paint_arrow(ui: &Ui, centre: egui::Pos2, points_down: bool, colour: Color32) {
+pub(super) fn paint_arrow(ui: &Ui, centre: Pos2, points_down: bool, colour: Color32) {
     let corners = [vec2(-3.5, -2.0), vec2(3.5, -2.0), vec2(0.0, 2.5)];
     let corners = corners.map(|corner| centre + if points_down { corner } else { corner.rot90() });
     ui.painter().add(egui::Shape::convex_polygon(corners.into(), colour, Stroke::NONE));
@@ -185,4 +205,9 @@ pub(super) fn begin_typing(ui: &Ui, id: egui::Id, text: &str) {
     state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
     state.store(ui.ctx(), id);
     ui.memory_mut(|memory| memory.request_focus(id));
+}
+
+/// Whether Enter has just ended the typing in a field.
+pub(super) fn is_entered(ui: &Ui, field: &Response) -> bool {
+    field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter))
 }

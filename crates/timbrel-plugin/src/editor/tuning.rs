@@ -5,12 +5,12 @@ use std::path::Path;
 use egui::{Button, Label, Rect, RichText, Ui, vec2};
 use timbrel_engine::Tuning;
 
-use super::controls::ParamEditor;
+use super::controls::Controls;
 use super::theme;
 use crate::user_files;
 
 /// Returns whether the user wants to load a file.
-pub(super) fn show(ui: &mut Ui, rect: Rect, controls: &mut ParamEditor) -> bool {
+pub(super) fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) -> bool {
     let inner = theme::panel(ui, rect, "Scala tuning").shrink2(vec2(6.0, 2.0));
     let tuning = controls.shared.handle.tuning();
     theme::within(ui, inner, |ui| {
@@ -36,7 +36,7 @@ pub(super) fn show(ui: &mut Ui, rect: Rect, controls: &mut ParamEditor) -> bool 
 }
 
 /// Replaces the scale or the keyboard map, as the file's extension says, and keeps the other.
-pub(super) fn load(path: &Path, controls: &mut ParamEditor) {
+pub(super) fn load(path: &Path, controls: &mut Controls) {
     let old = controls.shared.handle.tuning();
     let read = user_files::read(path, Tuning::LARGEST_FILE_BYTES as u64).map_err(|cause| cause.to_string());
     let tuning = read.and_then(|file| {
@@ -52,7 +52,7 @@ pub(super) fn load(path: &Path, controls: &mut ParamEditor) {
     }
 }
 
-fn retune(tuning: Tuning, controls: &mut ParamEditor) {
+fn retune(tuning: Tuning, controls: &mut Controls) {
     controls.shared.handle.set_tuning(tuning);
-    controls.mark_changed();
+    controls.choose_sound(&[]);
 }

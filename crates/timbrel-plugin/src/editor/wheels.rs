@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use egui::{Align2, Id, Rect, Sense, Ui, pos2, remap_clamp, vec2};
 
-use super::controls::ParamEditor;
+use super::controls::Controls;
 use super::theme::{self, BRASS, DIM, HOVERED, RAISED, TEAL, TEXT, WELL};
 
 const COLUMN: f32 = 30.0;
@@ -12,7 +12,7 @@ pub(super) const WIDTH: f32 = 3.0 * COLUMN;
 const LABEL_HEIGHT: f32 = 13.0;
 const GRIP_HEIGHT: f32 = 8.0;
 
-pub(super) fn show(ui: &Ui, rect: Rect, controls: &mut ParamEditor) {
+pub(super) fn show(ui: &Ui, rect: Rect, controls: &mut Controls) {
     let shared = controls.shared.clone();
     let [pitch, modulation, pedal] = [(0.0, "pitch"), (1.0, "mod"), (2.0, "pedal")].map(|(place, name)| {
         let middle = rect.left() + (place + 0.5) * COLUMN;
@@ -21,10 +21,10 @@ pub(super) fn show(ui: &Ui, rect: Rect, controls: &mut ParamEditor) {
     });
 
     let bend = shared.controllers.bend.load(Relaxed);
-    controls.bend(wheel(ui, pitch, "The pitch wheel. It springs back.", -1.0, bend));
+    controls.player.bend(wheel(ui, pitch, "The pitch wheel. It springs back.", -1.0, bend));
     let depth = shared.controllers.modulation.load(Relaxed);
     if let Some(moved) = wheel(ui, modulation, "The mod wheel.", 0.0, depth).filter(|&moved| moved != depth) {
-        controls.modulate(moved);
+        controls.player.modulate(moved);
     }
 
     let sustain = shared.controllers.sustain.load(Relaxed);

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use rtrb::{Consumer, RingBuffer};
 use timbrel_engine::{Event, Param};
 
-use crate::instance::Block;
+use crate::block::Block;
 use crate::shared::Shared;
 use crate::user_files::Folders;
 use server::Server;

@@ -9,8 +9,8 @@ use timbrel_engine::Notes;
 
 use super::server::LARGEST_PACKET_BYTES;
 use super::*;
+use crate::locks::lock;
 use crate::presets;
-use crate::shared::lock;
 
 /// A command that follows those of a test's packet.
 const MARK: Command = Command::Play(Event::Bend { channel: 15, value: 0.125 });

@@ -14,7 +14,8 @@ use serde::{Deserialize, Serialize};
 use timbrel_engine::{Param, Slot, factory};
 use timbrel_instrument::write_atomically;
 
-use crate::shared::{Shared, lock};
+use crate::locks::lock;
+use crate::shared::Shared;
 use crate::state::{EngineState, read_versioned};
 use crate::user_files;
 pub(crate) use origin::Origin;

@@ -10,7 +10,7 @@ use timbrel_train::report::{Flaw, Report, in_tune_with_recording};
 use timbrel_train::{Error, TrainOptions, train};
 
 use super::task::Job;
-use crate::shared::lock;
+use crate::locks::lock;
 use crate::user_files::{self, INSTRUMENT_EXTENSION};
 
 const RATE_HZ: u32 = 48_000;
@@ -31,7 +31,7 @@ pub(crate) struct Learned {
 
 impl Learned {
     /// Saves it in place of `earlier`, or else as a new file in `folder`.
-    pub(super) fn from(
+    pub(super) fn train_and_save(
         library: &Library,
         folder: &Path,
         earlier: Option<PathBuf>,

@@ -131,7 +131,7 @@ impl Training {
         let earlier = self.saved.clone().filter(|(name, _)| *name == library.name).map(|(_, path)| path);
         let folder = folder.to_owned();
         self.problem = None;
-        self.learning = Some(self.start(move |job| Learned::from(&library, &folder, earlier, job)));
+        self.learning = Some(self.start(move |job| Learned::train_and_save(&library, &folder, earlier, job)));
     }
 
     /// The stage of reading or learning in words, and the share that is done.
@@ -166,14 +166,23 @@ impl Training {
         self.drawing = Some(self.start(move |job| job.on_spare_cores(|| Portrait::new(&read, kept))));
     }
 
-    /// Plays the selected note's recording, or what was learned of it.
-    pub(crate) fn hear(&mut self, is_rebuilt: bool) {
+    pub(crate) fn hear_recording(&mut self) {
+        self.hear(None);
+    }
+
+    pub(crate) fn hear_rebuilt(&mut self) {
+        self.hear(self.learned.clone());
+    }
+
+    /// Plays the selected note on `learned`, or else its recording.
+    fn hear(&mut self, learned: Option<Arc<Learned>>) {
         let Some(note) = self.notes.get(self.selected).map(Note::edited) else { return };
-        let (learned, audition) = (self.learned.clone().filter(|_| is_rebuilt), self.audition.clone());
+        let audition = self.audition.clone();
         let play = move || {
             audition.play(learned.map_or_else(|| note.load(), |learned| Ok(learned.play(&note)))?);
             Ok(())
         };
+        // The earlier clip must be out of the way first, or it might start after this one.
         self.sounding = None;
         self.sounding = Some(self.start(move |job| job.on_spare_cores(play)));
     }

@@ -8,8 +8,8 @@ use std::thread::{self, JoinHandle};
 
 use timbrel_train::Error;
 
+use crate::locks::lock;
 use crate::repaint::Repaint;
-use crate::shared::lock;
 
 /// Dropping it cancels the work and waits for its threads, as the host may unload their code next.
 pub(super) struct Task<T> {

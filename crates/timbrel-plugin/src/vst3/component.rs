@@ -9,6 +9,7 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
 use super::{Component, answer, status, utf16};
+use crate::block::MIDI_CHANNELS;
 use crate::state;
 
 const AUDIO_OUTPUT: (MediaType, BusDirection) = (MediaTypes_::kAudio as i32, BusDirections_::kOutput as i32);
@@ -33,7 +34,7 @@ impl Component {
     fn bus(&self, media: MediaType, direction: BusDirection, index: i32) -> Option<BusInfo> {
         let (name, channels) = match ((media, direction), index) {
             (AUDIO_OUTPUT, 0) => ("Output", self.channels.load(Relaxed) as i32),
-            (NOTE_INPUT, 0) => ("Note Input", 16),
+            (NOTE_INPUT, 0) => ("Note Input", MIDI_CHANNELS.into()),
             _ => return None,
         };
         Some(BusInfo {
@@ -101,7 +102,7 @@ impl IComponentTrait for Component {
     unsafe fn getState(&self, stream: *mut IBStream) -> tresult {
         // SAFETY: the host's stream, for this call.
         let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
-        let json = serde_json::to_vec(&state::whole(&self.instance.shared));
+        let json = serde_json::to_vec(&state::in_envelope(&self.instance.shared));
         status(json.is_ok_and(|json| Stream(stream).write_all(&json).is_ok()))
     }
 }

@@ -1,29 +1,18 @@
-//! What a host shows: parameters, their groups, controllers and note expressions.
+//! What a host shows: the parameters, and those that stand for MIDI.
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use timbrel_engine::{Group, Param};
+use timbrel_engine::Param;
 use vst3::ComRef;
-use vst3::Steinberg::Vst::NoteExpressionTypeInfo_::NoteExpressionTypeFlags_::kIsAbsolute;
 use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::{kCanAutomate, kIsHidden, kIsList, kIsReadOnly};
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
-use super::component::NOTE_INPUT;
-use super::controllers::{self, Controller};
-use super::events::EXPRESSIONS;
+use super::midi_controllers::{self, Controller};
 use super::programs::{self, ProgramChange};
+use super::units::unit_id;
 use super::{Component, answer, utf16, view};
 use crate::params::{host_id, steps, with_host_id};
-
-/// The groups are units, numbered from 1: the first release's in the order of their names, and then the others.
-fn unit_id(group: Group) -> UnitID {
-    const FIRST_GROUPS: usize = 7;
-    let (first, later) = Group::ALL.split_at(FIRST_GROUPS);
-    let by_name = || first.iter().filter(|other| other.name() <= group.name()).count();
-    later.iter().position(|&other| other == group).map_or_else(by_name, |place| FIRST_GROUPS + place + 1)
-        as UnitID
-}
 
 fn parameter_info(index: usize) -> Option<ParameterInfo> {
     let named = |id, name: &str| ParameterInfo {
@@ -32,16 +21,16 @@ fn parameter_info(index: usize) -> Option<ParameterInfo> {
         shortTitle: utf16(name),
         units: utf16(""),
         stepCount: 0,
-        defaultNormalizedValue: controllers::UNKNOWN,
+        defaultNormalizedValue: midi_controllers::UNKNOWN,
         unitId: kRootUnitId,
         flags: kIsReadOnly | kIsHidden,
     };
     let Some(&param) = Param::ALL.get(index) else {
         let index = (index - Param::ALL.len()) as u32;
-        if let Some(channel) = index.checked_sub(controllers::COUNT) {
+        if let Some(channel) = index.checked_sub(midi_controllers::COUNT) {
             return ProgramChange::on(channel).map(ProgramChange::parameter);
         }
-        let controller = Controller::with_id(controllers::FIRST_ID + index)?;
+        let controller = Controller::with_id(midi_controllers::FIRST_ID + index)?;
         return Some(named(controller.id(), &controller.name()));
     };
     let def = param.def();
@@ -73,7 +62,7 @@ impl IEditControllerTrait for Component {
     }
 
     unsafe fn getParameterCount(&self) -> i32 {
-        Param::ALL.len() as i32 + (controllers::COUNT + programs::COUNT) as i32
+        Param::ALL.len() as i32 + (midi_controllers::COUNT + programs::COUNT) as i32
     }
 
     unsafe fn getParameterInfo(&self, index: i32, out: *mut ParameterInfo) -> tresult {
@@ -118,7 +107,7 @@ impl IEditControllerTrait for Component {
     unsafe fn getParamNormalized(&self, id: ParamID) -> f64 {
         let shared = &self.instance.shared;
         let other =
-            || ProgramChange::with_id(id).map_or(controllers::UNKNOWN, |own| own.place(&shared.handle));
+            || ProgramChange::with_id(id).map_or(midi_controllers::UNKNOWN, |own| own.place(&shared.handle));
         with_host_id(id).map_or_else(other, |param| shared.params.place(param).into())
     }
 
@@ -162,132 +151,5 @@ impl IMidiMappingTrait for Component {
         };
         // SAFETY: the host's place for the answer.
         id.filter(|_| bus == 0).map_or(kResultFalse, |id| unsafe { answer(out, Some(id)) })
-    }
-}
-
-impl INoteExpressionControllerTrait for Component {
-    unsafe fn getNoteExpressionCount(&self, bus: i32, _: i16) -> i32 {
-        if bus == 0 { EXPRESSIONS.len() as i32 } else { 0 }
-    }
-
-    unsafe fn getNoteExpressionInfo(
-        &self,
-        bus: i32,
-        _: i16,
-        index: i32,
-        out: *mut NoteExpressionTypeInfo,
-    ) -> tresult {
-        let expression = EXPRESSIONS.get(index as usize).filter(|_| bus == 0);
-        let info = expression.map(|&(name, unit, _, _, rest)| NoteExpressionTypeInfo {
-            typeId: index as u32,
-            title: utf16(name),
-            shortTitle: utf16(name),
-            units: utf16(unit),
-            unitId: kNoParentUnitId,
-            valueDesc: NoteExpressionValueDescription {
-                defaultValue: rest,
-                minimum: 0.0,
-                maximum: 1.0,
-                stepCount: 0,
-            },
-            associatedParameterId: kNoParamId,
-            flags: kIsAbsolute as i32,
-        });
-        // SAFETY: the host's place for the answer.
-        unsafe { answer(out, info) }
-    }
-
-    unsafe fn getNoteExpressionStringByValue(
-        &self,
-        _: i32,
-        _: i16,
-        _: u32,
-        _: f64,
-        _: *mut String128,
-    ) -> tresult {
-        kResultFalse
-    }
-
-    unsafe fn getNoteExpressionValueByString(
-        &self,
-        _: i32,
-        _: i16,
-        _: u32,
-        _: *const TChar,
-        _: *mut f64,
-    ) -> tresult {
-        kResultFalse
-    }
-}
-
-/// The units of the groups, and then those of the channels.
-impl IUnitInfoTrait for Component {
-    unsafe fn getUnitCount(&self) -> i32 {
-        Group::ALL.len() as i32 + programs::COUNT as i32
-    }
-
-    unsafe fn getUnitInfo(&self, index: i32, out: *mut UnitInfo) -> tresult {
-        let info = Group::ALL.into_iter().find(|&group| unit_id(group) - 1 == index).map(|group| UnitInfo {
-            id: unit_id(group),
-            parentUnitId: kRootUnitId,
-            name: utf16(group.name()),
-            programListId: kNoProgramListId,
-        });
-        let info = info.or_else(|| {
-            ProgramChange::on(index.saturating_sub(Group::ALL.len() as i32)).map(ProgramChange::unit)
-        });
-        // SAFETY: the host's place for the answer.
-        unsafe { answer(out, info) }
-    }
-
-    unsafe fn getProgramListCount(&self) -> i32 {
-        programs::COUNT as i32
-    }
-
-    unsafe fn getProgramListInfo(&self, index: i32, out: *mut ProgramListInfo) -> tresult {
-        // SAFETY: the host's place for the answer.
-        unsafe { answer(out, ProgramChange::on(index).map(ProgramChange::list)) }
-    }
-
-    unsafe fn getProgramName(&self, list: i32, program: i32, out: *mut String128) -> tresult {
-        // SAFETY: the host's place for the answer.
-        unsafe { answer(out, ProgramChange::with_id(list as u32).and(programs::name(program)).map(utf16)) }
-    }
-
-    unsafe fn getProgramInfo(&self, _: i32, _: i32, _: *const char8, _: *mut String128) -> tresult {
-        kInvalidArgument
-    }
-
-    unsafe fn hasProgramPitchNames(&self, _: i32, _: i32) -> tresult {
-        kInvalidArgument
-    }
-
-    unsafe fn getProgramPitchName(&self, _: i32, _: i32, _: i16, _: *mut String128) -> tresult {
-        kInvalidArgument
-    }
-
-    unsafe fn getSelectedUnit(&self) -> UnitID {
-        kRootUnitId
-    }
-
-    unsafe fn selectUnit(&self, _: UnitID) -> tresult {
-        kResultFalse
-    }
-
-    unsafe fn getUnitByBus(
-        &self,
-        media: MediaType,
-        direction: BusDirection,
-        bus: i32,
-        channel: i32,
-        out: *mut UnitID,
-    ) -> tresult {
-        let change = ProgramChange::on(channel).filter(|_| ((media, direction), bus) == (NOTE_INPUT, 0));
-        // SAFETY: the host's place for the answer.
-        change.map_or(kResultFalse, |change| unsafe { answer(out, Some(change.unit_id())) })
-    }
-
-    unsafe fn setUnitProgramData(&self, _: i32, _: i32, _: *mut IBStream) -> tresult {
-        kInvalidArgument
     }
 }

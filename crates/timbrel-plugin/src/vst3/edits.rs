@@ -12,8 +12,8 @@ use vst3::Steinberg::Vst::{
 };
 
 use crate::instance::Instance;
+use crate::locks::lock;
 use crate::params::host_id;
-use crate::shared::lock;
 
 enum Edit {
     Begin,
@@ -48,7 +48,10 @@ impl Edits {
         let (edits, handler) = (std::mem::take(&mut *lock(&self.waiting)), lock(&self.handler).clone());
         let Some(handler) = handler else {
             // With no host to send them back in a block, they go straight to the engine.
-            return edits.iter().for_each(|_| self.instance.announce_params());
+            if !edits.is_empty() {
+                self.instance.announce_params();
+            }
+            return;
         };
         // SAFETY: the handler is alive while we hold a reference.
         unsafe {
@@ -93,7 +96,7 @@ impl GuiContextInner for Edits {
     }
 
     fn get_state(&self) -> PluginState {
-        crate::state::whole(&self.instance.shared)
+        crate::state::in_envelope(&self.instance.shared)
     }
 
     fn set_state(&self, state: PluginState) {

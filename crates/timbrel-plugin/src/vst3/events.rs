@@ -5,28 +5,19 @@ use vst3::ComRef;
 use vst3::Steinberg::Vst::Event_::EventTypes_;
 use vst3::Steinberg::Vst::{
     self, DataEvent_, IEventListTrait, IParamValueQueue, IParamValueQueueTrait, IParameterChangesTrait,
-    NoteExpressionValueEvent, NoteOnEvent, ProcessData,
+    NoteOnEvent, ProcessData,
 };
 use vst3::Steinberg::kResultOk;
 
-use super::controllers::Controller;
+use super::midi_controllers::Controller;
 use super::programs::ProgramChange;
-use super::rpn;
-use crate::instance::{Block, notes};
+use super::{expressions, rpn};
+use crate::block::{Block, notes};
 use crate::params::with_host_id;
 
 /// Room for every controller on every channel at once, and as many notes.
 const CAPACITY: usize = 4096;
-
-/// The note expressions in the order of their VST3 ids: name, unit, kind, range and resting place.
-pub(super) const EXPRESSIONS: [(&str, &str, Expression, [f64; 2], f64); 6] = [
-    ("Volume", "dB", Expression::Volume, [0.0, 4.0], 0.25),
-    ("Pan", "", Expression::Pan, [-1.0, 1.0], 0.5),
-    ("Tuning", "semitones", Expression::Tuning, [-120.0, 120.0], 0.5),
-    ("Vibrato", "", Expression::Vibrato, [0.0, 1.0], 0.0),
-    ("Expression", "", Expression::Dynamics, [0.0, 1.0], 1.0),
-    ("Brightness", "", Expression::Brightness, [0.0, 1.0], 0.5),
-];
+const BANK_SELECT: u8 = 0;
 
 #[derive(Clone, Copy)]
 pub(super) enum Action {
@@ -36,9 +27,23 @@ pub(super) enum Action {
 
 pub(super) struct Timed {
     pub sample: usize,
-    /// Among the actions of one sample. The first number follows the order of arrival.
-    pub order: [usize; 3],
+    pub order: Order,
     pub action: Action,
+}
+
+/// An action's rank among those of its sample.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Order {
+    /// When the first of its group came. The parts of a channel's registered parameters are one group.
+    pub group_arrival: usize,
+    pub step_in_group: usize,
+    pub arrival: usize,
+}
+
+impl Order {
+    pub(super) fn alone(arrival: usize) -> Self {
+        Self { group_arrival: arrival, step_in_group: 0, arrival }
+    }
 }
 
 pub(super) struct Timeline(Vec<Timed>);
@@ -77,16 +82,17 @@ impl Timeline {
             let id = queue.getParameterId();
             let controller = Controller::with_id(id);
             let param = controller.is_none().then(|| with_host_id(id)).flatten();
+            let action_at = |place: f64| match (controller, param) {
+                (Some(controller), _) => controller.event(place).map(Action::Send),
+                (None, Some(param)) => Some(Action::Automate(param, place as f32)),
+                (None, None) => ProgramChange::with_id(id)?.event(place).map(Action::Send),
+            };
             for index in 0..queue.getPointCount() {
-                let (mut sample, mut value) = (0, 0.0);
-                if queue.getPoint(index, &mut sample, &mut value) == kResultOk {
-                    let automation = param.map(|param| Action::Automate(param, value as f32));
-                    let event = || {
-                        controller
-                            .map_or_else(|| ProgramChange::with_id(id)?.event(value), |own| own.event(value))
-                    };
-                    let action = automation.or_else(|| event().map(Action::Send));
-                    action.into_iter().for_each(|action| self.add(sample, action, block));
+                let (mut sample, mut place) = (0, 0.0);
+                if queue.getPoint(index, &mut sample, &mut place) == kResultOk
+                    && let Some(action) = action_at(place)
+                {
+                    self.add(sample, action, block);
                 }
             }
         }
@@ -100,10 +106,10 @@ impl Timeline {
         // Queues and events come apart, but a song sends its reset first, and a bank before its program.
         let stage = match action {
             Action::Send(Event::System(system)) if system.is_reset() => 0,
-            Action::Send(Event::Control { number: 0, .. }) => 1,
+            Action::Send(Event::Control { number: BANK_SELECT, .. }) => 1,
             _ => 2,
         };
-        let order = [stage * CAPACITY + self.0.len(), 0, 0];
+        let order = Order::alone(stage * CAPACITY + self.0.len());
         self.0.push(Timed { sample: sample.max(0) as usize, order, action });
     }
 
@@ -145,7 +151,7 @@ unsafe fn translate(event: &Vst::Event, mut send: impl FnMut(Event)) {
                 });
             }
             EventTypes_::kNoteExpressionValueEvent => {
-                expression(&body.noteExpressionValue).into_iter().for_each(send)
+                expressions::translate(&body.noteExpressionValue).into_iter().for_each(send)
             }
             EventTypes_::kDataEvent if body.data.r#type == DataEvent_::DataTypes_::kMidiSysEx as u32 => {
                 let message = std::ptr::slice_from_raw_parts(body.data.bytes, body.data.size as usize);
@@ -170,10 +176,4 @@ fn note_on(event: &NoteOnEvent) -> Option<Event> {
         velocity: event.velocity,
         semitones,
     })
-}
-
-fn expression(event: &NoteExpressionValueEvent) -> Option<Event> {
-    let &(_, _, kind, [low, high], _) = EXPRESSIONS.get(event.typeId as usize)?;
-    let notes = Notes { id: Some(event.noteId), ..Notes::ALL };
-    Some(Event::Expression { notes, kind, value: (low + (high - low) * event.value) as f32 })
 }

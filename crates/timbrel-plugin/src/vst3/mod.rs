@@ -1,5 +1,5 @@
 //! The VST3 plugin, on the bare interfaces. nice-plug 0.4.2's wrapper can abort its host, from a thread and a
-//! queue that no layer in front of it could reach; its ids and its stored state are kept.
+//! queue that no layer in front of it could reach. The ids and the stored state are the same as its own.
 //!
 //! The host calls every `unsafe fn` here, with the pointers that VST3 prescribes. Null ones are refused.
 
@@ -8,13 +8,15 @@
 
 mod component;
 mod controller;
-mod controllers;
 mod edits;
 mod events;
+mod expressions;
 mod factory;
+mod midi_controllers;
 mod processor;
 mod programs;
 mod rpn;
+mod units;
 mod view;
 
 use std::ffi::c_char;

@@ -6,7 +6,9 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
 use super::{Component, answer, status};
-use crate::instance::{ENDLESS_TAIL, Output, Transport, try_lock};
+use crate::block::{Output, Transport};
+use crate::instance::ENDLESS_TAIL;
+use crate::locks::try_lock;
 
 const PLAYING: u32 = ProcessContext_::StatesAndFlags_::kPlaying as u32;
 const HAS_TEMPO: u32 = ProcessContext_::StatesAndFlags_::kTempoValid as u32;
@@ -83,7 +85,7 @@ impl IAudioProcessorTrait for Component {
             let transport = Transport {
                 is_offline,
                 is_rolling: song.map(|song| song.state & PLAYING != 0),
-                tempo: song_with(HAS_TEMPO).map(|song| song.tempo),
+                tempo_bpm: song_with(HAS_TEMPO).map(|song| song.tempo),
                 position_beats: song_with(HAS_BEATS).map(|song| song.projectTimeMusic),
             };
             self.instance.process(output, transport, |block| timeline.play(data, block));

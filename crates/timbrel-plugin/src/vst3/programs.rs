@@ -4,12 +4,13 @@ use timbrel_engine::{Event, Handle, Patch, Settings};
 use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::{kIsList, kIsProgramChange};
 use vst3::Steinberg::Vst::{ParameterInfo, ProgramListInfo, UnitID, UnitInfo, kRootUnitId};
 
-use super::{controllers, utf16};
+use super::{midi_controllers, utf16};
+use crate::block::MIDI_CHANNELS;
 
-pub(super) const COUNT: u32 = 16;
+pub(super) const COUNT: u32 = MIDI_CHANNELS as u32;
 /// What hosts that treat a program change as a controller call it.
 pub(super) const CONTROLLER_NUMBER: i16 = 130;
-const FIRST_ID: u32 = controllers::FIRST_ID - COUNT;
+const FIRST_ID: u32 = midi_controllers::FIRST_ID - COUNT;
 /// Clear of the groups' units.
 const FIRST_UNIT: UnitID = 101;
 const LAST_PROGRAM: u8 = 127;

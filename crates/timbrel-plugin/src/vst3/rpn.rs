@@ -5,63 +5,82 @@
 
 use timbrel_engine::Event;
 
-use super::events::{Action, Timed};
+use super::events::{Action, Order, Timed};
+use crate::block::MIDI_CHANNELS;
 
 const DATA: u8 = 6;
 const FINE_DATA: u8 = 38;
 /// The low and the high half of a number.
 const UNREGISTERED: [u8; 2] = [98, 99];
 const REGISTERED: [u8; 2] = [100, 101];
+/// The length of a table by the controller numbers above.
+const NUMBERS: usize = REGISTERED[1] as usize + 1;
+/// A selection above this is 127, the null one.
 const NULL: f32 = 126.5 / 127.0;
+/// A selection, an entry and its fine part.
+const STEPS_PER_ENTRY: usize = 3;
+
+/// A controller message that selects a parameter or enters its value.
+#[derive(Clone, Copy)]
+struct Part {
+    channel: u8,
+    number: u8,
+    is_null: bool,
+}
+
+impl Part {
+    fn of(timed: &Timed) -> Option<Self> {
+        let Action::Send(Event::Control { channel, number, value }) = timed.action else { return None };
+        let selects = REGISTERED.contains(&number) || UNREGISTERED.contains(&number);
+        (selects || is_entry(number)).then_some(Self { channel, number, is_null: selects && value > NULL })
+    }
+}
+
+fn is_entry(number: u8) -> bool {
+    matches!(number, DATA | FINE_DATA)
+}
 
 /// `actions` are those of one sample, with each queue's together.
 pub(super) fn restore_order(actions: &mut [Timed]) {
-    let channels =
-        actions.iter().filter_map(part).fold(0_u16, |channels, (channel, ..)| channels | 1 << channel);
+    let channels = actions.iter().filter_map(Part::of).fold(0_u16, |bits, part| bits | 1 << part.channel);
     if channels != 0 {
-        (0..16).filter(|channel| channels >> channel & 1 == 1).for_each(|channel| rank(actions, channel));
+        for channel in (0..MIDI_CHANNELS).filter(|channel| channels >> channel & 1 == 1) {
+            rank(actions, channel);
+        }
         actions.sort_unstable_by_key(|timed| timed.order);
     }
 }
 
-/// The channel, the controller and whether it holds the null selection, for a part of a parameter.
-fn part(timed: &Timed) -> Option<(u8, u8, bool)> {
-    match timed.action {
-        Action::Send(Event::Control { channel, number: number @ (DATA | FINE_DATA | 98..=101), value }) => {
-            Some((channel, number, number > FINE_DATA && value > NULL))
-        }
-        _ => None,
-    }
-}
-
 fn rank(actions: &mut [Timed], channel: u8) {
-    let own = |timed: &Timed| part(timed).filter(|part| part.0 == channel).map(|part| (part.1, part.2));
-    let (mut real, mut left) = ([0; 102], [0; 102]);
-    for (number, is_null) in actions.iter().filter_map(own) {
-        real[usize::from(number)] += usize::from(!is_null);
-        left[usize::from(number)] += 1;
+    let own = |timed: &Timed| Part::of(timed).filter(|part| part.channel == channel);
+    let (mut not_null, mut to_come) = ([0; NUMBERS], [0; NUMBERS]);
+    for Part { number, is_null, .. } in actions.iter().filter_map(own) {
+        not_null[usize::from(number)] += usize::from(!is_null);
+        to_come[usize::from(number)] += 1;
     }
     // Hosts add a queue when its first value comes, which tells which kind of parameter was sent first.
-    let first = actions.iter().filter_map(own).find(|&(number, is_null)| number > FINE_DATA && !is_null);
-    let earlier =
-        if first.is_some_and(|first| UNREGISTERED.contains(&first.0)) { UNREGISTERED } else { REGISTERED };
-    let earlier_count = earlier.map(|number| real[usize::from(number)]).into_iter().max().unwrap_or(0);
+    let first = actions.iter().filter_map(own).find(|part| !is_entry(part.number) && !part.is_null);
+    let earlier = if first.is_some_and(|first| UNREGISTERED.contains(&first.number)) {
+        UNREGISTERED
+    } else {
+        REGISTERED
+    };
+    let earlier_count = earlier.map(|number| not_null[usize::from(number)]).into_iter().max().unwrap_or(0);
 
-    let (mut start, mut seen) = (None, [0; 102]);
+    let (mut first_arrival, mut seen) = (None, [0; NUMBERS]);
     for timed in actions {
-        let Some((number, is_null)) = own(timed) else { continue };
-        let (arrival, index) = (timed.order[0], usize::from(number));
-        left[index] -= 1;
-        // Each turn has a place for the selection, the entry and its fine part.
-        let step = match number {
-            _ if is_null && left[index] == 0 => usize::MAX,
-            DATA => 3 * seen[index] + 1,
-            FINE_DATA => 3 * seen[index] + 2,
-            _ if earlier.contains(&number) => 3 * seen[index],
-            _ => 3 * (earlier_count + seen[index]),
+        let Some(Part { number, is_null, .. }) = own(timed) else { continue };
+        let (arrival, index) = (timed.order.arrival, usize::from(number));
+        to_come[index] -= 1;
+        let step_in_group = match number {
+            _ if is_null && to_come[index] == 0 => usize::MAX,
+            DATA => STEPS_PER_ENTRY * seen[index] + 1,
+            FINE_DATA => STEPS_PER_ENTRY * seen[index] + 2,
+            _ if earlier.contains(&number) => STEPS_PER_ENTRY * seen[index],
+            _ => STEPS_PER_ENTRY * (earlier_count + seen[index]),
         };
         seen[index] += usize::from(!is_null);
-        timed.order = [*start.get_or_insert(arrival), step, arrival];
+        timed.order = Order { group_arrival: *first_arrival.get_or_insert(arrival), step_in_group, arrival };
     }
 }
 
@@ -92,12 +111,12 @@ mod tests {
         queued.sort_by_key(|message| messages.iter().position(|first| first.0 == message.0));
         let timed = |(index, &(number, value)): (usize, &(u8, u8))| Timed {
             sample: 0,
-            order: [index, 0, 0],
+            order: Order::alone(index),
             action: Action::Send(Event::from_midi(&[0xB2, number, value]).unwrap()),
         };
         let mut actions: Vec<Timed> = queued.iter().enumerate().map(timed).collect();
         restore_order(&mut actions);
-        actions.iter().map(|timed| queued[timed.order[2]]).collect()
+        actions.iter().map(|timed| queued[timed.order.arrival]).collect()
     }
 
     #[test]

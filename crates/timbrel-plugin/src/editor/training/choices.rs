@@ -29,7 +29,10 @@ pub(super) fn show(ui: &mut Ui, rect: Rect, training: &mut Training) -> Option<W
         let is_clicked = ui.button("Other recordings…").clicked();
         heading(ui, "Name");
         ui.add(
-            TextEdit::singleline(&mut training.name).char_limit(60).desired_width(f32::INFINITY).margin(5),
+            TextEdit::singleline(&mut training.name)
+                .char_limit(user_files::LONGEST_NAME)
+                .desired_width(f32::INFINITY)
+                .margin(5),
         );
         if [show_variants(ui, training), show_kind(ui, training)].contains(&true) {
             training.read();

@@ -57,7 +57,7 @@ impl Map {
             let takes = near(response.interact_pointer_pos());
             if let Some(&index) = takes.iter().find(|&&index| index > training.selected).or(takes.first()) {
                 training.select(index);
-                training.hear(false);
+                training.hear_recording();
             }
         } else if response.drag_started() && !training.is_learning() {
             let takes = near(ui.input(|input| input.pointer.press_origin()));

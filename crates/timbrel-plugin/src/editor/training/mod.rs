@@ -5,16 +5,16 @@ mod findings;
 mod map;
 mod note;
 mod portrait;
-#[cfg(test)]
-mod tests;
 
 use std::path::{Path, PathBuf};
 
 use egui::{Rect, ScrollArea, Ui};
 
-use super::browser;
-use super::controls::ParamEditor;
-use super::theme::{self, ALARM, GAP, ROUNDING, ROW_HEIGHT, WELL, cut_bottom, cut_left, cut_right};
+use super::controls::Controls;
+use super::role::Role;
+use super::theme::{
+    self, ALARM, GAP, ROUNDING, ROW_HEIGHT, SIDEBAR_WIDTH, WELL, cut_bottom, cut_left, cut_right,
+};
 use crate::shared::Shared;
 use crate::training::Training;
 pub(super) use choices::Wish;
@@ -52,10 +52,10 @@ impl TrainingPage {
         ui: &mut Ui,
         mut rect: Rect,
         folder: &Path,
-        controls: &mut ParamEditor,
+        controls: &mut Controls,
     ) -> Option<Wish> {
         let training = &mut self.training;
-        let wish = choices::show(ui, cut_left(&mut rect, 216.0), training);
+        let wish = choices::show(ui, cut_left(&mut rect, SIDEBAR_WIDTH), training);
         if training.notes.is_empty() {
             ui.painter().rect_filled(rect, ROUNDING, WELL);
             theme::within(ui, rect.shrink(18.0), |ui| show_without_notes(ui, training));
@@ -70,7 +70,7 @@ impl TrainingPage {
         match wish? {
             Wish::Learn => training.learn(folder),
             Wish::Play => {
-                browser::play_own(browser::open(&training.learned.as_ref()?.path), controls);
+                Role::First.choose_file(&training.learned.as_ref()?.path, controls);
                 self.is_shown = false;
             }
             Wish::Hide => self.is_shown = false,

@@ -32,7 +32,7 @@ fn show_name(ui: &mut Ui, training: &mut Training) {
     for (arrow, step) in [("‹", count - 1), ("›", 1)] {
         if count > 1 && ui.button(arrow).clicked() {
             training.select((training.selected + step) % count);
-            training.hear(false);
+            training.hear_recording();
         }
     }
     let name = training.notes[training.selected].read.name();
@@ -45,10 +45,10 @@ fn show_playing(ui: &mut Ui, training: &mut Training) {
         training.hush();
     }
     if training.learned.is_some() && ui.button("Hear rebuilt").clicked() {
-        training.hear(true);
+        training.hear_rebuilt();
     }
     if ui.button("Hear recording").clicked() {
-        training.hear(false);
+        training.hear_recording();
     }
 }
 

@@ -65,7 +65,7 @@ impl View {
         }
         if !response.dragged() && self.holds_end.take().is_some() {
             training.draw();
-            training.hear(false);
+            training.hear_recording();
         }
     }
 }

@@ -13,15 +13,15 @@ use nice_plug_egui::{Frame, KeyCapture, NiceEguiApp};
 use super::Geometry;
 use super::embedding::{self, Embedding};
 use super::resize::Asker;
-use crate::editor::controls::ParamEditor;
+use crate::editor::controls::Controls;
 use crate::editor::{Editor, SMALLEST_SIZE};
-use crate::shared::lock;
+use crate::locks::lock;
 use crate::user_files::Folders;
 
 pub(super) struct App {
     editor: Arc<Mutex<Option<Editor>>>,
     geometry: Arc<Mutex<Geometry>>,
-    controls: ParamEditor,
+    controls: Controls,
     /// The zoom that the window is drawn at, which follows the chosen one by a frame.
     zoom: f32,
     embedding: Option<Embedding>,
@@ -33,7 +33,7 @@ impl App {
     pub(super) fn new(
         editor: Arc<Mutex<Option<Editor>>>,
         geometry: Arc<Mutex<Geometry>>,
-        controls: ParamEditor,
+        controls: Controls,
         zoom: f32,
         lifeline: Sender<()>,
         asker: Option<Asker>,
@@ -86,6 +86,9 @@ impl NiceEguiApp for App {
             // On Windows and macOS a panic would run into the host's event loop.
             let show = AssertUnwindSafe(|| window.show(ui, |ui| editor.show(ui, &mut self.controls)));
             if catch_unwind(show).is_err() {
+                // A fault that comes in every frame would never let the keyboard see the mouse go up.
+                self.controls.let_go();
+                // Not `report`, which would ask for one such frame after another.
                 *lock(&self.controls.shared.error) = Some("The editor met a fault in Timbrel.".to_owned());
             }
         }

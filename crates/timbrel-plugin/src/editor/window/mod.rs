@@ -19,9 +19,10 @@ use nice_plug_egui::{EguiEditorState, EguiNiceSettings, create_egui_editor};
 use rtrb::Producer;
 use timbrel_engine::Event;
 
-use super::controls::ParamEditor;
+use super::controls::Controls;
 use super::{Editor, SMALLEST_SIZE};
-use crate::shared::{Shared, lock};
+use crate::locks::lock;
+use crate::shared::Shared;
 use crate::state::ZOOMS;
 use app::App;
 use handle::{OpenWindow, WindowHandle};
@@ -89,7 +90,7 @@ impl nice_plug::editor::Editor for Window {
         let (points, zoom) = (lock(&self.geometry).points, self.shared.zoom());
         let (lifeline, thread_end) = mpsc::channel();
         let (asker, granter) = host.take_if(|_| cfg!(target_os = "linux")).map(resize::link).unzip();
-        let controls = ParamEditor::new(self.shared.clone(), gui.clone(), self.to_engine.clone());
+        let controls = Controls::new(self.shared.clone(), gui.clone(), self.to_engine.clone());
         let app = App::new(self.editor.clone(), self.geometry.clone(), controls, zoom, lifeline, asker);
         let (size, repaint) =
             (EguiEditorState::from_size(logical(points), zoom), self.shared.repaint.clone());

@@ -11,9 +11,10 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use tempfile::TempDir;
 use timbrel_engine::{Event, Param};
 
-use super::controls::ParamEditor;
-use super::{Editor, SMALLEST_SIZE};
-use crate::shared::{Shared, lock};
+use crate::editor::controls::Controls;
+use crate::editor::{Editor, SMALLEST_SIZE};
+use crate::locks::lock;
+use crate::shared::Shared;
 use crate::user_files::Folders;
 
 #[derive(Debug, PartialEq)]
@@ -57,7 +58,7 @@ impl GuiContextInner for Host {
 pub(super) struct Desk {
     pub shared: Arc<Shared>,
     editor: Editor,
-    window: Option<(Context, ParamEditor)>,
+    window: Option<(Context, Controls)>,
     host: Arc<Host>,
     to_engine: Arc<Mutex<Producer<Event>>>,
     engine: Consumer<Event>,
@@ -68,6 +69,8 @@ pub(super) struct Desk {
 }
 
 impl Desk {
+    pub(super) const RING_EVENTS: usize = 16;
+
     pub(super) fn new() -> Self {
         let home = tempfile::tempdir().unwrap();
         let editor = Editor::new(Folders {
@@ -75,7 +78,7 @@ impl Desk {
             instruments: home.path().join("data/instruments"),
             presets: home.path().join("data/presets"),
         });
-        let (to_engine, engine) = RingBuffer::new(16);
+        let (to_engine, engine) = RingBuffer::new(Self::RING_EVENTS);
         let (shared, host, to_engine) = (Arc::default(), Arc::default(), Arc::new(Mutex::new(to_engine)));
         let mut desk = Self {
             shared,
@@ -97,7 +100,7 @@ impl Desk {
         context.set_missing_glyph_policy(egui::epaint::text::MissingGlyphPolicy::Panic);
         self.editor.open(&context, &self.shared);
         let controls =
-            ParamEditor::new(self.shared.clone(), GuiContext::new(self.host.clone()), self.to_engine.clone());
+            Controls::new(self.shared.clone(), GuiContext::new(self.host.clone()), self.to_engine.clone());
         self.window = Some((context, controls));
         self.settle();
     }

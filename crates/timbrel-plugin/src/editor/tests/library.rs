@@ -4,7 +4,7 @@ use egui::vec2;
 use nice_plug::prelude::Params;
 use timbrel_engine::{Event, Param, Patch, Slot, factory};
 
-use super::test_desk::Desk;
+use super::desk::Desk;
 
 #[test]
 fn families_fold_and_the_playing_one_opens() {

@@ -2,10 +2,12 @@
 
 use timbrel_engine::Event;
 
+use crate::block::MIDI_CHANNELS;
+
 const PRESSURE: u8 = 128;
 const BEND: u8 = 129;
 const PER_CHANNEL: u32 = 130;
-pub(super) const COUNT: u32 = 16 * PER_CHANNEL;
+pub(super) const COUNT: u32 = MIDI_CHANNELS as u32 * PER_CHANNEL;
 pub(super) const FIRST_ID: u32 = (1 << 31) - COUNT;
 /// What a host is told of every controller, and what Ardour sends back on opening a project. Real defaults would
 /// act: a mode message overrides the parameter whatever its value. No step of a MIDI controller is 0.5.
@@ -19,7 +21,8 @@ pub(super) struct Controller {
 
 impl Controller {
     pub(super) fn new(channel: i16, number: i16) -> Option<Self> {
-        let exists = (0..16).contains(&channel) && (0..PER_CHANNEL as i16).contains(&number);
+        let exists =
+            (0..i16::from(MIDI_CHANNELS)).contains(&channel) && (0..PER_CHANNEL as i16).contains(&number);
         exists.then_some(Self { channel: channel as u8, number: number as u8 })
     }
 

@@ -1,12 +1,13 @@
-//! Drives the editor with a mouse, finding things by the text that is painted.
+//! Knobs, keys, files and presets, by mouse.
 
 use std::fs;
 
+use egui::{PointerButton, vec2};
+use nice_plug::prelude::Params;
 use timbrel_engine::{Event, Param, Slot, factory};
 
-use super::panels::{Page, is_shown_elsewhere};
-use super::test_desk::{Desk, Gesture};
-use egui::{PointerButton, vec2};
+use super::desk::{Desk, Gesture};
+use crate::editor::panels::{Page, is_shown_elsewhere};
 
 fn last_factory() -> timbrel_instrument::Instrument {
     timbrel_instrument::Instrument::from_bytes(factory::all().last().unwrap().bytes).unwrap()
@@ -20,7 +21,7 @@ fn every_parameter_has_a_control() {
     for page in Page::ALL {
         desk.click(page.name());
         missing.retain(|param| !desk.shows(param.def().name));
-        for section in super::sections::of(page) {
+        for section in crate::editor::sections::of(page) {
             desk.click_at(desk.find_first(section.name));
             missing.retain(|param| !desk.shows(param.def().name));
         }
@@ -34,7 +35,9 @@ fn choosing_an_instrument_sets_its_parameter_and_shows_its_credits() {
     let instrument = last_factory();
     desk.choose(&instrument.about().name);
     assert_eq!(desk.shared.slot(), factory::all().last().unwrap().slot);
-    assert!(desk.gestures().chunks(3).all(|one| one == [Gesture::Begin, Gesture::Set, Gesture::End]));
+    let gestures = desk.gestures();
+    assert!(!gestures.is_empty());
+    assert!(gestures.chunks(3).all(|one| one == [Gesture::Begin, Gesture::Set, Gesture::End]));
     assert!(desk.shows(&instrument.about().credits));
 }
 
@@ -223,13 +226,15 @@ fn a_preset_neither_erases_nor_replaces_the_projects_other_instruments() {
 
 #[test]
 fn a_project_from_a_newer_version_is_saved_as_it_came_until_a_sound_is_chosen() {
-    use nice_plug::prelude::Params;
     let mut desk = Desk::new();
     let future = [("timbrel".to_owned(), r#"{"version":9}"#.to_owned())].into();
     desk.shared.deserialize_fields(&future);
     desk.reopen();
     assert!(desk.mentions("newer Timbrel"));
     assert_eq!(desk.shared.serialize_fields(), future);
+    desk.click_each(&["B", "A", "Playing"]);
+    desk.double_click_at(desk.find("loud") + vec2(37.0, 33.0));
+    assert_eq!(desk.shared.serialize_fields(), future, "comparing and wiping the curve choose no sound");
     desk.choose(&last_factory().about().name);
     assert!(desk.shared.serialize_fields()["timbrel"].starts_with(r#"{"version":1,"#));
 }

@@ -8,7 +8,7 @@ use egui::{PointerButton, vec2};
 use timbrel_engine::Slot;
 use timbrel_instrument::Kind;
 
-use crate::editor::test_desk::Desk;
+use super::desk::Desk;
 
 const RATE_HZ: f32 = 22_050.0;
 

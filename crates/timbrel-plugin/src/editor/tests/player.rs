@@ -7,8 +7,9 @@ use egui::{Pos2, vec2};
 use nice_plug::prelude::Params;
 use timbrel_engine::{Event, Param, Settings, Slot, factory};
 
-use super::test_desk::{Desk, Gesture};
-use crate::instance::{Instance, Output};
+use super::desk::{Desk, Gesture};
+use crate::block::Output;
+use crate::instance::Instance;
 use crate::shared::Shared;
 
 const EDITED: &str = "•";
@@ -178,7 +179,7 @@ fn a_right_click_learns_a_controller_that_the_project_keeps() {
 
 #[test]
 fn a_version_2_project_opens() {
-    let (shared, state) = (Shared::default(), include_str!("../../../../tests/fixtures/v2-state.json"));
+    let (shared, state) = (Shared::default(), include_str!("../../../../../tests/fixtures/v2-state.json"));
     shared.deserialize_fields(&[("timbrel".into(), state.into())].into());
     assert_eq!(
         (shared.params.place(Param::Room), shared.controllers.number_of(Param::Room)),
@@ -200,6 +201,20 @@ fn the_pitch_wheel_springs_back_even_if_the_window_closes_and_the_mod_wheel_stay
         !events.is_empty()
             && events.iter().all(|&event| event == Event::Control { channel: 0, number: 1, value: 1.0 })
     );
+}
+
+#[test]
+fn the_pitch_wheel_springs_back_after_a_long_drag_that_the_host_has_not_read() {
+    let mut desk = Desk::new();
+    let top = desk.find("pitch") - vec2(0.0, 66.0);
+    desk.press(top, Primary, true);
+    let lowered = |points: u8| top + vec2(0.0, f32::from(points));
+    (1..=50).for_each(|points| desk.move_to(lowered(points)));
+    desk.press(lowered(50), Primary, false);
+    desk.frame(Vec::new());
+    let events = desk.events();
+    assert_eq!(events.len(), Desk::RING_EVENTS);
+    assert_eq!(events.last(), Some(&Event::Bend { channel: 0, value: 0.0 }));
 }
 
 #[test]
