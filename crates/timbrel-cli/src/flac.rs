@@ -10,6 +10,8 @@ use flacenc::error::{Verified, Verify};
 use flacenc::source::{Context, Fill, FrameBuf};
 
 const BLOCK_FRAMES: usize = 4096;
+/// The mark, and the head of the last metadata block: a stream info of 34 bytes.
+const START: &[u8] = b"fLaC\x80\0\0\x22";
 /// flacenc refuses any higher rate. Given the second, which no frame can name, it leaves the rate to the header.
 const HIGHEST_NAMED_RATE_HZ: u32 = 96_000;
 const UNNAMED_RATE_HZ: u32 = 65_537;
@@ -19,7 +21,7 @@ pub(crate) struct StereoFlac<W: Write + Seek> {
     rate_hz: u32,
     config: Verified<Encoder>,
     info: StreamInfo,
-    /// The block that is being encoded, and the count and checksum of all.
+    /// The block that is being encoded, and the count and checksum of all. flacenc fills both as a pair.
     block: (FrameBuf, Context),
     waiting: Vec<u8>,
 }
@@ -75,9 +77,9 @@ impl<W: Write + Seek> StereoFlac<W> {
     fn write_header(&mut self) -> Result<()> {
         let (block_frames, all) = ((BLOCK_FRAMES as u16).to_be_bytes(), &self.block.1);
         let (rate_hz, bits) = (u64::from(self.rate_hz), self.info.bits_per_sample() as u64);
+        // 20 bits of rate, 3 of channels less one, 5 of sample size less one, and 36 of length.
         let format = (rate_hz << 44 | 1 << 41 | (bits - 1) << 36 | all.total_samples() as u64).to_be_bytes();
-        let parts: [&[u8]; 6] =
-            [b"fLaC\x80\0\0\x22", &block_frames, &block_frames, &[0; 6], &format, &all.md5_digest()];
+        let parts: [&[u8]; 6] = [START, &block_frames, &block_frames, &[0; 6], &format, &all.md5_digest()];
         Ok(self.file.write_all(&parts.concat())?)
     }
 }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use anyhow::ensure;
 use timbrel_dsp::cycles::{Cycle, cycles, wavetable};
 
-use super::files::{Extra, Files};
+use super::files::{Extra, Files, mono_and_rate};
 use super::plot::{Ink, Panel};
 use super::wavetable::write_wavetable;
 
@@ -28,8 +28,8 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let table_path = args.wavetable.as_deref();
-    let audio = args.files.read(table_path.map(|path| (path, "wavetable")));
-    let (samples, rate_hz) = audio.map(|audio| (audio.mono(), f64::from(audio.rate_hz)))?;
+    let (samples, rate_hz) =
+        args.files.read(table_path.map(|path| (path, "wavetable"))).map(mono_and_rate)?;
     let cycles = cycles(&samples, rate_hz);
     ensure!(
         !cycles.is_empty(),
@@ -69,8 +69,9 @@ fn close_up(samples: &[f32], cycles: &[Cycle]) -> Panel {
     let shown = &cycles[loudest.min(cycles.len().saturating_sub(CYCLES_IN_CLOSE_UP))..];
     let shown = &shown[..shown.len().min(CYCLES_IN_CLOSE_UP)];
     let (first, last) = (shown[0], shown[shown.len() - 1]);
-    let indices = first.start as usize..=(last.start + last.length) as usize;
-    let wave = indices.map(|index| (index as f64, f64::from(samples[index])));
+    let wave =
+        samples.iter().enumerate().take((last.start + last.length) as usize + 1).skip(first.start as usize);
+    let wave = wave.map(|(index, &sample)| (index as f64, f64::from(sample)));
     let height = f64::from(cycles[loudest].amplitude);
     shown.iter().fold(Panel::new("sample", "amplitude").line("signal", Ink::Blue, wave), |panel, cycle| {
         panel.line("boundaries", Ink::Red, [(cycle.start, -height), (cycle.start, height)])

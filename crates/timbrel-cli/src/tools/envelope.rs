@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use timbrel_dsp::envelope::{carrier, envelope, frontiers};
 
-use super::files::Files;
+use super::files::{Files, mono_and_rate};
 use super::plot::{Ink, Panel};
 
 #[derive(clap::Args)]
@@ -20,7 +20,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
-    let (samples, rate_hz) = args.files.read(None).map(|audio| (audio.mono(), f64::from(audio.rate_hz)))?;
+    let (samples, rate_hz) = args.files.read(None).map(mono_and_rate)?;
     let envelope = envelope(&samples);
     let frontiers = args.frontiers.then(|| frontiers(&samples));
     let carrier = args.carrier.then(|| carrier(&samples, &envelope));

@@ -69,6 +69,11 @@ impl Files {
     }
 }
 
+/// The channels are freed, as a long recording is large.
+pub(super) fn mono_and_rate(audio: Audio) -> (Vec<f32>, f64) {
+    (audio.mono(), audio.rate_hz.into())
+}
+
 pub(super) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
     write_atomically(path, |file| file.write_all(bytes))
         .with_context(|| format!("cannot write {}", path.display()))

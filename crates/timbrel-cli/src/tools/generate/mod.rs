@@ -57,6 +57,13 @@ pub(crate) struct Args {
     seed: u64,
 }
 
+/// Where a string is plucked or heard.
+#[derive(Clone, Copy)]
+struct Place {
+    share_of_string: f64,
+    articulation: f32,
+}
+
 /// One note to write.
 struct Take {
     file: String,
@@ -72,7 +79,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         "--pluck and --pickup are for the strings only"
     );
     ensure!(kind == Kind::Fm || args.ratio.or(args.index).is_none(), "--ratio and --index are for fm only");
-    let (plucks, pickups) = (stops(kind, &args.pluck, "--pluck")?, stops(kind, &args.pickup, "--pickup")?);
+    let (plucks, pickups) = (places(kind, &args.pluck, "--pluck")?, places(kind, &args.pickup, "--pickup")?);
     let takes = takes(&args, &plucks, &pickups);
     prepare(folder, &takes).with_context(|| format!("cannot write into {}", folder.display()))?;
 
@@ -91,17 +98,17 @@ pub(crate) fn run(args: Args) -> Result<()> {
 fn takes(args: &Args, plucks: &[Place], pickups: &[Place]) -> Vec<Take> {
     let kind = args.kind;
     let samples = (args.seconds.unwrap_or(kind.length_s()) * f64::from(RATE_HZ)) as usize;
-    let take = |key: u8, velocity: u8, (position, g0): Place, (pickup, g1): Place| Take {
+    let take = |key: u8, velocity: u8, pluck: Place, pickup: Place| Take {
         file: match kind.is_string() {
-            true => format!("{key:03}-pluck{position}-pickup{pickup}.wav"),
+            true => format!("{key:03}-pluck{}-pickup{}.wav", pluck.share_of_string, pickup.share_of_string),
             false => format!("{key:03}-vel{velocity}.wav"),
         },
         key,
-        articulation: [g0, g1],
+        articulation: [pluck.articulation, pickup.articulation],
         playing: Playing {
             note: Note { frequency_hz: pitch_to_hz(key.into()).into(), rate_hz: RATE_HZ.into(), samples },
             velocity,
-            pluck: Pluck { position, pickup },
+            pluck: Pluck { position: pluck.share_of_string, pickup: pickup.share_of_string },
             fm_ratio: args.ratio.unwrap_or(1.0),
             fm_index: args.index.unwrap_or(4.0),
             seed: args.seed.wrapping_mul(128).wrapping_add(key.into()),
@@ -118,18 +125,17 @@ fn takes(args: &Args, plucks: &[Place], pickups: &[Place]) -> Vec<Take> {
     takes
 }
 
-/// A position along the string, and where it lies on its articulation.
-type Place = (f64, f32);
-
 /// The positions in order, spread over the articulation as they are over the string.
-fn stops(kind: Kind, given: &[f64], flag: &str) -> Result<Vec<Place>> {
+fn places(kind: Kind, given: &[f64], flag: &str) -> Result<Vec<Place>> {
     let default = if kind.is_string() { &POSITIONS[..] } else { &POSITIONS[..1] };
     let mut positions = if given.is_empty() { default } else { given }.to_vec();
     positions.sort_by(f64::total_cmp);
     positions.dedup();
     ensure!(positions.len() <= MOST_POSITIONS, "{flag} takes at most {MOST_POSITIONS} positions");
     let span = (positions[positions.len() - 1] - positions[0]).max(f64::MIN_POSITIVE);
-    Ok(positions.iter().map(|&position| (position, ((position - positions[0]) / span) as f32)).collect())
+    let place =
+        |&share: &f64| Place { share_of_string: share, articulation: ((share - positions[0]) / span) as f32 };
+    Ok(positions.iter().map(place).collect())
 }
 
 /// Makes the folder, and keeps somebody's own recordings and their list from being replaced.
@@ -146,7 +152,9 @@ fn prepare(folder: &Path, takes: &[Take]) -> Result<()> {
 fn about(kind: Kind, plucks: &[Place], pickups: &[Place]) -> About {
     let value = kind.to_possible_value().expect("no kind is hidden");
     let articulation = |name: &str, places: &[Place]| {
-        let stops = places.iter().map(|&(position, value)| Stop { name: position.to_string(), value });
+        let stops = places
+            .iter()
+            .map(|place| Stop { name: place.share_of_string.to_string(), value: place.articulation });
         (places.len() > 1).then(|| Articulation { name: name.into(), stops: stops.collect() })
     };
     let mut about = About::default();

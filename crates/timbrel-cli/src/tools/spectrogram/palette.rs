@@ -57,7 +57,7 @@ impl Palette {
         }
     }
 
-    /// The doubled angle of a mix, since its polarity means nothing (section 5.5.1).
+    /// The doubled angle of a mix, since its polarity means nothing.
     fn turns(&self, mix: &[f32]) -> f32 {
         let angle = match (&self.main_mix, mix) {
             (Some(main), _) => main.iter().zip(mix).map(|(a, b)| a * b).sum::<f32>().abs().min(1.0).acos(),
