@@ -1,4 +1,4 @@
-//! Seeded abuse of both formats, from an audio thread and a main thread at once.
+//! Seeded random use of both formats, from an audio thread and a main thread at once.
 
 use std::process::Command;
 use std::sync::Mutex;

@@ -166,9 +166,9 @@ fn a_click_changes_the_sound_and_leaves_the_keys_to_the_host() {
 
         let mut restored = playing(Format::Vst3);
         let state = host.save().unwrap();
-        restored
-            .restore(&state[state.iter().rposition(|&byte| byte == 0).map_or(0, |last| last + 1)..])
-            .unwrap();
+        // VST3's state is CLAP's without the length, whose last byte is the last zero in it.
+        let json_start = state.iter().rposition(|&byte| byte == 0).map_or(0, |last| last + 1);
+        restored.restore(&state[json_start..]).unwrap();
         let [heard, expected] = [&mut host, &mut restored].map(|host| {
             host.set_offline(true).unwrap();
             host.play(&Score::default().note(0.0, 0.3, 60, 90), 0.3).unwrap()

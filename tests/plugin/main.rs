@@ -7,8 +7,11 @@ mod clap;
 mod released;
 mod vst3;
 
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
 use timbrel_engine::Param;
-use timbrel_tests::{Audio, Format, Host, Message, Playback, Score};
+use timbrel_tests::{Audio, Format, Host, Message, Playback, Score, in_target_folder};
 
 const RATE_HZ: f64 = 48_000.0;
 const SILENT_DB: f64 = -90.0;
@@ -20,8 +23,27 @@ const CLICK_DB: f64 = -50.0;
 const PEDAL_DOWN: [u8; 3] = [0xB0, 64, 127];
 const PEDAL_UP: [u8; 3] = [0xB0, 64, 0];
 
+fn in_tests_folder(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
 fn fixture(name: &str) -> Vec<u8> {
-    std::fs::read(format!("{}/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    std::fs::read(in_tests_folder("fixtures").join(name)).unwrap()
+}
+
+fn demo() -> PathBuf {
+    in_tests_folder("../assets/demo.mid")
+}
+
+/// What `timbrel render` makes of a MIDI file. Paths in `flags` start from the tests' folder.
+fn rendered(midi: &Path, flags: &[&str]) -> Audio {
+    let folder = tempfile::tempdir().unwrap();
+    let wav = folder.path().join("take.wav");
+    let program = in_target_folder(&format!("release/timbrel{}", std::env::consts::EXE_SUFFIX)).unwrap();
+    let mut render = Command::new(program);
+    render.current_dir(env!("CARGO_MANIFEST_DIR")).arg("render").arg(midi).args(flags).arg("-o").arg(&wav);
+    assert!(render.status().unwrap().success());
+    Audio::open(&wav).unwrap()
 }
 
 /// `stored` is the JSON of what `Audio::band_levels_db` gave in a release.
@@ -70,6 +92,6 @@ fn assert_pitch(audio: &Audio, key: f64) {
 #[test]
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 fn the_plugin_is_under_32_mb() {
-    let bytes = timbrel_tests::in_target_folder("bundled/Timbrel.clap").unwrap().metadata().unwrap().len();
+    let bytes = in_target_folder("bundled/Timbrel.clap").unwrap().metadata().unwrap().len();
     assert!(bytes < 32_000_000, "{bytes} bytes");
 }

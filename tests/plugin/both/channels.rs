@@ -1,9 +1,5 @@
 //! The multi-timbral mode.
 
-use std::process::Command;
-
-use timbrel_tests::in_target_folder;
-
 use super::*;
 
 const MULTI: (Param, &str) = (Param::Multi, "on");
@@ -21,15 +17,9 @@ fn band() -> Vec<u8> {
 #[test]
 fn a_general_midi_file_plays_as_the_command_plays_it() {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("band.mid"), band()).unwrap();
-    let mut render =
-        Command::new(in_target_folder(&format!("release/timbrel{}", std::env::consts::EXE_SUFFIX)).unwrap());
-    render.args(["render", "band.mid", "-o", "band.wav"]).current_dir(folder.path());
-    assert!(render.status().unwrap().success());
-    let (expected, score) = (
-        Audio::open(&folder.path().join("band.wav")).unwrap().part(0.0..1.0),
-        Score::from_midi(&band()).unwrap(),
-    );
+    let midi = folder.path().join("band.mid");
+    std::fs::write(&midi, band()).unwrap();
+    let (expected, score) = (rendered(&midi, &[]).part(0.0..1.0), Score::from_midi(&band()).unwrap());
     assert_same(&expected, &bounce(&[MULTI], &score, 1.0));
     assert!(expected.difference_db(&bounce(&[], &score, 1.0)) > -10.0);
 }

@@ -1,15 +1,8 @@
 //! Whole pieces, and takes that must be the same.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
-
-use timbrel_tests::in_target_folder;
 
 use super::*;
-
-fn demo() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../assets/demo.mid")
-}
 
 fn read(path: &Path) -> Score {
     Score::from_midi(&std::fs::read(path).unwrap()).unwrap()
@@ -27,12 +20,7 @@ fn a_piece_plays_without_clipping_clicks_or_hung_notes() {
 
 #[test]
 fn the_plugin_sounds_as_the_command_does() {
-    let folder = tempfile::tempdir().unwrap();
-    let wav = folder.path().join("demo.wav");
-    let mut render =
-        Command::new(in_target_folder(&format!("release/timbrel{}", std::env::consts::EXE_SUFFIX)).unwrap());
-    assert!(render.arg("render").arg(demo()).arg("-o").arg(&wav).output().unwrap().status.success());
-    assert_same(&Audio::open(&wav).unwrap().part(0.0..10.0), &bounce(&[], &read(&demo()), 10.0));
+    assert_same(&rendered(&demo(), &[]).part(0.0..10.0), &bounce(&[], &read(&demo()), 10.0));
 }
 
 #[test]
