@@ -8,10 +8,6 @@ use crate::cancel;
 
 /// The share of the notes that must sound as a clue says before it is believed.
 const AGREEMENT_NEEDED: f32 = 0.6;
-/// From a fundamental to its third harmonic, in semitones.
-const TWELFTH: f32 = 19.02;
-/// Under this key the harmonics lie too close for the weaker odd ones to stand out.
-const LOWEST_RESOLVED_KEY: f32 = 33.0;
 /// A partial under the key that is this many times stronger is the note itself, and no stop that supports it.
 const LEADING_STRENGTH: f32 = 1.6;
 
@@ -165,9 +161,7 @@ pub(super) fn contradicts(note: &Heard, label: f32) -> bool {
         return false;
     };
     if !pitch.has_partial_at(label) {
-        let lacks_only_fundamental = pitch.is_near(label + 12.0)
-            && (label < LOWEST_RESOLVED_KEY || pitch.has_partial_at(label + TWELFTH));
-        return !(is_stated && lacks_only_fundamental);
+        return !(is_stated && pitch.lacks_only_fundamental(label));
     }
     // Organs and accordions add ranks an octave or two under the key.
     let may_be_a_stop =

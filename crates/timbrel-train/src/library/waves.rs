@@ -12,6 +12,7 @@ use super::Recording;
 use super::clues::distinct;
 use super::draft::{Candidate, Draft};
 use super::envelope::Envelope;
+use super::hearing::SHORTEST_NOTE_S;
 use super::loops::{Looped, loop_of};
 use crate::audio::{Audio, wavetable_cycle};
 use crate::cancel;
@@ -27,8 +28,6 @@ const USUAL_CYCLES: [usize; 7] = [64, 128, 256, 512, 600, 1024, 2048];
 const USUAL_TABLES: [(usize, std::ops::RangeInclusive<usize>); 2] = [(256, 64..=64), (2048, 2..=256)];
 /// Larger files are not even read.
 const LARGEST_BYTES: u64 = 5 << 20;
-/// Anything shorter is too short for a note.
-const SHORTEST_NOTE_S: f32 = 0.02;
 const RATE_HZ: f32 = 44_100.0;
 const HIGHEST_HZ: f32 = 20_000.0;
 const PLAYED_S: f32 = 1.2;

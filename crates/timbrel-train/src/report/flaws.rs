@@ -181,4 +181,15 @@ mod tests {
         assert_eq!(find(&real, held(), 57.0, Kind::Sustained), Some(Flaw::Held));
         assert_eq!(find(&let_go, held(), 57.0, Kind::Sustained), None);
     }
+
+    #[test]
+    fn a_deep_note_is_not_an_octave_off_for_want_of_its_odd_partials() {
+        let pluck = |hz, tilt| aligned(&note(hz, tilt, |time_s| (-7.0 * time_s).exp()));
+        let (even_only, whole) = (pluck(77.8, 1.0), pluck(38.9, 2.0));
+        assert!(pitch_error(&even_only, &whole, 27.0).is_none());
+        assert!(pitch_error(&whole, &even_only, 27.0).is_none());
+        // Higher up, odd partials would show if they were there.
+        let error = pitch_error(&pluck(440.0, 1.0), &pluck(220.0, 1.0), 57.0);
+        assert!(matches!(error, Some(PitchError::OffRecording(-12.2..-11.8))));
+    }
 }

@@ -19,7 +19,8 @@ pub(super) use pitch::{Pitch, TOLERANCE};
 const FRAMES_PER_S: usize = 100;
 /// The rate of [`key_track`].
 pub(crate) const KEY_TRACK_FRAMES_PER_S: usize = FRAMES_PER_S;
-const SHORTEST_S: f32 = 0.02;
+/// Anything shorter is too short for a note.
+pub(super) const SHORTEST_NOTE_S: f32 = 0.02;
 /// Under one step of a 16-bit file.
 const SILENT_BELOW: f32 = 3e-5;
 /// Left out at each end of a legato note, where the pitch is on its way to the next.
@@ -64,7 +65,10 @@ pub(crate) fn pitch_error(real: &Audio, rebuilt: &Audio, key: f32) -> Option<Pit
     let error = rebuilt.key? - real.key?;
     // Where the strongest partials agree, the two pitches are only two readings of one spectrum.
     let is_shared = rebuilt.has_partial_at(real.strongest_key) && real.has_partial_at(rebuilt.strongest_key);
-    (error.abs() > TOLERANCE && (real.clear || real.steady) && !is_shared)
+    // A weak fundamental may show in one of the two and not in the other.
+    let is_on_key = |pitch: &Pitch| pitch.is_near(key) || pitch.lacks_only_fundamental(key);
+    let is_same_note = is_octaves(error) && is_on_key(&real) && is_on_key(&rebuilt);
+    (error.abs() > TOLERANCE && (real.clear || real.steady) && !is_shared && !is_same_note)
         .then_some(PitchError::OffRecording(error))
 }
 
@@ -77,8 +81,8 @@ pub(super) fn is_octaves(semitones: f32) -> bool {
 pub(super) fn listen(candidate: &Candidate) -> Result<Vec<Heard>, String> {
     cancel::check();
     let audio = candidate.note.load().map_err(|error| error.reason())?;
-    if audio.duration_s() < SHORTEST_S {
-        return Err(format!("shorter than {} ms", SHORTEST_S * 1000.0));
+    if audio.duration_s() < SHORTEST_NOTE_S {
+        return Err(format!("shorter than {} ms", SHORTEST_NOTE_S * 1000.0));
     }
     if audio.peak() < SILENT_BELOW * candidate.note.gain {
         return Err("silent".into());

@@ -13,6 +13,10 @@ const KEYS: std::ops::Range<i32> = 21..116;
 const STEPS_PER_KEY: i32 = 8;
 /// How far a sound may be from a key, in semitones, and still be that key.
 pub(in crate::library) const TOLERANCE: f32 = 0.75;
+/// From a fundamental to its third harmonic, in semitones.
+const TWELFTH: f32 = 19.02;
+/// Under this key the harmonics lie too close for the weaker odd ones to stand out.
+const LOWEST_RESOLVED_KEY: f32 = 33.0;
 
 /// What a note's sound says about its key.
 #[derive(Clone, Debug, Default)]
@@ -64,6 +68,11 @@ impl Pitch {
 
     pub(crate) fn is_near(&self, key: f32) -> bool {
         self.key.is_some_and(|heard| (heard - key).abs() < TOLERANCE)
+    }
+
+    /// Whether it may be `key`, heard an octave up only because its fundamental does not show.
+    pub(crate) fn lacks_only_fundamental(&self, key: f32) -> bool {
+        self.is_near(key + 12.0) && (key < LOWEST_RESOLVED_KEY || self.has_partial_at(key + TWELFTH))
     }
 }
 
