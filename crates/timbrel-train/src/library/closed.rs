@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::paths::extension;
+use super::text::listed;
 
 const USE_SAMPLES: &str =
     "use the folder of its WAV or AIFF samples, or convert it to SFZ with ConvertWithMoss";
@@ -48,7 +49,6 @@ pub(super) fn recording(path: &Path) -> Option<String> {
 
 fn explain(formats: &[(&str, &str, &str)], path: &Path) -> Option<String> {
     let extension = extension(path);
-    let (_, format, way_round) =
-        formats.iter().find(|(list, ..)| list.split(' ').any(|one| one == extension))?;
+    let (_, format, way_round) = formats.iter().find(|(list, ..)| listed(list, &extension))?;
     Some(format!("this is {format}, which Timbrel cannot read: {way_round}"))
 }

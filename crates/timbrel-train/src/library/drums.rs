@@ -1,11 +1,14 @@
 //! Drums by name, on their General MIDI keys.
 
 use super::name::Name;
+use super::text::listed;
 
 /// General MIDI's drum keys, with the second level's additions.
 pub(super) const KEYS: std::ops::RangeInclusive<f32> = 27.0..=87.0;
 /// The bass drum, where drum pads begin.
 pub(super) const FIRST_KEY: u8 = 36;
+/// Where a tom goes unless its name or number says which it is.
+const MID_TOM: u8 = 47;
 
 const HAT: &str = "hat hats hihat hihats hh";
 const TOM: &str = "tom toms";
@@ -37,7 +40,7 @@ const DRUMS: &[(&[&str], u8)] = &[
     (&["hitom hightom"], 50),
     (&[TOM, LOW], 45),
     (&["lotom lowtom"], 45),
-    (&["midtom racktom tom toms"], 47),
+    (&["midtom racktom tom toms"], MID_TOM),
     (&["ride", "bell"], 53),
     (&["ridebell"], 53),
     (&["ride rides"], 51),
@@ -70,18 +73,17 @@ const DRUMS: &[(&[&str], u8)] = &[
 /// The key of the drum that a name mentions. The file's own name counts before its folders'.
 pub(super) fn key(name: &Name) -> Option<f32> {
     let find = |first_from: &[String]| {
-        let mentions =
-            |words: &[String], list: &str| list.split(' ').any(|word| words.iter().any(|own| own == word));
+        let mentions = |words: &[String], list: &str| words.iter().any(|word| listed(list, word));
         DRUMS.iter().find(|(lists, _)| {
             mentions(first_from, lists[0]) && lists[1..].iter().all(|list| mentions(&name.words, list))
         })
     };
     let (_, key) = find(name.own_words()).or_else(|| find(&name.words))?;
-    Some(f32::from(if *key == 47 { numbered_tom(name).unwrap_or(*key) } else { *key }))
+    Some(f32::from(if *key == MID_TOM { numbered_tom(name).unwrap_or(*key) } else { *key }))
 }
 
 /// Drummers number their toms from the highest down.
 fn numbered_tom(name: &Name) -> Option<u8> {
     let number = *name.numbers.first().filter(|_| !name.has("mid"))? as usize;
-    [50, 47, 45, 43, 41].get(number.checked_sub(1)?).copied()
+    [50, MID_TOM, 45, 43, 41].get(number.checked_sub(1)?).copied()
 }

@@ -9,7 +9,7 @@ use super::draft::{Candidate, Draft};
 use super::name::Name;
 use super::paths::{extension, is_audio, stem};
 use super::variants::{self, Member};
-use super::{ImportOptions, MOST_FILES, closed, decent, note_list, sfz, soundfont};
+use super::{ImportOptions, MOST_FILES, closed, decent, note_list, sfz, soundfont, vocabulary};
 use crate::Error;
 use crate::cancel;
 
@@ -91,7 +91,7 @@ fn main_list(folder: &Path, files: &[PathBuf]) -> Option<Draft> {
 /// Of the SFZ and Decent Sampler files that play something, the one with the most ordinary name and then the most samples.
 fn main_mapping(folder: &Path, files: &[PathBuf], options: &ImportOptions) -> Option<Result<Draft, Error>> {
     let rank = |file: &Path| {
-        (file.components().count(), variants::rank_of(Name::from_text(&stem(file)).words.iter()))
+        (file.components().count(), vocabulary::rank_of(Name::from_text(&stem(file)).words.iter()))
     };
     let mut programs: Vec<&PathBuf> =
         files.iter().filter(|file| ["sfz", "dspreset"].contains(&extension(file).as_str())).collect();

@@ -93,7 +93,8 @@ fn drum_keys(notes: &[Heard], is_asked_for: bool, draft: &mut Draft) -> Vec<Opti
         let free: Vec<f32> =
             (drums::FIRST_KEY..=127).map(f32::from).filter(|key| !keys.contains(&Some(*key))).collect();
         keys.iter_mut().filter(|key| key.is_none()).zip(free).for_each(|(key, free)| *key = Some(free));
-        draft.remarks.push("Sounds that name no drum were put on the free keys from 36 up.".into());
+        let first = drums::FIRST_KEY;
+        draft.remarks.push(format!("Sounds that name no drum were put on the free keys from {first} up."));
     }
     keys
 }

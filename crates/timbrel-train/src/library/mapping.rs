@@ -13,6 +13,13 @@ use crate::Error;
 
 /// The modulation wheel and expression, which select dynamics and not articulations.
 pub(super) const DYNAMICS_CONTROLLERS: [u8; 2] = [1, 11];
+/// The range of a controller that shuts nothing out.
+pub(super) const ANY_VALUE: [f32; 2] = [0.0, 127.0];
+/// A region's gain is kept from -60 to 48 dB.
+pub(super) const LEAST_GAIN: f32 = 1e-3;
+pub(super) const MOST_GAIN: f32 = 250.0;
+/// A longer value is no path, name or number, and is passed over: each region that inherits it would copy it.
+pub(super) const LONGEST_VALUE_BYTES: usize = 1024;
 
 /// What the import needs to know of a region.
 pub(super) struct Region {
@@ -41,6 +48,19 @@ pub(super) enum Role {
     Release,
     Legato,
     Controller,
+}
+
+/// A region's velocities: the first of `ranges` that leaves some out.
+pub(super) fn velocity_layer(ranges: impl IntoIterator<Item = [f32; 2]>) -> Option<[u8; 2]> {
+    ranges
+        .into_iter()
+        .map(|range| range.map(|end| end.clamp(1.0, 127.0) as u8))
+        .find(|range| *range != [1, 127])
+}
+
+/// How a controller's range appears in a selector.
+pub(super) fn range_name(controller: u8, [low, high]: [f32; 2]) -> String {
+    format!("cc{controller}={low}-{high}")
 }
 
 /// Adds the regions of the mapping at `path` to `draft`.

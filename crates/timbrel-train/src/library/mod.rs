@@ -26,6 +26,7 @@ mod soundfont;
 mod text;
 mod variants;
 mod velocity;
+mod vocabulary;
 mod waves;
 
 use std::collections::{BTreeSet, HashSet};

@@ -14,6 +14,7 @@ pub const SOURCE_EXTENSIONS: [&str; 18] = [
     "sfz", "dspreset", "sf2", "sf3", "json", "csv", "tsv", "txt", "wav", "wave", "flac", "aif", "aiff",
     "aifc", "ogg", "oga", "mp3", "thc",
 ];
+/// The recordings come last, from `wav` on.
 const AUDIO_EXTENSIONS: &[&str] = SOURCE_EXTENSIONS.split_at(8).1;
 
 /// Forgives backslashes, letter case, the two Unicode spellings of accents, and samples converted to another format.

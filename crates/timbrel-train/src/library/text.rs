@@ -75,3 +75,8 @@ pub(super) fn number(text: &str) -> Option<f32> {
     let plain = text.trim().trim_start_matches('\'').replace(',', ".").replace('\u{2212}', "-");
     plain.parse().ok().filter(|value: &f32| value.is_finite())
 }
+
+/// Whether `word` is one of a `list` of words with a space between each two.
+pub(super) fn listed(list: &str, word: &str) -> bool {
+    list.split(' ').any(|entry| entry == word)
+}

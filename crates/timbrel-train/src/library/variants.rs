@@ -7,29 +7,10 @@ use super::draft::{Candidate, Draft};
 use super::keys::dynamic_velocity;
 use super::loops::Looping;
 use super::name::Name;
+use super::text::listed;
+use super::vocabulary::{MECHANISM, NOISES, RELEASES, is_far, is_manner, rank_of};
 use super::{ImportOptions, drums};
 use crate::{Error, cancel};
-
-/// Ways of playing, from the most ordinary down. A name with none of them ranks second.
-const TECHNIQUES: [&str; 3] = [
-    "sus sustain sustained sustains normal ord ordinario arco long natural",
-    "vib vibrato susvib nv novib nonvib susnv straight expressive",
-    "stac stacc staccato staccatissimo spic spicc spiccato pizz pizzicato trem tremolo trill trills mute muted \
-     sord sordino harm harmonic harmonics flutter legato leg gliss glissando slide fall falls short marcato \
-     det detache legno pont ponticello tasto roll rolls bowed cresc crescendo decresc sfz fx dead palm \
-     percussive slap growl flam choke choked brush",
-];
-/// Microphones, from the nearest out. A name with none of them ranks second.
-const MICROPHONES: [&str; 3] = [
-    "close main mix spot direct dry cnd condenser",
-    "dnm dynamic ribbon di pickup player stereo",
-    "room far amb ambient ambience hall distant overhead overheads oh tree decca outrigger rear surround wet \
-     reverb btm",
-];
-const RELEASES: &str = "rel release releases rls rt keyoff noteoff";
-const NOISES: &str = "noise noises keynoise click clicks thump squeak squeaks resonance reso breath breaths demo \
-                      preview";
-const MECHANISM: &str = "pedal hammer damper fret";
 
 /// A recording, and the part of the library that it is in.
 pub(super) struct Member {
@@ -107,21 +88,6 @@ pub(super) fn choose(members: Vec<Member>, options: &ImportOptions, draft: &mut 
     Ok(())
 }
 
-/// How ordinary a way of playing and a microphone the words name: lower is more so.
-pub(super) fn rank_of<'a>(words: impl Iterator<Item = &'a String> + Clone) -> [usize; 2] {
-    [TECHNIQUES, MICROPHONES].map(|tiers| {
-        let tier = tiers.iter().rposition(|list| words.clone().any(|word| listed(list, word)));
-        tier.map_or(1, |tier| if tier == 0 { 0 } else { tier + 1 })
-    })
-}
-
-/// The words of a group's name, without those for its layer or its take.
-pub(super) fn distinguishing_words(text: &str) -> Option<String> {
-    let is_telling = |word: &String| dynamic_velocity(word).is_none() && !listed("group round robin", word);
-    let words: Vec<String> = Name::from_text(text).words.into_iter().filter(is_telling).collect();
-    (!words.is_empty()).then(|| words.join(" "))
-}
-
 /// The one of `names` that `wanted` spells, or else the only one that has all its words.
 pub(super) fn pick(path: &Path, what: &str, names: &[String], wanted: Option<&str>) -> Result<usize, Error> {
     let text = wanted.unwrap_or_default().trim().to_lowercase();
@@ -145,18 +111,6 @@ pub(super) fn pick(path: &Path, what: &str, names: &[String], wanted: Option<&st
         ),
     };
     Err(Error::ChooseVariant { path: path.to_owned(), cause, variants })
-}
-
-fn listed(list: &str, word: &str) -> bool {
-    list.split(' ').any(|entry| entry == word)
-}
-
-fn is_far(word: &str) -> bool {
-    listed(MICROPHONES[2], word)
-}
-
-fn is_manner(word: &str) -> bool {
-    TECHNIQUES.iter().chain(&MICROPHONES).any(|list| listed(list, word))
 }
 
 /// The words that every name has, which name the instrument and not a part of it.

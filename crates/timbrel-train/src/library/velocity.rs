@@ -81,15 +81,22 @@ fn from_layers(notes: &mut [&mut Heard]) {
 
 /// Whether the library numbers its layers from the loudest down.
 fn falls_with_layer(notes: &[&mut Heard]) -> bool {
-    let mut layered: Vec<(i32, f32, f32)> = notes
-        .iter()
-        .filter_map(|note| Some((key(note), note.candidate.name.layer?, note.level_db)))
-        .collect();
-    layered.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    let keys = layered.chunk_by(|a, b| a.0 == b.0).map(|takes| (takes[0], takes[takes.len() - 1]));
-    let rises: Vec<f32> =
-        keys.filter(|(first, last)| first.1 < last.1).map(|(first, last)| last.2 - first.2).collect();
-    rises.iter().sum::<f32>() < -LEAST_DYNAMIC_RANGE_DB * rises.len() as f32
+    struct Take {
+        key: i32,
+        layer: f32,
+        level_db: f32,
+    }
+    let take = |note: &Heard| {
+        Some(Take { key: key(note), layer: note.candidate.name.layer?, level_db: note.level_db })
+    };
+    let mut takes: Vec<Take> = notes.iter().filter_map(|note| take(note)).collect();
+    takes.sort_by(|a, b| a.key.cmp(&b.key).then(a.layer.total_cmp(&b.layer)));
+    let rise_db = |of_key: &[Take]| {
+        let (first, last) = (of_key.first()?, of_key.last()?);
+        (first.layer < last.layer).then_some(last.level_db - first.level_db)
+    };
+    let rises_db: Vec<f32> = takes.chunk_by(|a, b| a.key == b.key).filter_map(rise_db).collect();
+    rises_db.iter().sum::<f32>() < -LEAST_DYNAMIC_RANGE_DB * rises_db.len() as f32
 }
 
 /// Returns whether any key had notes at clearly different levels.

@@ -59,6 +59,7 @@ fn a_refusal_names_the_fault_or_the_limit() {
     let studio = Studio::new();
     for (preset, cause) in [
         ("<DecentSampler/>".into(), "no <sample>"),
+        (format!("<group path='{}'><sample/></group>", "a".repeat(2000)), "no <sample>"),
         ("<a>\n\n<b></a>".into(), "at 3:"),
         ("<a b=1/>".into(), "`b` is not in quotes"),
         ("<a>".repeat(100_000), "64 deep"),

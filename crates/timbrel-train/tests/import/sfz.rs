@@ -81,6 +81,16 @@ fn endless_expansion_is_refused() {
 }
 
 #[test]
+fn what_regions_inherit_cannot_fill_the_memory() {
+    let studio = Studio::new();
+    let regions = |sample: &str, count| format!("<group> sample={sample}\n{}", "<region>\n".repeat(count));
+    studio.write("long.sfz", regions(&"a".repeat(2000), 3));
+    assert!(studio.refusal("long.sfz").contains("no <region> with a sample"));
+    studio.write("many.sfz", regions("a.wav", 200_001));
+    assert!(studio.refusal("many.sfz").contains("more than 200000 regions"));
+}
+
+#[test]
 fn the_default_path_is_a_prefix_or_a_folder_and_amplitude_counts() {
     let studio = Studio::new();
     studio.record_tones(&[("samples/bar_1.wav", 60), ("samples/2.wav", 64)]);

@@ -14,7 +14,8 @@ use crate::Error;
 
 pub(super) fn read(path: &Path, options: &ImportOptions) -> Result<Draft, Error> {
     let mut draft = Draft::default();
-    let mut regions = regions::regions(&expand::expand(path, &mut draft)?);
+    let text = expand::expand(path, &mut draft)?;
+    let mut regions = regions::regions(&text).map_err(|cause| Error::invalid(path, cause))?;
     if regions.is_empty() && draft.faults.is_empty() {
         return Err(Error::invalid(path, "it has no <region> with a sample"));
     }

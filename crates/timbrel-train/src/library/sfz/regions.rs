@@ -7,10 +7,14 @@ use crate::cancel;
 use crate::library::envelope::Envelope;
 use crate::library::keys;
 use crate::library::loops::Looping;
-use crate::library::mapping::{DYNAMICS_CONTROLLERS, Region, Role};
+use crate::library::mapping::{
+    self, ANY_VALUE, DYNAMICS_CONTROLLERS, LEAST_GAIN, LONGEST_VALUE_BYTES, MOST_GAIN, Region, Role,
+};
 use crate::library::text::number;
 
 const LEVELS: [&str; 4] = ["global", "master", "group", "region"];
+/// Variables and includes can make millions of regions out of a small file.
+const MOST_REGIONS: usize = 200_000;
 
 /// The opcodes in force.
 #[derive(Default)]
@@ -24,7 +28,7 @@ struct Scope<'a> {
 }
 
 /// Each with the default path that is in force for it.
-pub(super) fn regions(text: &str) -> Vec<(String, Region)> {
+pub(super) fn regions(text: &str) -> Result<Vec<(String, Region)>, String> {
     let (mut regions, mut scope, mut level) = (Vec::new(), Scope::default(), None);
     for item in items(text).chain([Item::Header(String::new())]) {
         cancel::check();
@@ -33,16 +37,20 @@ pub(super) fn regions(text: &str) -> Vec<(String, Region)> {
                 if level == Some(LEVELS.len() - 1) {
                     regions.extend(scope.region().map(|region| (scope.default_path.to_owned(), region)));
                 }
+                if regions.len() > MOST_REGIONS {
+                    return Err(format!("it has more than {MOST_REGIONS} regions"));
+                }
                 level = LEVELS.iter().position(|name| *name == header);
                 for inner in level.unwrap_or(LEVELS.len())..LEVELS.len() {
                     scope.levels[inner] = HashMap::new();
                     scope.controller_ranges[inner].clear();
                 }
             }
+            Item::Opcode(_, value) if value.len() > LONGEST_VALUE_BYTES => {}
             Item::Opcode(name, value) => scope.set(level, name, value),
         }
     }
-    regions
+    Ok(regions)
 }
 
 impl<'a> Scope<'a> {
@@ -128,7 +136,8 @@ impl<'a> Scope<'a> {
             root_key: centre.map(|key| key - or_zero("transpose") - or_zero("tune") / 100.0),
             lowest_key: self.key("lokey"),
             velocities: self.velocities(),
-            gain: (amplitude.abs() * 10f32.powf(volume_db.clamp(-60.0, 48.0) / 20.0)).clamp(1e-3, 250.0),
+            gain: (amplitude.abs() * 10f32.powf(volume_db.clamp(-60.0, 48.0) / 20.0))
+                .clamp(LEAST_GAIN, MOST_GAIN),
             looping,
             offset: frame("offset").unwrap_or(0),
             end: frame("end").filter(|&end| end > 0),
@@ -157,27 +166,25 @@ impl<'a> Scope<'a> {
             ["locc1", "hicc1"],
             ["locc11", "hicc11"],
         ];
-        let range = |[low, high]: [&str; 2]| {
-            [self.number(low).unwrap_or(1.0), self.number(high).unwrap_or(127.0)]
-                .map(|end| end.clamp(1.0, 127.0) as u8)
-        };
-        layers.into_iter().map(range).find(|range| *range != [1, 127])
+        let range =
+            |[low, high]: [&str; 2]| [self.number(low).unwrap_or(1.0), self.number(high).unwrap_or(127.0)];
+        mapping::velocity_layer(layers.into_iter().map(range))
     }
 
+    /// The switch and the controller ranges that select the region, and whether the defaults shut it out.
     fn selector(&self) -> (String, bool) {
         let mut ranges: BTreeMap<u8, [f32; 2]> = BTreeMap::new();
         for (&controller, [low, high]) in self.controller_ranges.iter().flatten() {
-            let range = ranges.entry(controller).or_insert([0.0, 127.0]);
+            let range = ranges.entry(controller).or_insert(ANY_VALUE);
             *range = [low.unwrap_or(range[0]), high.unwrap_or(range[1])];
         }
-        ranges
-            .retain(|controller, range| !DYNAMICS_CONTROLLERS.contains(controller) && *range != [0.0, 127.0]);
+        ranges.retain(|controller, range| !DYNAMICS_CONTROLLERS.contains(controller) && *range != ANY_VALUE);
         let switch = self.key("sw_last").or(self.key("sw_lolast"));
         let mut switched_off = switch.zip(self.default_switch).is_some_and(|(own, default)| own != default);
         let mut parts: Vec<String> = switch.iter().map(|key| format!("switch{key}")).collect();
         for (controller, [low, high]) in ranges {
             switched_off |= !(low..=high).contains(self.controller_defaults.get(&controller).unwrap_or(&0.0));
-            parts.push(format!("cc{controller}={low}-{high}"));
+            parts.push(mapping::range_name(controller, [low, high]));
         }
         (parts.join(" "), switched_off)
     }

@@ -24,6 +24,8 @@ const LONGEST_S: f32 = 12.0;
 const OPEN_FILTER_CENTS: f32 = 13_500.0;
 /// Banks are made for E-mu's chips, which take this share of the attenuation that the standard asks for.
 const ATTENUATION_SHARE: f32 = 0.4;
+/// The frequency of 0 absolute cents, which is MIDI key 0.
+const ZERO_CENTS_HZ: f32 = 8.176;
 const FILTER_BLOCK: usize = 64;
 
 #[derive(Debug)]
@@ -150,10 +152,11 @@ impl Note {
         let (mut band, mut low) = (0.0, 0.0);
         for (index, block) in samples.chunks_mut(FILTER_BLOCK).enumerate() {
             cancel::check();
+            // The envelope's "decibels" are percent here.
             let (risen, percent) = modulation.at((index * FILTER_BLOCK) as f32 / RATE_HZ as f32);
             let cents = (cutoff_cents + swing_cents * risen * (1.0 + percent / 100.0))
                 .clamp(1500.0, OPEN_FILTER_CENTS);
-            let step = (TAU / 2.0 * 8.176 * (cents / 1200.0).exp2() / RATE_HZ as f32).tan();
+            let step = (TAU / 2.0 * ZERO_CENTS_HZ * (cents / 1200.0).exp2() / RATE_HZ as f32).tan();
             for sample in block {
                 // The small term keeps silence from turning denormal.
                 let passed = (band + step * (*sample - low + 1e-20)) / (1.0 + step * (step + damping));

@@ -25,6 +25,14 @@ const INSTRUMENT_ONLY: [GeneratorType; 12] = [
     OverridingRootKey,
 ];
 
+/// The amounts that the standard gives where an instrument gives none. The rest are 0.
+const DEFAULTS: [(&[GeneratorType], i32); 4] = [
+    (&[InitialFilterFc], 13_500),
+    (&[ScaleTuning], 100),
+    (&[Keynum, OverridingRootKey], -1),
+    (&[AttackVolEnv, HoldVolEnv, DecayVolEnv, AttackModEnv, HoldModEnv, DecayModEnv], -12_000),
+];
+
 /// A range is kept as its low byte and its high byte.
 type Amounts = [Option<i32>; GENERATORS];
 
@@ -105,18 +113,12 @@ fn combine(preset: &Amounts, instrument: &Amounts, tables: &Hydra) -> Option<Zon
         Some(low.max(other_low)..=high.min(other_high).min(127)).filter(|range| !range.is_empty())
     };
     let amount = |index: usize| {
-        let is =
+        let is_among =
             |generators: &[GeneratorType]| generators.iter().any(|&generator| generator as usize == index);
-        let usual = match () {
-            () if is(&[InitialFilterFc]) => 13_500,
-            () if is(&[ScaleTuning]) => 100,
-            () if is(&[Keynum, OverridingRootKey]) => -1,
-            () if is(&[AttackVolEnv, HoldVolEnv, DecayVolEnv, AttackModEnv, HoldModEnv, DecayModEnv]) => {
-                -12_000
-            }
-            () => 0,
-        };
-        instrument[index].unwrap_or(usual) + preset[index].filter(|_| !is(&INSTRUMENT_ONLY)).unwrap_or(0)
+        let usual =
+            DEFAULTS.iter().find(|(generators, _)| is_among(generators)).map_or(0, |(_, amount)| *amount);
+        instrument[index].unwrap_or(usual)
+            + preset[index].filter(|_| !is_among(&INSTRUMENT_ONLY)).unwrap_or(0)
     };
     let sample = tables.sample_headers.get(instrument[SampleID as usize]? as usize)?;
     (!sample.sample_type.is_rom()).then_some(Zone {

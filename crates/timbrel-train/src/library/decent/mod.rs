@@ -1,21 +1,24 @@
 //! Decent Sampler presets.
 
+mod tidy;
+
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use roxmltree::{Document, Node, ParsingOptions};
+use roxmltree::{Attribute, Document, Node, ParsingOptions};
 
 use super::draft::Draft;
 use super::envelope::Envelope;
 use super::loops::Looping;
-use super::mapping::{self, DYNAMICS_CONTROLLERS, Region, Role};
+use super::mapping::{
+    self, ANY_VALUE, DYNAMICS_CONTROLLERS, LEAST_GAIN, LONGEST_VALUE_BYTES, MOST_GAIN, Region, Role,
+};
 use super::text::{number, read_text};
-use super::{ImportOptions, keys, variants};
+use super::{ImportOptions, keys, vocabulary};
 use crate::{Error, cancel};
+use tidy::tidied;
 
 const MOST_ELEMENTS: u32 = 500_000;
-const MOST_ATTRIBUTES: usize = 200;
-const DEEPEST: usize = 64;
 
 pub(super) fn read(path: &Path, options: &ImportOptions) -> Result<Draft, Error> {
     let text = tidied(&read_text(path)?).map_err(|cause| Error::invalid(path, cause))?;
@@ -30,84 +33,18 @@ pub(super) fn read(path: &Path, options: &ImportOptions) -> Result<Draft, Error>
     mapping::read(path, &regions, options, Draft::default())
 }
 
-/// Presets are typed by hand, and the player forgives what XML does not: bare ampersands, dashes in comments, text
-/// before the declaration, attributes that repeat or touch. This writes the tags again without those, on their lines.
-fn tidied(text: &str) -> Result<String, String> {
-    let (mut tidy, mut rest, mut depth) = (String::new(), text, 0_usize);
-    while let Some(start) = rest.find('<') {
-        cancel::check();
-        let tag = &rest[start..];
-        let after = if tag.starts_with("<!--") {
-            tag.split_once("-->").map_or("", |split| split.1)
-        } else if tag.starts_with("<?") || tag.starts_with("<!") {
-            tag.split_once('>').map_or("", |split| split.1)
-        } else {
-            let after = copy_tag(tag, &mut tidy)?;
-            depth = if tag.starts_with("</") {
-                depth.saturating_sub(1)
-            } else {
-                depth + usize::from(!tidy.ends_with("/>"))
-            };
-            after
-        };
-        if depth > DEEPEST {
-            return Err(format!("its elements nest over {DEEPEST} deep"));
-        }
-        tidy.extend(rest[..rest.len() - after.len()].matches('\n'));
-        rest = after;
-    }
-    Ok(tidy)
-}
-
-/// Returns the text after the tag.
-fn copy_tag<'a>(tag: &'a str, tidy: &mut String) -> Result<&'a str, String> {
-    let (name, mut rest) =
-        tag.split_at(tag.find(|letter: char| letter.is_whitespace() || letter == '>').unwrap_or(tag.len()));
-    tidy.push_str(name);
-    let mut seen = Vec::new();
-    while let Some(at) = rest.find(['=', '>']).filter(|&at| rest[at..].starts_with('=')) {
-        let (attribute, value) = (rest[..at].trim(), rest[at + 1..].trim_start());
-        let quoted = [['"', '"'], ['\'', '\''], ['“', '”']]
-            .into_iter()
-            .find_map(|[open, close]| value.strip_prefix(open)?.split_once(close));
-        let (value, after) =
-            quoted.ok_or_else(|| format!("the value of `{attribute:.40}` is not in quotes"))?;
-        if seen.len() == MOST_ATTRIBUTES {
-            return Err(format!("an element has more than {MOST_ATTRIBUTES} attributes"));
-        }
-        if !seen.contains(&attribute) {
-            *tidy += &format!(" {attribute}=\"{}\"", escaped(value));
-        }
-        seen.push(attribute);
-        rest = after;
-    }
-    let (end, after) = rest.split_once('>').ok_or("it ends in the middle of a tag")?;
-    tidy.push_str(if end.trim_end().ends_with('/') { "/>" } else { ">" });
-    Ok(after)
-}
-
-fn escaped(value: &str) -> String {
-    let is_entity = |after: &str| {
-        ["amp;", "lt;", "gt;", "quot;", "apos;", "#"].iter().any(|name| after.starts_with(name))
-    };
-    let letter = |(at, letter): (usize, char)| match letter {
-        '&' if !is_entity(&value[at + 1..]) => "&amp;",
-        '<' => "&lt;",
-        '"' => "&quot;",
-        '\n' => " ",
-        _ => &value[at..at + letter.len_utf8()],
-    };
-    value.char_indices().map(letter).collect()
-}
-
 /// A `<sample>`, which inherits from its `<group>` and from `<groups>`.
 struct Sample<'a>(Node<'a, 'a>);
 
 impl<'a> Sample<'a> {
     /// The innermost first.
-    fn all(&self, name: &'static str) -> impl Iterator<Item = &'a str> {
+    fn attributes(&self) -> impl Iterator<Item = Attribute<'a, 'a>> {
         let attributes = self.0.ancestors().flat_map(|node| node.attributes());
-        attributes
+        attributes.filter(|attribute| attribute.value().len() <= LONGEST_VALUE_BYTES)
+    }
+
+    fn all(&self, name: &'static str) -> impl Iterator<Item = &'a str> {
+        self.attributes()
             .filter(move |attribute| attribute.name().eq_ignore_ascii_case(name))
             .map(|attribute| attribute.value().trim())
     }
@@ -147,20 +84,18 @@ impl<'a> Sample<'a> {
         let ranges = self.controller_ranges();
         let label = self.label();
         let switches = || ranges.iter().filter(|(controller, _)| !DYNAMICS_CONTROLLERS.contains(controller));
-        let selector = switches().map(|(controller, [low, high])| format!("cc{controller}={low}-{high}"));
+        let selector = switches().map(|(&controller, &range)| mapping::range_name(controller, range));
         let by_velocity = [self.number("loVel").unwrap_or(1.0), self.number("hiVel").unwrap_or(127.0)];
         let by_controller =
             DYNAMICS_CONTROLLERS.iter().filter_map(|controller| ranges.get(controller).copied());
-        let layers = [by_velocity].into_iter().chain(by_controller);
+
         Some(Region {
             sample: self.text("path").filter(|path| !path.is_empty())?.to_owned(),
             root_key: root.or(self.key("rootNote")).map(|key| key - tuning),
             lowest_key: self.key("loNote"),
-            velocities: layers
-                .map(|range| range.map(|end| end.clamp(1.0, 127.0) as u8))
-                .find(|range| *range != [1, 127]),
+            velocities: mapping::velocity_layer([by_velocity].into_iter().chain(by_controller)),
             // A group that is turned down waits for a knob.
-            gain: if gain >= 1e-3 { gain.min(250.0) } else { 1.0 },
+            gain: if gain >= LEAST_GAIN { gain.min(MOST_GAIN) } else { 1.0 },
             offset: self.frame("start").unwrap_or(0),
             end: self.frame("end").filter(|&end| end > 0),
             looping: self.looping(),
@@ -168,7 +103,7 @@ impl<'a> Sample<'a> {
             selector: label.iter().cloned().chain(selector).collect::<Vec<_>>().join(" "),
             label,
             switched_off: self.switch("enabled") == Some(false)
-                || gain < 1e-3
+                || gain < LEAST_GAIN
                 || switches().any(|(_, [low, _])| *low > 0.0),
         })
     }
@@ -187,12 +122,13 @@ impl<'a> Sample<'a> {
     }
 
     fn role(&self) -> Role {
-        let mut attributes = self.0.ancestors().flat_map(|node| node.attributes());
         match self.text("trigger").map(str::to_lowercase).as_deref() {
             Some("release") => Role::Release,
             Some("legato") => Role::Legato,
             Some("continuous") => Role::Controller,
-            _ if attributes.any(|attribute| attribute.name().starts_with("onLoCC")) => Role::Controller,
+            _ if self.attributes().any(|attribute| attribute.name().starts_with("onLoCC")) => {
+                Role::Controller
+            }
             _ => Role::Note,
         }
     }
@@ -200,25 +136,24 @@ impl<'a> Sample<'a> {
     /// What tells its group from others that play the same keys in another way. Layers and round robins do not count.
     fn label(&self) -> Option<String> {
         let group = self.0.parent_element()?;
-        variants::distinguishing_words(
-            [group.attribute("name"), group.attribute("tags")].into_iter().flatten().next()?,
-        )
+        let name = group.attribute("name").or(group.attribute("tags"));
+        vocabulary::distinguishing_words(name.filter(|name| name.len() <= LONGEST_VALUE_BYTES)?)
     }
 
     fn controller_ranges(&self) -> BTreeMap<u8, [f32; 2]> {
         let mut ranges = BTreeMap::new();
-        let attributes: Vec<_> = self.0.ancestors().flat_map(|node| node.attributes()).collect();
+        let attributes: Vec<_> = self.attributes().collect();
         for attribute in attributes.into_iter().rev() {
             for (side, prefix) in ["loCC", "hiCC"].into_iter().enumerate() {
                 let controller = attribute.name().strip_prefix(prefix).and_then(|rest| rest.parse().ok());
                 if let Some((controller, value)) =
                     controller.zip(number(attribute.value()).filter(|value| *value >= 0.0))
                 {
-                    ranges.entry(controller).or_insert([0.0, 127.0])[side] = value;
+                    ranges.entry(controller).or_insert(ANY_VALUE)[side] = value;
                 }
             }
         }
-        ranges.retain(|_, range| *range != [0.0, 127.0]);
+        ranges.retain(|_, range| *range != ANY_VALUE);
         ranges
     }
 }
