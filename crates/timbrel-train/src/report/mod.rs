@@ -27,10 +27,15 @@ pub use portrait::Portrait;
 pub struct Report<'a> {
     library: &'a Library,
     instrument: &'a Instrument,
-    used: Vec<(Recording, Scores)>,
-    /// For each of `used`.
-    flaws: Vec<Option<Flaw>>,
+    used: Vec<UsedNote>,
     set_aside: Vec<SetAside>,
+}
+
+/// A note that was learned, and how it came out.
+struct UsedNote {
+    note: Recording,
+    scores: Scores,
+    flaw: Option<Flaw>,
 }
 
 impl<'a> Report<'a> {
@@ -54,22 +59,22 @@ impl<'a> Report<'a> {
                 (note.load_untouched()?, render(note.key, note.velocity, note.articulation));
             let scores = score::compare(&real, &rebuilt);
             let flaw = Flaw::find(&real, &rebuilt, &scores, note.key, instrument.kind());
-            Ok(((note, scores), flaw))
+            Ok(UsedNote { note, scores, flaw })
         };
-        let (used, flaws) = notes.into_par_iter().map(play).collect::<Result<_, Error>>()?;
+        let used = notes.into_par_iter().map(play).collect::<Result<_, Error>>()?;
         let mut all_set_aside = library.set_aside.clone();
         all_set_aside.extend(set_aside.iter().filter(|aside| !library.set_aside.contains(aside)).cloned());
-        Ok(Self { library, instrument, used, flaws, set_aside: all_set_aside })
+        Ok(Self { library, instrument, used, set_aside: all_set_aside })
     }
 
     /// The score over the training notes.
     pub fn scores(&self) -> Option<Scores> {
-        Scores::summary(self.used.iter().map(|(_, scores)| *scores))
+        Scores::summary(self.used.iter().map(|used| used.scores))
     }
 
     /// The notes that came out badly, and how.
     pub fn flaws(&self) -> impl Iterator<Item = (&Recording, Flaw)> {
-        self.used.iter().zip(&self.flaws).filter_map(|((note, _), flaw)| Some((note, (*flaw)?)))
+        self.used.iter().filter_map(|used| Some((&used.note, used.flaw?)))
     }
 
     /// One sentence on how many notes came out badly.
@@ -120,7 +125,8 @@ pub fn in_tune_with_recording(
 impl fmt::Display for Report<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let mut line = |text: String| writeln!(out, "{}", printable(&text));
-        let used = self.used.iter().map(|(note, scores)| (note, format!("{:>5.1} dB  ", scores.spectrum_db)));
+        let used =
+            self.used.iter().map(|used| (&used.note, format!("{:>5.1} dB  ", used.scores.spectrum_db)));
         self.library.lines(used, &self.set_aside).into_iter().try_for_each(&mut line)?;
         if let Some(scores) = self.scores() {
             line(format!("Score on the training notes: {scores}"))?;

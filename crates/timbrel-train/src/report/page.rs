@@ -4,11 +4,10 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use rayon::prelude::*;
 
-use super::picture::{Pair, height_of};
-use super::{Report, clips};
+use super::picture::{Pair, RANGE_DB, height_of};
+use super::{Report, UsedNote, clips};
 use crate::Error;
 use crate::audio::Audio;
-use crate::library::Recording;
 use crate::score::Scores;
 
 /// Notes pictured and played, spread over the keys and velocities. The worst note joins them.
@@ -34,7 +33,7 @@ impl Report<'_> {
              <h2>{verdict}</h2>\n<ul>\n{flaws}</ul>\n\
              <h2>Score on the training notes</h2>\n{score}{quiz}\
              <h2>Real and rebuilt</h2>\n\
-             <p class=\"quiet\">Time runs to the right and frequency upwards. The colours span 80 dB.</p>\n{figures}\
+             <p class=\"quiet\">Time runs to the right and frequency upwards. The colours span {RANGE_DB} dB.</p>\n{figures}\
              <h2>Used: {used_count}</h2>\n{used}<h2>Set aside: {aside_count}</h2>\n{set_aside}</html>\n",
             name = escaped(&self.instrument.about().name),
             style = include_str!("page.css"),
@@ -54,7 +53,7 @@ impl Report<'_> {
 
     fn pictured(&self) -> Vec<usize> {
         let count = self.used.len();
-        let error_db = |index: &usize| self.used[*index].1.spectrum_db;
+        let error_db = |index: &usize| self.used[*index].scores.spectrum_db;
         let worst = (0..count).max_by(|a, b| error_db(a).total_cmp(&error_db(b)));
         let spread =
             (0..PICTURES.min(count)).map(|step| step * (count - 1) / (PICTURES.min(count) - 1).max(1));
@@ -66,7 +65,7 @@ impl Report<'_> {
 
     fn figure(
         &self,
-        (note, scores): &(Recording, Scores),
+        UsedNote { note, scores, .. }: &UsedNote,
         render: impl Fn(f32, f32, [f32; 2]) -> Audio,
     ) -> Result<String, Error> {
         let (real, rebuilt) = (note.load()?, render(note.key, note.velocity, note.articulation));
@@ -103,7 +102,7 @@ impl Report<'_> {
     }
 
     fn used_table(&self) -> String {
-        let row = |(note, scores): &(Recording, Scores)| {
+        let row = |UsedNote { note, scores, .. }: &UsedNote| {
             let [spectrum, attack, life, noise] = scores.texts();
             [
                 self.library.note_label(note),

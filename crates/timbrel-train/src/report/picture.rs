@@ -1,6 +1,7 @@
 //! Spectrograms of a real and a rebuilt note, on one scale, as PNG.
 
 use crate::audio::Audio;
+use crate::numbers::largest;
 use crate::score::RATE_HZ;
 use crate::score::measures::{aligned, levelled};
 use crate::spectrogram::{Spectrogram, decibels};
@@ -37,7 +38,7 @@ impl Pair {
             frames.truncate(frames.len().saturating_sub(3).max(1));
             rows_db(&frames, size)
         });
-        let top_db = real.iter().flatten().copied().fold(f32::MIN, f32::max);
+        let top_db = largest(real.iter().flatten().copied());
         Ok(Self { pngs: [encode(&real, top_db)?, encode(&rebuilt, top_db)?], duration_s })
     }
 }
