@@ -20,9 +20,7 @@ pub(super) fn measure(samples: &[f32], spans: &[Span], knots: Range<usize>, coun
         .iter()
         .map(|span| Span { start: span.start - origin, end: span.end - origin, ..*span })
         .collect();
-    let phase = |span: usize, time: f64| {
-        ((time - spans[span].start) / spans[span].period(), spans[span].period().recip())
-    };
+    let phase = |span: usize, time: f64| spans[span].steady_phase(time);
     let mut waveforms = harmonics::at_knots(samples, &spans, count, phase);
 
     // The windows blur fast changes and the crossfades blur them again. Measuring what was lost restores about

@@ -5,7 +5,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use realfft::{ComplexToReal, RealToComplex};
+
+use crate::fft::{plan_fft, plan_inverse_fft};
 
 /// Peaks at shorter lags are too narrow for a parabola unless the lags are half a sample apart.
 const OVERSAMPLE_BELOW_SAMPLES: f64 = 100.0;
@@ -40,9 +42,7 @@ impl Correlator {
     pub(super) fn new(periods: Range<f64>, window_samples: usize, rumble_period: f64) -> Self {
         let size = fast_size(window_samples + window_samples / 3 + 4);
         let oversampling = if periods.start < OVERSAMPLE_BELOW_SAMPLES { 2 } else { 1 };
-        let mut planner = RealFftPlanner::new();
-        let (forward, inverse) =
-            (planner.plan_fft_forward(size), planner.plan_fft_inverse(size * oversampling));
+        let (forward, inverse) = (plan_fft(size), plan_inverse_fft(size * oversampling));
         let hann = |index: usize| (PI * (index as f32 + 0.5) / window_samples as f32).sin().powi(2);
         let mut correlator = Self {
             periods,

@@ -35,6 +35,11 @@ impl Span {
         (self.start.ceil() as usize).min(length)..(self.end.ceil() as usize).min(length)
     }
 
+    /// The cycles since its start and the cycles per sample, for a pitch that is steady through it.
+    pub(crate) fn steady_phase(&self, time: f64) -> (f64, f64) {
+        ((time - self.start) / self.period(), self.period().recip())
+    }
+
     /// Rises in a line from zero at its start to one at its end.
     pub(crate) fn fade_in(&self, cycles: f64) -> f32 {
         (cycles / self.cycles) as f32

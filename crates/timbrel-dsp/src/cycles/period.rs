@@ -11,14 +11,16 @@ const PERIODS_PER_WINDOW: f64 = 3.2;
 /// Neighbouring octaves see a vibrato at different moments, so they overlap lest both miss it.
 const BAND_OVERLAP: f64 = 1.15;
 const CANDIDATES_PER_FRAME: usize = 8;
-/// A frame counts as pitched above this strength, or above the second when the pitch is known.
-const PITCHED_STRENGTH: [f32; 2] = [0.5, 0.3];
+/// A frame counts as pitched above this strength, and sooner when the pitch is known.
+const PITCHED_STRENGTH: f32 = 0.5;
+const KNOWN_PITCH_STRENGTH: f32 = 0.3;
 /// Every multiple of a period repeats as well as the period does, so longer ones pay this much per octave.
 const OCTAVE_COST: f32 = 0.015;
 /// What a period pays when a whole fraction of it repeats about as well.
 const MULTIPLE_COST: f32 = 0.2;
-/// Strength that a leap of an octave must gain, summed over frames; then the same when the pitch is known.
-const LEAP_COST: [f32; 2] = [1.5, 8.0];
+/// Strength that a leap of an octave must gain, summed over frames, and more when the pitch is known.
+const LEAP_COST: f32 = 1.5;
+const KNOWN_PITCH_LEAP_COST: f32 = 8.0;
 /// Strength that the start or end of a pitched stretch must gain.
 const SWITCH_COST: f32 = 0.8;
 
@@ -101,7 +103,7 @@ fn steps<'a>(candidates: impl Iterator<Item = &'a Candidate>, search: &Search) -
             step.score -= MULTIPLE_COST;
         }
     }
-    let score = PITCHED_STRENGTH[usize::from(search.expected.is_some())];
+    let score = if search.expected.is_some() { KNOWN_PITCH_STRENGTH } else { PITCHED_STRENGTH };
     steps.push(Step { period: None, octaves: 0.0, score, previous: 0 });
     steps.shrink_to_fit();
     steps
@@ -114,7 +116,7 @@ fn is_mere_multiple(candidate: &Candidate, shorter: &Candidate) -> bool {
 }
 
 fn link(steps: &mut [Step], before: &[Step], search: &Search) {
-    let leap_cost = LEAP_COST[usize::from(search.expected.is_some())];
+    let leap_cost = if search.expected.is_some() { KNOWN_PITCH_LEAP_COST } else { LEAP_COST };
     // Scores are kept relative to the leader, or they would lose their precision in a long signal.
     let leader = before.iter().map(|step| step.score).fold(f32::MIN, f32::max);
     for step in steps {

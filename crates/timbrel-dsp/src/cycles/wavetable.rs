@@ -27,11 +27,7 @@ pub fn wavetable(samples: &[f32], cycles: &[Cycle], most_frames: usize) -> Vec<f
 
 fn waveform(samples: &[f32], spans: &[Span; 2]) -> Vec<f32> {
     let count = spans[0].harmonics().min(spans[1].harmonics()).min(FRAME_SAMPLES / 2);
-    let phase = |span: usize, time: f64| {
-        let period = spans[span].period();
-        ((time - spans[span].start) / period, period.recip())
-    };
-    let knots = at_knots(samples, spans, count, phase);
+    let knots = at_knots(samples, spans, count, |span, time| spans[span].steady_phase(time));
     let fft = plan_inverse_fft(FRAME_SAMPLES);
     let (mut spectrum, mut frame) = (fft.make_input_vec(), fft.make_output_vec());
     spectrum[1..count].copy_from_slice(&knots[count..][1..count]);

@@ -6,7 +6,7 @@ use std::ops::Range;
 use nalgebra::DMatrix;
 use realfft::num_complex::{Complex32, Complex64};
 
-use crate::fft::plan_fft;
+use crate::fft::ShortTime;
 use crate::mixture::{principal_power, widened};
 use crate::synth::blackman_harris;
 
@@ -128,16 +128,13 @@ fn window(size: usize) -> Vec<f64> {
     (0..size).map(|index| blackman_harris(index as f64 / size as f64 - 0.5)).collect()
 }
 
+/// The first `bins` of each frame that lies wholly inside the samples.
 fn transform(samples: &[f32], window: &[f64], bins: usize) -> Vec<Complex32> {
-    let fft = plan_fft(window.len());
-    let (mut windowed, mut spectrum) = (fft.make_input_vec(), fft.make_output_vec());
+    let size = window.len();
+    let mut short_time = ShortTime::new(window.iter().map(|&weight| weight as f32).collect(), size);
     let mut spectra = Vec::new();
-    for frame in samples.windows(window.len()).step_by(window.len() / HOPS_PER_WINDOW) {
-        for ((windowed, sample), &weight) in windowed.iter_mut().zip(frame).zip(window) {
-            *windowed = sample * weight as f32;
-        }
-        fft.process(&mut windowed, &mut spectrum).expect("sizes match the plan");
-        spectra.extend_from_slice(&spectrum[..bins]);
+    for frame in samples.windows(size).step_by(size / HOPS_PER_WINDOW) {
+        spectra.extend_from_slice(&short_time.spectrum(frame, size / 2)[..bins]);
     }
     spectra
 }
