@@ -30,18 +30,20 @@ pub(crate) const LIBRARY_NAMES: [&str; 1 + SLOTS - Slot::COUNT] = [
 
 /// The slots of both parameters.
 pub(crate) const SLOTS: usize = 128;
-/// The choices of the second parameter: off, and then every slot but the instrument parameter's spare ones.
-pub(crate) const SECOND_NAMES: [&str; 1 + SLOTS - SPARES] = {
-    let (mut names, mut value) = (["off"; 1 + SLOTS - SPARES], 1);
-    while let (true, Some(slot)) = (value < names.len(), Slot::from_second_value(value as f32)) {
-        names[value] = slot.name();
-        value += 1;
+/// The slots from the drums to the library are empty for good, and no other parameter offers them.
+const BEFORE_SPARES: usize = Slot::DRUMS.index() + 1;
+const SPARES: usize = Slot::COUNT - BEFORE_SPARES;
+/// The slots that the second parameter and the channels' parameters offer.
+pub(crate) const OFFERED_SLOTS: usize = SLOTS - SPARES;
+/// The choices of the second parameter: off, and then the offered slots.
+pub(crate) const SECOND_NAMES: [&str; 1 + OFFERED_SLOTS] = {
+    let (mut names, mut place) = (["off"; 1 + OFFERED_SLOTS], 0);
+    while let Some(slot) = Slot::offered_at(place) {
+        place += 1;
+        names[place] = slot.name();
     }
     names
 };
-/// The slots from the drums to the library are empty for good, and no other parameter offers them.
-pub(crate) const BEFORE_SPARES: usize = Slot::DRUMS.index() + 1;
-pub(crate) const SPARES: usize = Slot::COUNT - BEFORE_SPARES;
 /// A library slot's value is its place plus this, far from any that a control of 32 places gives.
 const LIBRARY_VALUES: f32 = 1000.0;
 
@@ -88,20 +90,33 @@ impl Slot {
 
     /// The slot that a value of the second parameter chooses, unless that is off.
     pub const fn from_second_value(value: f32) -> Option<Self> {
-        match (value as usize).checked_sub(1) {
-            Some(index @ ..BEFORE_SPARES) => Some(Self::at(index)),
-            Some(index) if index + SPARES < SLOTS => Some(Self::at(index + SPARES)),
-            _ => None,
+        match value as usize {
+            0 => None,
+            choice => Self::offered_at(choice - 1),
         }
     }
 
     /// The value of the second parameter that chooses this slot.
     pub fn second_value(self) -> f32 {
-        1.0 + match self.index() {
+        (1 + self.offered_place()) as f32
+    }
+
+    /// The slot at a place among the [`OFFERED_SLOTS`].
+    pub(crate) const fn offered_at(place: usize) -> Option<Self> {
+        match place {
+            ..BEFORE_SPARES => Some(Self::at(place)),
+            BEFORE_SPARES..OFFERED_SLOTS => Some(Self::at(place + SPARES)),
+            _ => None,
+        }
+    }
+
+    /// Its place among the [`OFFERED_SLOTS`]. A spare one has the place of the piano, which it plays.
+    pub(crate) fn offered_place(self) -> usize {
+        match self.index() {
             index @ ..BEFORE_SPARES => index,
-            ..Self::COUNT => Self::PIANO.index(),
+            BEFORE_SPARES..Self::COUNT => Self::PIANO.index(),
             index => index - SPARES,
-        } as f32
+        }
     }
 
     pub(crate) const fn at(index: usize) -> Self {

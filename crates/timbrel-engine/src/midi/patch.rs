@@ -2,7 +2,7 @@
 
 use super::drum_map;
 use super::programs::PROGRAMS;
-use crate::factory::{BEFORE_SPARES, SLOTS, SPARES};
+use crate::factory::OFFERED_SLOTS;
 use crate::{Param, Settings, Slot};
 
 const FIRST_PLAIN: usize = 1 + PROGRAMS.len();
@@ -26,8 +26,8 @@ pub(crate) struct Variation {
 
 impl Patch {
     /// The choices of a channel's parameter. Projects hold positions in this list.
-    pub(crate) const CHOICES: [&str; FIRST_PLAIN + SLOTS - SPARES] = {
-        let mut names = ["auto"; FIRST_PLAIN + SLOTS - SPARES];
+    pub(crate) const CHOICES: [&str; FIRST_PLAIN + OFFERED_SLOTS] = {
+        let mut names = ["auto"; FIRST_PLAIN + OFFERED_SLOTS];
         let mut choice = 0;
         while choice < names.len() {
             if let Some(patch) = Self::from_choice(choice as f32) {
@@ -38,15 +38,16 @@ impl Patch {
         names
     };
 
-    /// What a value of a channel's parameter chooses, unless it leaves that to program changes.
+    /// What a value of a channel's parameter chooses. Auto, which leaves that to program changes, and a value
+    /// past the last choice give `None`.
     pub const fn from_choice(value: f32) -> Option<Self> {
         match value as usize {
             0 => None,
             choice @ ..FIRST_PLAIN => Some(Self::Program(choice as u8 - 1)),
-            choice => {
-                let index = choice - FIRST_PLAIN;
-                Some(Self::Plain(Slot::at(if index < BEFORE_SPARES { index } else { index + SPARES })))
-            }
+            choice => match Slot::offered_at(choice - FIRST_PLAIN) {
+                Some(slot) => Some(Self::Plain(slot)),
+                None => None,
+            },
         }
     }
 
@@ -54,9 +55,7 @@ impl Patch {
     pub fn choice(self) -> f32 {
         (match self {
             Self::Program(program) => 1 + usize::from(program),
-            Self::Plain(slot) if slot.index() < BEFORE_SPARES => FIRST_PLAIN + slot.index(),
-            Self::Plain(slot) if slot.index() < Slot::COUNT => FIRST_PLAIN + Slot::PIANO.index(),
-            Self::Plain(slot) => FIRST_PLAIN + slot.index() - SPARES,
+            Self::Plain(slot) => FIRST_PLAIN + slot.offered_place(),
         }) as f32
     }
 
@@ -108,5 +107,19 @@ impl Variation {
 
     pub(crate) fn gain(&self) -> f32 {
         if self.gain_db == 0.0 { 1.0 } else { 10_f32.powf(self.gain_db / 20.0) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_past_the_last_choice_chooses_nothing() {
+        let last = (Patch::CHOICES.len() - 1) as f32;
+        assert_eq!(Patch::from_choice(last), Some(Patch::Plain(Slot::SECOND_CUSTOM)));
+        for value in [last + 1.0, 1000.0, f32::INFINITY] {
+            assert_eq!((Patch::from_choice(value), Slot::from_second_value(value)), (None, None));
+        }
     }
 }
