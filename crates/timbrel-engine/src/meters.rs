@@ -64,7 +64,7 @@ impl Spectrum {
         {
             *level_db = power_to_db(amplitude * amplitude).max(Self::FLOOR_DB);
         }
-        let edge = |band: usize| Self::bin(noise_band_hz(band as f32 - 0.5).max(20.0)).min(Self::BINS);
+        let edge = |band: usize| Self::bin(noise_band_hz(band as f32 - 0.5).max(LOWEST_HZ)).min(Self::BINS);
         for (band, level_db) in bands_db.into_iter().enumerate() {
             spectrum.noise_db[edge(band)..edge(band + 1)].fill(level_db);
         }

@@ -40,7 +40,8 @@ impl Deref for Lease {
 fn load_once(file: &[u8]) -> Result<Arc<LoadedInstrument>> {
     let mut in_use = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
     in_use.retain(|loaded| loaded.strong_count() > 0);
-    if let Some(loaded) = in_use.iter().filter_map(Weak::upgrade).find(|t| t.instrument().bytes() == file) {
+    let same = in_use.iter().filter_map(Weak::upgrade).find(|loaded| loaded.instrument().bytes() == file);
+    if let Some(loaded) = same {
         return Ok(loaded);
     }
     let loaded = Arc::new(LoadedInstrument::new(Instrument::from_bytes(file)?).map_err(Error::network)?);

@@ -50,7 +50,7 @@ impl Shelf {
         value
     }
 
-    /// Frees what has come back. Kits hold sounds and were lent after them, so the newest go first.
+    /// Frees what has come back. Racks hold leases and were lent after them, so the newest go first.
     pub(crate) fn sweep(&mut self) {
         for index in (0..self.lent.len()).rev() {
             if Arc::strong_count(&self.lent[index]) == 1 {

@@ -1,5 +1,6 @@
 //! System exclusive messages: the universal ones, Roland's GS and Yamaha's XG.
 
+use super::general::{BANK_SELECT, DRUM_CHANNEL};
 use super::message::{centred, fraction};
 use crate::event::Exclusive;
 use crate::{Event, System};
@@ -8,10 +9,10 @@ use crate::{Event, System};
 const NAME_BYTES: usize = 16;
 const UNCHANGED_KEY: [u8; 3] = [0x7F; 3];
 
-type Send<'a> = &'a mut dyn FnMut(Event);
+type Sink<'a> = &'a mut dyn FnMut(Event);
 
 /// `data` follows the status byte.
-pub(super) fn read(data: &[u8], send: Send) {
+pub(super) fn read(data: &[u8], send: Sink) {
     match *data.split(|&byte| byte > 127).next().unwrap_or_default() {
         [0x7F, _, 4, 1, _, high, ..] => send(Event::MasterVolume(fraction(high))),
         [0x7F, _, 4, 3, low, high, ..] => send(Event::FineTuning { semitones: centred(high, low) }),
@@ -25,7 +26,7 @@ pub(super) fn read(data: &[u8], send: Send) {
         [0x41, _, 0x42, 0x12, 0x40, block @ 0x10..=0x1F, address, ref values @ .., _checksum] => {
             // Roland counts the drum part first.
             let channel = match block & 15 {
-                0 => 9,
+                0 => DRUM_CHANNEL as u8,
                 number @ 1..=9 => number - 1,
                 number => number,
             };
@@ -52,7 +53,7 @@ fn gs_part(channel: u8, address: u8, value: u8) -> Option<Event> {
 
 fn xg_part(channel: u8, address: u8, value: u8) -> Option<Event> {
     match address {
-        0x01 => Some(Event::Control { channel, number: 0, value: fraction(value) }),
+        0x01 => Some(Event::Control { channel, number: BANK_SELECT, value: fraction(value) }),
         0x03 => Some(Event::Program { channel, program: value }),
         0x07 => Some(system(Exclusive::DrumPart { channel, is_drums: value > 0 })),
         0x41..=0x4C => Some(scale_step(channel, address - 0x41, value)),
@@ -65,7 +66,7 @@ fn scale_step(channel: u8, step: u8, value: u8) -> Event {
 }
 
 /// The MIDI Tuning Standard. Checksums are not looked at, as programs disagree on them.
-fn tuning(data: &[u8], is_real_time: bool, send: Send) -> Option<()> {
+fn tuning(data: &[u8], is_real_time: bool, send: Sink) -> Option<()> {
     let (form, table, body) = match *data {
         [form @ (8 | 9), high, middle, low, ref steps @ ..] => {
             let channels = u16::from(high & 3) << 14 | u16::from(middle) << 7 | u16::from(low);

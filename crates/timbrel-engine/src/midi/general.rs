@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use crate::event::{CHANNELS, Exclusive, PORT_CHANNELS};
 use crate::{Event, Param, Patch, Settings, Slot, System};
 
-const DRUM_CHANNEL: usize = 9;
-const BANK_SELECT: u8 = 0;
+pub(super) const DRUM_CHANNEL: usize = 9;
+pub(super) const BANK_SELECT: u8 = 0;
 /// General MIDI 2's banks, which turn any channel into one of their kind.
 const DRUM_BANK: u8 = 120;
 const MELODY_BANK: u8 = 121;

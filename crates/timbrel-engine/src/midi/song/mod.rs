@@ -1,28 +1,36 @@
 //! Standard MIDI files, and what can be read of damaged ones.
 
 mod chunks;
+mod division;
 mod faults;
+mod message;
 mod pairing;
 mod ports;
 mod track;
 
 use std::collections::HashSet;
-use std::ops::Range;
 
 use crate::error::{Error, Result};
-use crate::event::PORT_CHANNELS;
+
 use chunks::{Chunk, Chunks, Header};
+use division::Division;
 use faults::{Fault, Faults};
+use message::Message;
 use ports::Ports;
 use track::{Step, message_length};
 
 /// 120 beats a minute, which a file without a tempo is played at.
 const DEFAULT_BEAT_US: u32 = 500_000;
-const COMMONEST_DIVISION: Division = Division::TicksPerBeat(480.0);
-/// After the last note, a wait longer than the first is taken for a misplaced end, and replaced by the second.
-const WAITS_S: [f64; 2] = [30.0, 1.0];
+/// After the last note, a longer wait is taken for a misplaced end.
+const SILENT_WAIT: Wait = Wait { longest_s: 30.0, kept_s: 1.0 };
 /// The same while a key or the sustain pedal is down.
-const HELD_WAITS_S: [f64; 2] = [120.0, 4.0];
+const HELD_WAIT: Wait = Wait { longest_s: 120.0, kept_s: 4.0 };
+
+struct Wait {
+    longest_s: f64,
+    /// What is left of a longer one.
+    kept_s: f64,
+}
 
 /// The messages of a MIDI file, merged and timed in seconds.
 #[derive(Clone, Debug, Default)]
@@ -35,26 +43,11 @@ pub struct Song {
     faults: Faults,
 }
 
-#[derive(Clone, Debug)]
-struct Message {
-    time_s: f64,
-    port: u8,
-    /// A channel message, or the status of a system exclusive one.
-    short: [u8; 3],
-    exclusive: Range<u32>,
-}
-
 /// What happens at a tick of the song.
 enum Cue {
     Message(Message),
     Tempo { beat_us: u32 },
     End,
-}
-
-#[derive(Clone, Copy)]
-enum Division {
-    TicksPerBeat(f64),
-    TicksPerSecond(f64),
 }
 
 impl Song {
@@ -189,18 +182,18 @@ impl Song {
 
     /// Adds tracks that play together to the end of the song.
     fn append(&mut self, mut cues: Vec<(u64, Cue)>, header: Header) {
-        let division = Division::from_header(header.division).unwrap_or(COMMONEST_DIVISION);
+        let division = Division::from_header(header.division).unwrap_or(Division::COMMONEST);
         cues.sort_by_key(|(tick, _)| *tick);
         // Each time is measured from the last change of tempo, so rounding does not add up.
         let (mut from_tick, mut from_s, mut tick_s) = (0, self.length_s, division.tick_s(DEFAULT_BEAT_US));
-        self.tempos.push((from_s, 6e7 / f64::from(DEFAULT_BEAT_US)));
+        self.tempos.push((from_s, beats_per_minute(DEFAULT_BEAT_US)));
         for (tick, cue) in cues {
             self.length_s = from_s + (tick - from_tick) as f64 * tick_s;
             match cue {
                 Cue::Message(message) => self.messages.push(Message { time_s: self.length_s, ..message }),
                 Cue::Tempo { beat_us } => {
                     (from_tick, from_s, tick_s) = (tick, self.length_s, division.tick_s(beat_us));
-                    self.tempos.push((from_s, 6e7 / f64::from(beat_us)));
+                    self.tempos.push((from_s, beats_per_minute(beat_us)));
                 }
                 Cue::End => {}
             }
@@ -212,10 +205,10 @@ impl Song {
         let (mut latest_s, mut held) = (last_note_s, HashSet::new());
         for message in self.messages.iter().map(Some).chain([None]) {
             let time_s = message.map_or(self.length_s, |message| message.time_s);
-            let [longest_s, short_s] = if held.is_empty() { WAITS_S } else { HELD_WAITS_S };
+            let Wait { longest_s, kept_s } = if held.is_empty() { SILENT_WAIT } else { HELD_WAIT };
             if time_s > latest_s + longest_s {
                 self.faults.add(Fault::LateEnd);
-                self.length_s = latest_s + short_s;
+                self.length_s = latest_s + kept_s;
                 break;
             }
             latest_s = latest_s.max(time_s);
@@ -230,48 +223,6 @@ impl Song {
     }
 }
 
-impl Message {
-    /// Counted through the ports.
-    fn channel(&self) -> Option<u8> {
-        (self.short[0] < 0xF0).then(|| self.port * PORT_CHANNELS as u8 + (self.short[0] & 15))
-    }
-
-    /// A key, and whether it goes down.
-    fn note(&self) -> Option<(u8, bool)> {
-        let [status, key, velocity] = self.short;
-        (status < 0xA0).then_some((key, status >= 0x90 && velocity > 0))
-    }
-
-    /// The same, with the sustain pedal as a key beyond the last.
-    fn hold(&self) -> Option<(u8, bool)> {
-        match self.short {
-            [0xB0..=0xBF, 64, value] => Some((128, value >= 64)),
-            _ => self.note(),
-        }
-    }
-
-    fn is_note_on(&self) -> bool {
-        matches!(self.note(), Some((_, true)))
-    }
-}
-
-impl Division {
-    fn from_header(word: u16) -> Option<Self> {
-        let [high, ticks_per_frame] = word.to_be_bytes();
-        match (high as i8, f64::from(ticks_per_frame)) {
-            (0.., _) if word > 0 => Some(Self::TicksPerBeat(f64::from(word))),
-            (-29, ticks @ 1.0..) => Some(Self::TicksPerSecond(ticks * 30_000.0 / 1001.0)),
-            (frames @ (-24 | -25 | -30), ticks @ 1.0..) => {
-                Some(Self::TicksPerSecond(ticks * -f64::from(frames)))
-            }
-            _ => None,
-        }
-    }
-
-    fn tick_s(self, beat_us: u32) -> f64 {
-        match self {
-            Self::TicksPerBeat(ticks) => f64::from(beat_us) * 1e-6 / ticks,
-            Self::TicksPerSecond(ticks) => 1.0 / ticks,
-        }
-    }
+fn beats_per_minute(beat_us: u32) -> f64 {
+    60e6 / f64::from(beat_us)
 }

@@ -1,11 +1,14 @@
 //! Which note-off ends which note, where notes of one key overlap or a note-off is missing.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use super::Message;
 use super::faults::{Fault, Faults};
-use crate::event::CHANNELS;
+use crate::event::{ALL_SOUND_OFF, CHANNELS, PORT_CHANNELS};
+use crate::midi::general::DRUM_CHANNEL;
 
+/// The mode messages after this one end notes too.
+const ALL_NOTES_OFF: u8 = 123;
 /// Note-ons this close are one stroke, and those of other keys one chord.
 const TOGETHER_S: f64 = 0.03;
 /// A note-off this soon after a note-on was meant for the note before.
@@ -42,7 +45,7 @@ pub(super) fn repair(messages: &mut Vec<Message>, faults: &mut Faults) -> f64 {
             keys.entry((channel, key)).or_default().push(Edge { index, time_s, is_on });
             onsets_s[usize::from(channel)].extend(is_on.then_some(time_s));
             has_offs[usize::from(channel)] |= !is_on;
-        } else if let [0xB0..=0xBF, 120 | 123.., _] = message.short {
+        } else if let [0xB0..=0xBF, ALL_SOUND_OFF | ALL_NOTES_OFF.., _] = message.short {
             let ended = keys.extract_if((channel, 0)..=(channel, 127), |_, _| true);
             ended.for_each(|(_, edges)| repairs.pair(&edges, Some(time_s)));
         }
@@ -60,7 +63,7 @@ pub(super) fn repair(messages: &mut Vec<Message>, faults: &mut Faults) -> f64 {
         if off.time_s < limit_s && off.time_s <= last_onset_s {
             off.short = [off.short[0] & 0x8F, off.short[1], 0];
             messages.push(off);
-            if has_offs[channel] && channel % 16 != 9 {
+            if has_offs[channel] && channel % PORT_CHANNELS != DRUM_CHANNEL {
                 faults.add(Fault::UnmatchedNote);
             }
         }
@@ -82,7 +85,7 @@ impl Repairs {
             spare_offs[at - 1] =
                 if edges[at].is_on { spare_offs[at].saturating_sub(1) } else { spare_offs[at] + 1 };
         }
-        let mut open = std::collections::VecDeque::<Edge>::new();
+        let mut open = VecDeque::<Edge>::new();
         for (at, &edge) in edges.iter().enumerate() {
             if edge.is_on || !open.is_empty() {
                 self.last_edge_s = self.last_edge_s.max(edge.time_s);
