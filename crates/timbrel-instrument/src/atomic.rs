@@ -11,7 +11,8 @@ pub fn write_atomically<T, E: From<io::Error>>(
 ) -> Result<T, E> {
     // Renaming would replace a link or a device instead of writing to it.
     let path = &path.canonicalize().unwrap_or_else(|_| path.into());
-    if path.metadata().is_ok_and(|existing| !existing.is_file()) {
+    let existing = path.metadata().ok();
+    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         return Err(io::Error::other("it exists and is not an ordinary file").into());
     }
     let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
@@ -23,6 +24,10 @@ pub fn write_atomically<T, E: From<io::Error>>(
         .prefix("timbrel-")
         .suffix(".part")
         .make_in(folder, |path| File::create_new(path))?;
+    // A private file stays private. Windows has only a read-only flag, and some file systems have no permissions.
+    if let Some(existing) = existing.filter(|_| cfg!(unix)) {
+        let _ = temporary.as_file().set_permissions(existing.permissions());
+    }
     let value = write(temporary.as_file_mut())?;
     temporary.as_file().sync_all()?;
     temporary.persist(path).map_err(|failure| failure.error)?;
