@@ -1,6 +1,6 @@
 //! How long training takes to notice that it has been cancelled, at worst.
 //!
-//! `cargo run --release --workspace --example cancel_latency SOURCE...` trains each source on one thread, and
+//! `cargo run --release --example cancel_latency -- SOURCE...` trains each source on one thread, and
 //! prints for each stage the most time that passed between two looks.
 
 use std::path::Path;
