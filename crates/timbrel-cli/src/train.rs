@@ -30,6 +30,9 @@ pub(crate) struct Args {
     /// The same source and seed give the same instrument
     #[arg(long, default_value_t = 0, value_name = "N")]
     seed: u64,
+    /// Keep the file within so many thousand bytes, at some cost in likeness [default: by the recordings, up to about 128]
+    #[arg(long, value_name = "KB", value_parser = clap::value_parser!(u32).range(1..))]
+    size: Option<u32>,
     /// Also write the report as a web page, with pictures of real and rebuilt notes
     #[arg(long, value_name = "OUT.html")]
     report: Option<PathBuf>,
@@ -69,6 +72,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     check_outputs(output, &args)?;
     let mut options = TrainOptions::default();
     options.seed = args.seed;
+    options.size_kb = args.size;
     options.about = about(&args)?;
     let work_dir = output.with_added_extension("resume");
     options.work_dir = Some(work_dir.clone());

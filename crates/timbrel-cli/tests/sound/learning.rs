@@ -72,6 +72,24 @@ fn stiff_strings_keep_their_partials_and_ring_past_their_recordings() {
 }
 
 #[test]
+fn a_size_is_kept_or_refused_with_one_that_would_do() {
+    let folder = tempfile::tempdir().unwrap();
+    let library = library(folder.path(), &[48, 53, 60], 1.5, 12, string);
+    let within = |size_kb: u32| {
+        let mut options = TrainOptions::default();
+        options.size_kb = Some(size_kb);
+        train(&library, &options, &|_| true).map(|trained| trained.instrument.bytes().to_vec())
+    };
+    let small = within(11).unwrap();
+    assert!((10_000..=11_000).contains(&small.len()), "{} bytes", small.len());
+    assert_partials(&play(&mut NoteRenderer::new(&small, RATE_HZ).unwrap(), 56, 90), 56.0, 10, string);
+
+    let refusal = within(1).unwrap_err().to_string();
+    let least_kb: u32 = refusal.rsplit(' ').nth(1).unwrap().parse().expect(&refusal);
+    assert!(least_kb < 11 && within(least_kb).unwrap().len() <= 1000 * least_kb as usize, "{refusal}");
+}
+
+#[test]
 fn bars_are_found_to_be_inharmonic() {
     let bar: Partial = |key, number, time_s| {
         (

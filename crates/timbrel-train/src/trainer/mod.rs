@@ -5,6 +5,7 @@ mod bands;
 mod fit;
 mod limits;
 mod network;
+mod size;
 mod spans;
 mod store;
 
@@ -15,6 +16,7 @@ use timbrel_instrument::{About, Instrument};
 use crate::Error;
 use crate::cancel;
 use crate::library::{Library, SetAside};
+use size::Packer;
 use store::Store;
 
 /// How to train.
@@ -27,6 +29,8 @@ pub struct TrainOptions {
     pub about: About,
     /// Where analysis and checkpoints are kept, so that an interrupted run can resume. The caller removes it.
     pub work_dir: Option<PathBuf>,
+    /// The most that the file may take, in thousands of bytes. A smaller instrument is less exact.
+    pub size_kb: Option<u32>,
 }
 
 /// How far training has come.
@@ -60,16 +64,14 @@ pub fn train(
     limits::check(library, &options.about)?;
     let job = Job { seed: options.seed, store: Store::new(options.work_dir.as_deref())?, progress };
     let (analysis, set_aside) = analysis::analyse(library, &job)?;
-    let (model, layers) = fit::fit(analysis, &job)?;
     let mut about = options.about.clone();
     if about.name.is_empty() {
         about.name.clone_from(&library.name);
     }
     about.articulations[0] = about.articulations[0].take().or_else(|| library.articulation.clone());
-    let instrument = Instrument::new(about, model, &layers, library.bytes).map_err(|cause| {
-        Error::invalid(&library.source, format!("no playable instrument came of it ({cause})"))
-    })?;
-    Ok(Trained { instrument, set_aside })
+    let packer =
+        Packer { about, source: &library.source, recordings_bytes: library.bytes, most_kb: options.size_kb };
+    Ok(Trained { instrument: fit::fit(analysis, &packer, &job)?, set_aside })
 }
 
 /// What every stage shares.

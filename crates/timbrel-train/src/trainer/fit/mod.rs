@@ -15,11 +15,12 @@ mod source;
 mod textures;
 mod zone;
 
-use timbrel_dsp::synth::{Frame, PARTIALS};
-use timbrel_instrument::{Dense, Kind, Model};
+use timbrel_dsp::synth::{Frame, NOISE_BANDS, PARTIALS};
+use timbrel_instrument::{CODE_LENGTH, Instrument, Kind, Model};
 
 use super::analysis::{Analysis, Take};
-use super::network::{self, Lesson};
+use super::network::{self, LearnedNote, Lesson, Shape};
+use super::size::Packer;
 use super::{Job, Stage, limits};
 use crate::Error;
 use crate::cancel;
@@ -29,8 +30,9 @@ use zone::ZonePlan;
 
 pub(super) fn fit(
     Analysis { layout, takes, releases }: Analysis,
+    packer: &Packer,
     job: &Job,
-) -> Result<(Model, Vec<Dense>), Error> {
+) -> Result<Instrument, Error> {
     let release_times = ReleaseTimes::new(&layout, &takes, &releases);
     let stops = limits::stops(takes.iter().map(|take| take.recording));
     let mut takes_by_zone: Vec<Vec<Take>> =
@@ -63,20 +65,28 @@ pub(super) fn fit(
 
     let lessons: Vec<Lesson> = plans.iter().flatten().flat_map(ZonePlan::lessons).collect();
     let partial_count = partials_in_use(&lessons, layout.kind);
-    let learned = network::learn(&lessons, layout.kind, partial_count, job)?;
-    let mut notes = learned.notes.into_iter();
-    let (mut zones, mut textures) = (Vec::new(), Vec::new());
-    for (index, plan) in plans.iter().enumerate() {
-        job.report(Stage::Polish, index, plans.len())?;
-        zones.push(
-            plan.as_ref()
-                .map(|plan| plan.finish(&layout, &release_times, &mut notes, &mut textures, job.seed)),
-        );
-    }
-    let zones = inferred::complete(zones, &stops);
     let takes: Vec<&Take> = takes_by_zone.iter().flatten().collect();
-    let manner = Some(manner::manner(&layout, &takes, &releases, &zones[0].body()));
-    Ok((Model { kind: layout.kind, partial_count, stops, zones, textures, manner }, learned.layers))
+    let model_of = |notes: Vec<LearnedNote>, polishes: bool| {
+        let (mut notes, mut zones, mut textures) = (notes.into_iter(), Vec::new(), Vec::new());
+        for (index, plan) in plans.iter().enumerate() {
+            if polishes {
+                job.report(Stage::Polish, index, plans.len())?;
+            }
+            let polish_seed = polishes.then_some(job.seed);
+            zones
+                .push(plan.as_ref().map(|plan| {
+                    plan.finish(&layout, &release_times, &mut notes, &mut textures, polish_seed)
+                }));
+        }
+        let zones = inferred::complete(zones, &stops);
+        let manner = Some(manner::manner(&layout, &takes, &releases, &zones[0].body()));
+        Ok(Model { kind: layout.kind, partial_count, stops: stops.clone(), zones, textures, manner })
+    };
+    let as_taught = |lesson: &Lesson| LearnedNote { code: [0; CODE_LENGTH], frames: lesson.frames.clone() };
+    let usual = Shape::usual(layout.kind, &lessons, partial_count + NOISE_BANDS);
+    let shape = packer.shape(usual, || model_of(lessons.iter().map(as_taught).collect(), false))?;
+    let learned = network::learn(&lessons, layout.kind, shape, job)?;
+    packer.pack(model_of(learned.notes, true)?, &learned.layers)
 }
 
 /// Enough partials to include every one that is ever heard.

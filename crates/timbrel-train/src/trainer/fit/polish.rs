@@ -50,17 +50,19 @@ pub(super) struct Polish {
 }
 
 impl Polish {
+    pub(super) const NONE: Self = Self {
+        movement: 1.0,
+        lending: 1.0,
+        haste: 1.0,
+        skirts: 1.0,
+        scatter: 1.0,
+        balance: 1.0,
+        stillness: 1.0,
+        noise_db: 0.0,
+    };
+
     pub(super) fn find(trials: &[Trial], textures: &Textures, seed: u64) -> Self {
-        let mut polish = Self {
-            movement: 1.0,
-            lending: 1.0,
-            haste: 1.0,
-            skirts: 1.0,
-            scatter: 0.5,
-            balance: 1.0,
-            stillness: 1.0,
-            noise_db: 0.0,
-        };
+        let mut polish = Self { scatter: 0.5, ..Self::NONE };
         for (round, step) in STEPS.into_iter().enumerate() {
             let score = |(index, Trial { reference, key, texture, played }): (usize, &Trial)| {
                 cancel::check();

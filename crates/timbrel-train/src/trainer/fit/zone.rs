@@ -75,13 +75,14 @@ impl<'a> ZonePlan<'a> {
     }
 
     /// Takes what was learned of each of its lessons from `learned`, and adds its textures to `all_textures`.
+    /// Without a `polish_seed` nothing is auditioned.
     pub(super) fn finish(
         &self,
         layout: &Layout,
         release_times: &ReleaseTimes,
         learned: &mut impl Iterator<Item = LearnedNote>,
         all_textures: &mut Vec<Texture>,
-        seed: u64,
+        polish_seed: Option<u64>,
     ) -> Zone {
         let kind = layout.kind;
         let notes: Vec<Vec<LearnedNote>> =
@@ -92,7 +93,7 @@ impl<'a> ZonePlan<'a> {
         };
         let mut textures = Textures::new(&self.takes, kind, frames);
         textures.set_vibrato(|take| self.keys[self.place_of(take).0].life.vibrato_cents);
-        let polish = self.polish(kind, &notes, &textures, seed);
+        let polish = polish_seed.map_or(Polish::NONE, |seed| self.polish(kind, &notes, &textures, seed));
 
         let key = |(key, notes): (&KeyPlan, &Vec<LearnedNote>)| {
             let beats = polish.beats(&textures, key.number);

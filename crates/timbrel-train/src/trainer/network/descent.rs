@@ -9,7 +9,7 @@ use timbrel_instrument::{CODE_LENGTH, Dense, NETWORK_INPUTS, network_input};
 use super::loss::Targets;
 use super::optimiser::{Adam, Soap};
 use super::perceptron::{Gradient, Perceptron};
-use super::{Checkpoint, Learned, LearnedNote, Lesson};
+use super::{Checkpoint, Codes, Learned, LearnedNote, Lesson};
 use crate::cancel;
 
 /// A batch is always cut in this many shards, so that the result does not depend on the number of cores.
@@ -22,6 +22,8 @@ const CODE_RATE: f32 = 0.02;
 /// another, so that the rest can make up for it.
 const ROUNDING_SHARE: f32 = 0.1;
 const CODE_STEPS_PER_UNIT: f32 = 32.0;
+/// Fits in 8 bits however coarsely it is rounded.
+const CODE_REACH: f32 = 3.75;
 
 pub(super) struct Descent<'a> {
     lessons: &'a [Lesson],
@@ -29,6 +31,7 @@ pub(super) struct Descent<'a> {
     network: Perceptron,
     /// One column per lesson.
     codes: DMatrix<f32>,
+    code_shape: Codes,
     layer_optimisers: Vec<(Soap, Adam)>,
     code_optimiser: Adam,
     /// How many of the codes and layers, in that order, are rounded and fixed.
@@ -36,7 +39,12 @@ pub(super) struct Descent<'a> {
 }
 
 impl<'a> Descent<'a> {
-    pub(super) fn new(lessons: &'a [Lesson], targets: &'a Targets<'a>, start: &Checkpoint) -> Self {
+    pub(super) fn new(
+        lessons: &'a [Lesson],
+        targets: &'a Targets<'a>,
+        code_shape: Codes,
+        start: &Checkpoint,
+    ) -> Self {
         let optimisers =
             |layer: &Dense| (Soap::new(layer.outputs(), layer.inputs()), Adam::new(layer.outputs(), 1));
         Self {
@@ -44,6 +52,7 @@ impl<'a> Descent<'a> {
             targets,
             network: Perceptron::from_dense(&start.layers),
             codes: DMatrix::from_column_slice(CODE_LENGTH, lessons.len(), &start.codes),
+            code_shape,
             layer_optimisers: start.layers.iter().map(optimisers).collect(),
             code_optimiser: Adam::new(CODE_LENGTH, lessons.len()),
             rounded: 0,
@@ -82,11 +91,12 @@ impl<'a> Descent<'a> {
                         .column_mut(lesson)
                         .iter_mut()
                         .zip(by_input)
+                        .take(self.code_shape.length)
                         .for_each(|(sum, part)| *sum += part);
                 }
             }
             self.codes -= self.code_optimiser.direction(&code_gradient) * (CODE_RATE * rate);
-            self.codes.apply(|value| *value = value.clamp(-3.9, 3.9));
+            self.codes.apply(|value| *value = value.clamp(-CODE_REACH, CODE_REACH));
         }
         let layers = self.network.layers.par_iter_mut().zip(&mut self.layer_optimisers).enumerate();
         let (rounded, rate) = (self.rounded, WEIGHT_RATE * rate);
@@ -103,9 +113,10 @@ impl<'a> Descent<'a> {
     fn round(&mut self, stages: usize) {
         for stage in self.rounded..stages {
             match stage.checked_sub(1) {
-                None => self
-                    .codes
-                    .apply(|value| *value = (*value * CODE_STEPS_PER_UNIT).round() / CODE_STEPS_PER_UNIT),
+                None => {
+                    let step = f32::from(self.code_shape.step) / CODE_STEPS_PER_UNIT;
+                    self.codes.apply(|value| *value = (*value / step).round() * step);
+                }
                 Some(layer) => self.network.layers[layer].round_weights(),
             }
         }

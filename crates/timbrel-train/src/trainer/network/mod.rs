@@ -4,11 +4,12 @@ mod descent;
 mod loss;
 mod optimiser;
 mod perceptron;
+mod shape;
 
 use fastrand::Rng;
 use serde::{Deserialize, Serialize};
-use timbrel_dsp::synth::Frame;
-use timbrel_instrument::{CODE_LENGTH, Dense, Kind, NETWORK_INPUTS};
+use timbrel_dsp::synth::{Frame, NOISE_BANDS};
+use timbrel_instrument::{CODE_LENGTH, Dense, Kind};
 
 use super::store::Store;
 use super::{Job, Stage};
@@ -17,11 +18,8 @@ use crate::trainer::bands::Bands;
 use descent::Descent;
 use loss::Targets;
 use perceptron::Perceptron;
+pub(super) use shape::{Codes, Shape};
 
-/// Leaves 128 KB room for what the estimate misses.
-const FILE_BYTES: usize = 124_000;
-/// What a recording of a sustained note or a drum adds. Struck notes share a texture, and fit in the margin.
-const TEXTURE_BYTES: usize = 130;
 const MOST_STEPS: usize = 4000;
 const CHECKPOINT_STEPS: usize = 250;
 
@@ -54,24 +52,16 @@ struct Checkpoint {
     codes: Vec<f32>,
 }
 
-pub(super) fn learn(
-    lessons: &[Lesson],
-    kind: Kind,
-    partial_count: usize,
-    job: &Job,
-) -> Result<Learned, Error> {
-    let targets = Targets::new(lessons, kind, partial_count);
+pub(super) fn learn(lessons: &[Lesson], kind: Kind, shape: Shape, job: &Job) -> Result<Learned, Error> {
+    let targets = Targets::new(lessons, kind, shape.outputs - NOISE_BANDS);
     let recorded = lessons.iter().filter(|lesson| lesson.recorded).count();
     let steps = (1000 + 16 * recorded).min(MOST_STEPS);
     let name = Store::name(
         "network",
-        &(job.seed, steps, lessons.iter().map(|lesson| &lesson.frames).collect::<Vec<_>>()),
+        &(job.seed, steps, shape, lessons.iter().map(|lesson| &lesson.frames).collect::<Vec<_>>()),
     );
-    let start = job.store.read(&name).unwrap_or_else(|| {
-        let width = hidden_width(kind, recorded, lessons.len(), targets.outputs());
-        first_checkpoint(lessons, &[NETWORK_INPUTS, width, width, width, targets.outputs()], job.seed)
-    });
-    let mut descent = Descent::new(lessons, &targets, &start);
+    let start = job.store.read(&name).unwrap_or_else(|| first_checkpoint(lessons, shape, job.seed));
+    let mut descent = Descent::new(lessons, &targets, shape.codes, &start);
     for step in start.step..steps {
         job.report(Stage::Learn, step, steps)?;
         let mut random = Rng::with_seed(job.seed ^ (step as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
@@ -84,25 +74,8 @@ pub(super) fn learn(
     Ok(descent.finish())
 }
 
-/// Wider for more recordings, as far as the file has room beside the notes' codes, keys and textures.
-fn hidden_width(kind: Kind, recorded: usize, lessons: usize, outputs: usize) -> usize {
-    let texture_bytes = if kind == Kind::Decaying { 0 } else { TEXTURE_BYTES * recorded };
-    let bytes = |width: usize| {
-        width * (NETWORK_INPUTS + 2 * width + outputs)
-            + 8 * (3 * width + outputs)
-            + 40 * lessons
-            + texture_bytes
-            + 5000
-    };
-    let wanted = (48.0 + 13.0 * (recorded as f32).sqrt()) as usize;
-    (6..=wanted.max(48) / 8)
-        .map(|eighths| 8 * eighths)
-        .rfind(|&width| bytes(width) <= FILE_BYTES)
-        .unwrap_or(48)
-}
-
 /// The layers of one key start with like codes, as they have much in common.
-fn first_checkpoint(lessons: &[Lesson], widths: &[usize], seed: u64) -> Checkpoint {
+fn first_checkpoint(lessons: &[Lesson], shape: Shape, seed: u64) -> Checkpoint {
     let mut random = Rng::with_seed(seed);
     let mut codes = Vec::new();
     for layers in lessons.chunk_by(|a, b| a.key == b.key && a.velocity < b.velocity) {
@@ -112,5 +85,6 @@ fn first_checkpoint(lessons: &[Lesson], widths: &[usize], seed: u64) -> Checkpoi
             codes.extend(shared.map(|value| value + 0.3 * spread * (2.0 * random.f32() - 1.0)))
         });
     }
-    Checkpoint { step: 0, layers: Perceptron::random(widths, &mut random).to_dense(), codes }
+    codes.chunks_mut(CODE_LENGTH).for_each(|code| code[shape.codes.length..].fill(0.0));
+    Checkpoint { step: 0, layers: Perceptron::random(&shape.widths(), &mut random).to_dense(), codes }
 }
