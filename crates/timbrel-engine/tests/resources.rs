@@ -132,15 +132,40 @@ fn a_further_instance_is_small_and_a_replaced_instrument_is_freed() {
     assert!(growth < 2000, "{growth} bytes");
 }
 
+/// The kernel's account of each.
+#[cfg(target_os = "linux")]
+fn workers() -> Vec<String> {
+    let threads = std::fs::read_dir("/proc/self/task").unwrap().flatten();
+    let accounts = threads.filter_map(|thread| std::fs::read_to_string(thread.path().join("status")).ok());
+    accounts.filter(|account| account.starts_with("Name:\ttimbrel")).collect()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_idle_worker_sleeps_until_a_note_needs_it() {
+    let _turn = take_turn();
+    let pause = || std::thread::sleep(std::time::Duration::from_millis(200));
+    let sleeps = || {
+        pause();
+        let account = workers().concat();
+        assert!(account.contains("(sleeping)"), "{account}");
+        account.lines().find(|line| line.starts_with("voluntary_ctxt_switches")).unwrap().to_owned()
+    };
+    let (_handle, mut engine) = start(48_000.0);
+    play(&mut engine, 60, 100);
+    let before = sleeps();
+    // Neither the rest of that note nor the silence after it wakes the worker.
+    engine.send(Event::NoteOff(Notes::ALL));
+    (0..1000).for_each(|_| engine.process(&mut [0.0; 250], &mut [0.0; 250]));
+    assert_eq!(sleeps(), before);
+    play(&mut engine, 64, 100);
+    assert_ne!(sleeps(), before);
+}
+
 #[test]
 #[cfg(target_os = "linux")]
 fn a_thousand_instances_leave_no_thread_and_no_memory_behind() {
     let _turn = take_turn();
-    let workers = || {
-        let threads = std::fs::read_dir("/proc/self/task").unwrap().flatten();
-        let names = threads.filter_map(|thread| std::fs::read_to_string(thread.path().join("comm")).ok());
-        names.filter(|name| name.starts_with("timbrel")).count()
-    };
     let (_handle, mut kept) = start(48_000.0);
     play(&mut kept, 60, 100);
     let before = LIVE_BYTES.load(Relaxed);
@@ -149,6 +174,6 @@ fn a_thousand_instances_leave_no_thread_and_no_memory_behind() {
     }
     // A thread that has been joined may stay listed for a moment.
     std::thread::sleep(std::time::Duration::from_millis(200));
-    assert_eq!(workers(), 1);
+    assert_eq!(workers().len(), 1);
     assert!(LIVE_BYTES.load(Relaxed) - before < 100_000);
 }

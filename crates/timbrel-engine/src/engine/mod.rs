@@ -1,6 +1,8 @@
-use std::time::{Duration, Instant};
+//! Takes the events and parameters of one instance.
 
-use timbrel_dsp::effects::peak;
+mod blocks;
+mod loading;
+
 use timbrel_dsp::synth::Mixer;
 
 use crate::error::{Error, Result};
@@ -8,13 +10,10 @@ use crate::event::{ALL_SOUND_OFF, Exclusive, PORT_CHANNELS, SUSTAIN};
 use crate::midi::GeneralMidi;
 use crate::output::Output;
 use crate::pace::Pace;
-use crate::play::{Keyboard, MidiSetup, SLICE, Workload};
+use crate::play::{Keyboard, MidiSetup, Workload};
 use crate::worker::Worker;
 use crate::{Event, Handle, Notes, Param, Settings, Slot, System};
 
-/// How long a bounce waits for a worker that does not answer, and how often it looks.
-const PATIENCE: Duration = Duration::from_secs(10);
-const GLANCE: Duration = Duration::from_micros(200);
 /// Time enough for a choked voice, or the last frames of any, to leave the mixer.
 const AFTERMATH_S: f64 = 0.04;
 
@@ -123,7 +122,7 @@ impl Engine {
     }
 
     pub(crate) fn send_on_port(&mut self, port: u8, event: Event) {
-        if !matches!(event, Event::NoteOff(_) | Event::Control { number: 64, .. }) {
+        if !matches!(event, Event::NoteOff(_) | Event::Control { number: SUSTAIN, .. }) {
             self.keyboard.controls.count_change();
         }
         let first = usize::from(port) * PORT_CHANNELS;
@@ -165,42 +164,6 @@ impl Engine {
         | Event::System(System(Exclusive::Reset { .. })) = event
         {
             self.hush_until_s = now_s + AFTERMATH_S;
-        }
-    }
-
-    /// Overwrites both slices with the next samples. They may have any length.
-    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
-        let length = left.len().min(right.len());
-        let (mut done, mut limited) = (0, false);
-        while done < length {
-            if self.mixer.samples_left() == 0 {
-                self.workload.count_hop(self.keyboard.voices.owing());
-                self.begin_hop();
-            }
-            if let started @ 1.. =
-                self.keyboard.voices.start_newcomers(&self.keyboard.controls, &mut self.mixer)
-            {
-                self.workload.count_starts(started);
-                self.output.foresee(self.mixer.pending());
-            }
-            let count = self.mixer.samples_left().min(length - done);
-            let (left, right) = (&mut left[done..][..count], &mut right[done..][..count]);
-            self.mixer.read(left, right);
-            limited |= self.output.process(left, right, self.mixer.sent(count));
-            self.position += count as u64;
-            self.work_ahead(count);
-            done += count;
-        }
-        self.handle.meters.show_output([peak(&left[..length]), peak(&right[..length])], limited);
-        self.worker.wake_if_needed();
-    }
-
-    /// Overwrites the slice with the mean of the two channels.
-    pub fn process_mono(&mut self, samples: &mut [f32]) {
-        let mut right = [0.0; 256];
-        for left in samples.chunks_mut(right.len()) {
-            self.process(left, &mut right);
-            left.iter_mut().zip(right).for_each(|(left, right)| *left = 0.5 * (*left + right));
         }
     }
 
@@ -287,127 +250,5 @@ impl Engine {
 
     fn now_s(&self) -> f64 {
         self.position as f64 / self.rate_hz
-    }
-
-    fn begin_hop(&mut self) {
-        let hop_s = self.mixer.hop_s();
-        self.pace.count(hop_s, Instant::now());
-        self.await_instruments();
-        self.is_under_way = true;
-        self.advance_voices(usize::MAX);
-        self.keyboard.add_accompaniment(&mut self.mixer);
-        self.mixer.begin_hop();
-
-        let now_s = self.now_s();
-        let end_s = now_s + f64::from(hop_s);
-        if !self.keyboard.is_silent() {
-            self.quiet_from_s = end_s + AFTERMATH_S;
-        }
-        let Keyboard { voices, controls, .. } = &mut self.keyboard;
-        voices.plan_hop(
-            controls,
-            end_s + f64::from(hop_s),
-            self.output.doppler_semitones(&controls.settings),
-        );
-        self.handle.meters.show_voices(voices.count(), voices.held_keys());
-        self.handle.meters.show_spectrum_if_watched(|| voices.spectrum());
-        if now_s < self.hush_until_s && voices.are_all_fading() {
-            self.keyboard.hush();
-            self.output.hush();
-        }
-        self.handle
-            .meters
-            .show_channels(self.keyboard.sounding_channels(), |channel| self.keyboard.held_keys_on(channel));
-        self.output.step(&self.keyboard, hop_s);
-        self.output.foresee(self.mixer.pending());
-    }
-
-    /// Works on the next hop ahead of time, in each slice that the last `count` samples completed.
-    fn work_ahead(&mut self, count: usize) {
-        let (position, slices) = (self.mixer.hop() - self.mixer.samples_left(), self.mixer.hop() / SLICE);
-        for slice in (position - count) / SLICE..position / SLICE {
-            let voices = &self.keyboard.voices;
-            let ahead = self.workload.end_slice(slices, voices.count(), voices.owing());
-            if ahead.frames > 0 {
-                self.advance_voices(ahead.frames);
-            }
-            if ahead.may_begin_hop && slice + 1 == slices {
-                self.begin_hop();
-            }
-        }
-    }
-
-    fn advance_voices(&mut self, count: usize) {
-        if self.keyboard.voices.consult(&mut self.worker) && self.pace.is_bounce() {
-            self.wait_until(|engine| !engine.keyboard.voices.consult(&mut engine.worker));
-        }
-        self.worker.wake_if_needed();
-        let late = self.keyboard.voices.advance(
-            count,
-            !self.pace.is_offline,
-            &self.keyboard.controls,
-            &mut self.mixer,
-        );
-        if late > 0 {
-            self.handle.meters.count_late_frames(late);
-        }
-    }
-
-    fn assign_patch(&mut self, channel: u8, key: u8) {
-        let (controls, programs) = (&mut self.keyboard.controls, &self.handle.depot.programs);
-        let patch = controls.settings.is_multi_timbral().then(|| {
-            let patch = programs.patch(controls.part(channel), &controls.settings);
-            let mut variation = patch.variation(key);
-            variation.gain_db -= programs.headroom_db(&controls.settings);
-            (patch.slot(), variation)
-        });
-        controls.assign(channel, patch);
-    }
-
-    /// Loads ahead of the notes, which in a song can wait instead.
-    fn ask_for_chosen(&mut self) {
-        let chosen =
-            if self.plays_song { 0 } else { self.handle.chosen_slots(&self.keyboard.controls.settings) };
-        Slot::all().filter(|slot| chosen & slot.bit() != 0).for_each(|slot| self.ask_for(slot));
-    }
-
-    fn ask_for(&mut self, slot: Slot) {
-        self.take_new_rack();
-        if self.keyboard.rack.lease(slot).is_none() {
-            self.handle.depot.want(slot);
-            self.worker.notify();
-        }
-    }
-
-    fn ready_instrument(&mut self, slot: Slot) {
-        self.handle.depot.mark_played(slot);
-        self.ask_for(slot);
-        self.await_instruments();
-    }
-
-    /// Before the first sample the clock cannot tell a bounce yet, so it may be one.
-    fn await_instruments(&mut self) {
-        let may_be_bounce = self.pace.is_bounce() || !self.pace.is_stated && !self.is_under_way;
-        if may_be_bounce && self.handle.depot.is_loading() {
-            self.worker.notify();
-            self.wait_until(|engine| !engine.handle.depot.is_loading());
-        }
-        self.take_new_rack();
-    }
-
-    fn take_new_rack(&mut self) {
-        if let Some(rack) = self.handle.depot.take_new_rack() {
-            self.keyboard.change_rack(rack, self.now_s());
-            self.worker.notify();
-        }
-    }
-
-    fn wait_until(&mut self, mut is_done: impl FnMut(&mut Self) -> bool) {
-        let began = Instant::now();
-        while !is_done(self) && self.worker.is_alive() && began.elapsed() < PATIENCE {
-            self.worker.wake_if_needed();
-            std::thread::sleep(GLANCE);
-        }
-        self.pace.skip_wait();
     }
 }
