@@ -1,114 +1,80 @@
-//! One instance as a live host drives it: 48 kHz, in blocks of 64 samples.
+//! The audio thread's time in each block of the bundled CLAP plugin.
 
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
-use timbrel_engine::{Engine, Event, Param, factory};
+use anyhow::{Context, Result, bail};
+use timbrel_engine::{Event, Settings};
+use timbrel_tests::{Format, Host, Message, Pckn};
 
-use crate::player::{BLOCK_S, Case, Player, VOICES, process, start};
-use crate::usage::{process_cpu_s, resident_mb, thread_cpu_s};
+use crate::blocks::{self, BLOCK, BLOCK_S, RATE_HZ};
+use crate::case::Case;
+use crate::usage::{slowest_in_a_thousand, thread_cpu_s};
 
-const CASE_S: f64 = 30.0;
+/// The first blocks start every voice at once, and are not counted.
+pub(crate) const LEAD_IN_BLOCKS: usize = 400;
+const BLOCKS: usize = (30.0 / BLOCK_S) as usize;
 
 pub(crate) fn print_table() -> Result<()> {
-    println!("| Live, 48 kHz, 64-sample blocks | |\n|---|---|");
-    println!("| New instance to its first sound | {:.0} ms |", first_sound_s()? * 1e3);
-    println!("| Changing instrument, the slowest | {:.0} ms |", slowest_change_s()? * 1e3);
-    println!("| A further instance, playing {VOICES} voices | {:.1} MB |", further_instance_mb()?);
-    println!("| Idle, worker included | {:.3} % of a core |", idle_share()? * 100.0);
-
-    println!("| Most voices on one core | {} |", most_voices()?);
-
-    println!(
-        "\n| Share of a block's time | Voices | Mean | 99.9th percentile | Late frames |\n|---|---|---|---|---|"
-    );
+    println!("| Share of a block's time | Voices | Mean | 99.9th percentile |\n|---|---|---|---|");
     for case in Case::ALL {
-        let mut player = Player::new(case)?;
-        let mut shares = paced_shares(&mut player, CASE_S);
+        let mut shares = paced_shares(case)?;
         let mean = 100.0 * shares.iter().sum::<f64>() / shares.len() as f64;
-        let slowest = 100.0 * slowest_in_a_thousand(&mut shares);
-        let ([fewest, most], late) = (player.voices, player.handle.meters().late_frames);
-        println!("| {} | {fewest} to {most} | {mean:.1} % | {slowest:.1} % | {late} |", case.name());
+        let (slowest, [fewest, most]) = (100.0 * slowest_in_a_thousand(&mut shares), voices(case)?);
+        println!("| {} | {fewest} to {most} | {mean:.1} % | {slowest:.1} % |", case.name());
     }
     Ok(())
 }
 
-fn sound_a_note(engine: &mut Engine) -> Result<()> {
-    engine.send(Event::NoteOn { channel: 0, key: 60, id: None, velocity: 0.8 });
-    ensure!(process(engine), "the note did not sound at once");
-    Ok(())
+/// It sleeps until each block is due, which leaves the caches as cold as in a host.
+fn paced_shares(case: Case) -> Result<Vec<f64>> {
+    let mut host = Host::new(Format::Clap)?;
+    case.settings().iter().try_for_each(|(param, text)| host.set(*param, text))?;
+    host.activate(RATE_HZ)?;
+    let (processor, began) = (&mut host.player()?.processor, Instant::now());
+    let (mut left, mut right, mut shares) = ([0.0; BLOCK], [0.0; BLOCK], Vec::with_capacity(BLOCKS));
+    for block in 0..LEAD_IN_BLOCKS + BLOCKS {
+        let messages = case.events(block).into_iter().map(message).collect::<Result<Vec<_>>>()?;
+        sleep(Duration::from_secs_f64(block as f64 * BLOCK_S).saturating_sub(began.elapsed()));
+        let before_s = thread_cpu_s();
+        processor.process(&messages, [&mut left, &mut right])?;
+        shares.push((thread_cpu_s() - before_s) / BLOCK_S);
+    }
+    Ok(shares.split_off(LEAD_IN_BLOCKS))
 }
 
-/// This must run first, while nothing is loaded.
-fn first_sound_s() -> Result<f64> {
-    let before_s = process_cpu_s();
-    let (_handle, mut engine) = start()?;
-    sound_a_note(&mut engine)?;
-    Ok(process_cpu_s() - before_s)
-}
-
-fn slowest_change_s() -> Result<f64> {
-    let (_handle, mut engine) = start()?;
-    engine.set_offline(true);
-    factory::all().try_fold(0.0, |slowest_s: f64, built_in| {
-        engine.reset();
-        let before_s = process_cpu_s();
-        engine.set(Param::Instrument, built_in.slot.value());
-        sound_a_note(&mut engine)?;
-        Ok(slowest_s.max(process_cpu_s() - before_s))
-    })
-}
-
-fn further_instance_mb() -> Result<f64> {
-    let (_first, before_mb) = (Player::new(Case::Chords)?, resident_mb()?);
-    let others = (0..16).map(|_| Player::new(Case::Chords)).collect::<Result<Vec<_>>>()?;
-    Ok((resident_mb()? - before_mb) / others.len() as f64)
-}
-
-/// The blocks of a silent minute, and whatever the worker uses while two seconds really pass.
-fn idle_share() -> Result<f64> {
-    let (_handle, mut engine) = start()?;
-    let before_s = process_cpu_s();
-    (0..(60.0 / BLOCK_S) as usize).for_each(|_| _ = process(&mut engine));
-    let between_s = process_cpu_s();
-    sleep(Duration::from_secs(2));
-    Ok((between_s - before_s) / 60.0 + (process_cpu_s() - between_s) / 2.0)
-}
-
-/// The audio thread's CPU time in each block, over the block's length.
-fn paced_shares(player: &mut Player, length_s: f64) -> Vec<f64> {
-    player.engine.set_offline(false);
-    let mut due = Instant::now();
-    let share = |_| {
-        sleep(due.saturating_duration_since(Instant::now()));
-        due += Duration::from_secs_f64(BLOCK_S);
-        share_of_block(std::slice::from_mut(player))
-    };
-    (0..(length_s / BLOCK_S) as usize).map(share).collect()
-}
-
-fn share_of_block(players: &mut [Player]) -> f64 {
-    let before_s = thread_cpu_s();
-    players.iter_mut().for_each(Player::play_block);
-    (thread_cpu_s() - before_s) / BLOCK_S
-}
-
-fn slowest_in_a_thousand(shares: &mut [f64]) -> f64 {
-    shares.sort_by(f64::total_cmp);
-    shares[shares.len() * 999 / 1000]
-}
-
-/// Adds instances on one thread, each with its own chords, until one block in a thousand would be late.
-fn most_voices() -> Result<u32> {
-    for count in 1.. {
-        let mut players = (0..count).map(|_| Player::new(Case::Chords)).collect::<Result<Vec<_>>>()?;
-        players.iter_mut().enumerate().for_each(|(index, player)| player.block = 17 * index);
-        if slowest_in_a_thousand(&mut (0..3000).map(|_| share_of_block(&mut players)).collect::<Vec<_>>())
-            > 1.0
-        {
-            return Ok((count - 1) * VOICES);
+fn message((sample, event): (usize, Event)) -> Result<(u32, Message)> {
+    let note = |channel: u8, key: u8| Pckn::from_raw(0, channel.into(), key.into(), -1);
+    let message = match event {
+        Event::NoteOn { channel, key, velocity, .. } => Message::NoteOn(note(channel, key), velocity.into()),
+        Event::Choke(notes) => {
+            let (channel, key) = notes.channel.zip(notes.key).context("a choke names no key")?;
+            Message::Choke(note(channel, key))
         }
+        Event::Control { channel, number, value } => {
+            Message::Midi([0xB0 | channel, number, (127.0 * value) as u8])
+        }
+        Event::Bend { channel, value } => {
+            let steps = (8192.0 + 8191.0 * value) as u16;
+            Message::Midi([0xE0 | channel, (steps & 127) as u8, (steps >> 7) as u8])
+        }
+        other => bail!("{other:?} is in no case"),
+    };
+    Ok((sample as u32, message))
+}
+
+/// The fewest and the most that sound. A host cannot see them, so an engine plays the case again.
+fn voices(case: Case) -> Result<[u32; 2]> {
+    let mut settings = Settings::default();
+    for (param, text) in case.settings() {
+        settings.set(param, param.def().parse(&text).context(text)?);
     }
-    unreachable!("no core is that fast")
+    let (handle, mut engine) = blocks::start(&settings)?;
+    engine.set_offline(true);
+    let counts = (0..LEAD_IN_BLOCKS + BLOCKS).map(|block| {
+        blocks::play(&mut engine, &case.events(block));
+        handle.meters().voices
+    });
+    let counts = counts.collect::<Vec<_>>().into_iter().skip(LEAD_IN_BLOCKS);
+    Ok(counts.fold([u32::MAX, 0], |[fewest, most], count| [fewest.min(count), most.max(count)]))
 }

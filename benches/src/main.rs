@@ -1,9 +1,14 @@
-//! `timbrel-bench [MIDI...]` prints Timbrel's speed beside FluidSynth's, the figures of live playing, the cost of
-//! morphing, and a learned string's speed beside two physical models. `--render`, `--live`, `--morph` or `--strings`
-//! first picks one of these.
+//! `timbrel-bench [TABLE] [MIDI...]` prints the tables of `docs/speed.md`: all, or the one that is named.
 //!
-//! It runs the `timbrel` command that stands beside it. `SOUNDFONT` names FluidSynth's General MIDI font.
+//! It runs the `timbrel` command that stands beside it, and the bundled CLAP plugin. `SOUNDFONT` names FluidSynth's
+//! General MIDI font.
 
+#[cfg(unix)]
+mod blocks;
+#[cfg(unix)]
+mod case;
+#[cfg(unix)]
+mod instance;
 #[cfg(unix)]
 mod live;
 #[cfg(unix)]
@@ -13,33 +18,29 @@ mod offline;
 #[cfg(unix)]
 mod piece;
 #[cfg(unix)]
-mod player;
-#[cfg(unix)]
 mod strings;
 #[cfg(unix)]
 mod usage;
 
 #[cfg(unix)]
 fn main() -> anyhow::Result<()> {
+    const TABLES: [&str; 5] = ["--render", "--instance", "--live", "--morph", "--strings"];
     let mut args = std::env::args_os().skip(1).peekable();
-    let table = args.next_if(|arg| arg.as_encoded_bytes().starts_with(b"--"));
+    let named = args.next_if(|arg| arg.as_encoded_bytes().starts_with(b"--"));
+    let named = named.as_ref().map(|table| table.to_string_lossy());
     let pieces: Vec<_> = args.map(Into::into).collect();
-    match table.as_ref().map(|table| table.to_string_lossy()).as_deref() {
-        Some("--render") => offline::print_tables(&pieces),
-        Some("--live") => live::print_table(),
-        Some("--morph") => morph::print_table(),
-        Some("--strings") => strings::print_table(),
-        Some(other) => anyhow::bail!("`{other}` is none of --render, --live, --morph and --strings"),
-        None => {
-            offline::print_tables(&pieces)?;
-            println!();
-            live::print_table()?;
-            println!();
-            morph::print_table()?;
-            println!();
-            strings::print_table()
-        }
+    for table in named.as_deref().map_or(TABLES.to_vec(), |table| vec![table]) {
+        match table {
+            "--render" => offline::print_tables(&pieces),
+            "--instance" => instance::print_table(),
+            "--live" => live::print_table(),
+            "--morph" => morph::print_table(),
+            "--strings" => strings::print_table(),
+            other => anyhow::bail!("`{other}` is none of {}", TABLES.join(", ")),
+        }?;
+        println!();
     }
+    Ok(())
 }
 
 #[cfg(not(unix))]

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use timbrel_engine::{Engine, Event, Param, Settings, Slot, factory};
 
-use crate::player::{BLOCK_S, process, start_with};
+use crate::blocks::{self, BLOCK_S, play};
 use crate::usage::{cpu_ms, median_in_turns};
 
 const PAIRS: [[&str; 2]; 3] = [["flute", "trumpet"], ["cello", "violin"], ["piano", "violin"]];
@@ -47,13 +47,13 @@ fn start(first: Slot, second: Option<Slot>) -> Result<Engine> {
             "the usual blend is no morph"
         );
     }
-    let (_, mut engine) = start_with(&settings)?;
+    let (_, mut engine) = blocks::start(&settings)?;
     engine.set_offline(true);
     Ok(engine)
 }
 
 fn hold_notes(engine: &mut Engine) {
     KEYS.for_each(|key| engine.send(Event::NoteOn { channel: 0, key, id: None, velocity: 0.7 }));
-    let sounding = (0..(HELD_S / BLOCK_S) as usize).filter(|_| process(engine)).count();
+    let sounding = (0..(HELD_S / BLOCK_S) as usize).filter(|_| play(engine, &[])).count();
     assert!(sounding > 0, "the notes should sound");
 }

@@ -60,6 +60,11 @@ pub(crate) fn median_in_turns<const N: usize>(
     })
 }
 
+pub(crate) fn slowest_in_a_thousand(times: &mut [f64]) -> f64 {
+    times.sort_by(f64::total_cmp);
+    times[times.len() * 999 / 1000]
+}
+
 fn clock_s(clock: libc::clockid_t) -> f64 {
     let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
     // SAFETY: the pointer is to a local variable.

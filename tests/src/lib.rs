@@ -1,4 +1,4 @@
-//! Small CLAP and VST3 hosts that play the built plugin, for the tests and the demo.
+//! Small CLAP and VST3 hosts that play the built plugin, for the tests, the benchmarks and the demo.
 
 mod audio;
 mod clap;
@@ -10,6 +10,7 @@ mod vst3;
 
 pub use self::vst3::Vst3Plugin;
 pub use audio::Audio;
+pub use clack_host::prelude::Pckn;
 pub use clap::ClapPlugin;
 pub use format::{Format, Plugin, Processor, in_target_folder};
 pub use host::Host;
