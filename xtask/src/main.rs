@@ -2,6 +2,7 @@
 
 mod bundle;
 mod checks;
+mod demo;
 mod foreign;
 mod install;
 mod models;
@@ -23,12 +24,12 @@ Usage: cargo xtask TASK
 
   bundle [--target TRIPLE]     Build Timbrel.vst3, Timbrel.clap and the timbrel command
   install [--system]           Bundle, then copy the plugins to your plugin folders, or everyone's
-  demo                         Bundle, then play the demo piece through the plugin into a WAV
+  demo                         Bundle, then play the demo piece and the clips through the plugin
   standalone [OPTIONS]         Build and start the standalone app (--help lists its options)
   test [--target TRIPLE]       Run every check, or another system's tests under Wine or qemu
   check-systems                Check that everything compiles for Windows and macOS
   package [--target TRIPLE]    Bundle, then pack the plugins and the programs into an archive
-  bench [TABLE] [MIDI...]      Measure speed and memory: all, or --render, --live, --morph or --strings
+  bench [TABLE] [MIDI...]      Measure speed and memory: all, or --render, --instance, --live, --morph or --strings
   models RECORDINGS [NAME...]  Train the factory instruments again";
 
 fn main() -> Result<()> {
@@ -40,7 +41,7 @@ fn main() -> Result<()> {
         ["bundle", "--target", triple] => bundle::bundle(&workspace.for_target(triple)?),
         ["install"] => install::install(&workspace, Scope::User),
         ["install", "--system"] => install::install(&workspace, Scope::System),
-        ["demo"] => demo(&workspace),
+        ["demo"] => demo::render(&workspace),
         ["standalone", ref options @ ..] => standalone(&workspace, options),
         ["test"] => checks::run_all(&workspace),
         ["test", "--target", triple] => foreign::test(&workspace, triple),
@@ -61,22 +62,13 @@ fn main() -> Result<()> {
     }
 }
 
-fn demo(workspace: &Workspace) -> Result<()> {
-    bundle::bundle(workspace)?;
-    workspace.build(&["--bin", "timbrel-host"])?;
-    run(workspace
-        .binary("timbrel-host")
-        .arg(workspace.root.join("assets/demo.mid"))
-        .arg(workspace.target.join("demo.wav"))
-        .arg("room=30%"))
-}
-
 fn standalone(workspace: &Workspace, options: &[&str]) -> Result<()> {
     bundle::build_standalone(workspace)?;
     run(workspace.binary("timbrel-standalone").args(options))
 }
 
 fn bench(workspace: &Workspace, options: &[&str]) -> Result<()> {
-    workspace.build(&["--bin", "timbrel", "--bin", "timbrel-bench"])?;
+    bundle::bundle(workspace)?;
+    workspace.build(&["--bin", "timbrel-bench"])?;
     run(workspace.binary("timbrel-bench").args(options))
 }

@@ -8,8 +8,16 @@ use crate::bundle::{CLAP, VST3, build_standalone, bundle, can_build_standalone};
 use crate::workspace::{Workspace, copy, remove, require, run};
 
 /// The licences, the manual with its credits, and what those pages refer to.
-const DOCUMENTS: [&str; 6] =
-    ["LICENSE", "README.md", "docs", "assets/editor.png", "assets/demo.mid", "assets/fonts/OFL.txt"];
+const DOCUMENTS: [&str; 8] = [
+    "LICENSE",
+    "README.md",
+    "docs",
+    "assets/editor.png",
+    "assets/channels.png",
+    "assets/clips",
+    "assets/demo.mid",
+    "assets/fonts/OFL.txt",
+];
 
 /// Returns the archive's path.
 pub(crate) fn package(workspace: &Workspace) -> Result<PathBuf> {
