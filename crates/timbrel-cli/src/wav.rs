@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 
 use hound::{SampleFormat, WavSpec};
+use timbrel_dsp::simd::vectorised;
 
 /// A WAV file counts its bytes in 32 bits.
 pub(crate) const LARGEST_DATA_BYTES: f64 = u32::MAX as f64 - 100.0;
@@ -45,10 +46,7 @@ impl Quantiser {
         let Self { block, dither, .. } = self;
         match self.format {
             Format::Float => interleave(left, right, block, f32::to_le_bytes),
-            Format::Int24 => interleave(left, right, block, |sample| {
-                let [low, middle, high, _] = nearest(sample * 8_388_607.0).to_le_bytes();
-                [low, middle, high]
-            }),
+            Format::Int24 => interleave_24_bits(left, right, block),
             Format::Int16 => interleave(left, right, block, |sample| {
                 // Silence is left undithered, so that it stays silence.
                 let noise = if sample == 0.0 { 0.0 } else { dither.f32() - dither.f32() };
@@ -106,6 +104,28 @@ fn interleave<const N: usize>(
     let frames = block.as_chunks_mut::<N>().0.as_chunks_mut::<2>().0;
     for (frame, (&left, &right)) in frames.iter_mut().zip(left.iter().zip(right)) {
         *frame = [encode(left), encode(right)];
+    }
+}
+
+/// Rounds in one loop and packs in another, as only the first can be vectorised.
+fn interleave_24_bits(left: &[f32], right: &[f32], block: &mut Vec<u8>) {
+    const CHUNK: usize = 64;
+    block.resize(6 * left.len(), 0);
+    for (bytes, (left, right)) in block.chunks_mut(6 * CHUNK).zip(left.chunks(CHUNK).zip(right.chunks(CHUNK)))
+    {
+        let mut frames = [0_u64; CHUNK];
+        vectorised(
+            #[inline(always)]
+            || {
+                let bits = |sample: f32| u64::from(nearest(sample * 8_388_607.0).cast_unsigned() & 0xFF_FFFF);
+                for (frame, (&left, &right)) in frames.iter_mut().zip(left.iter().zip(right)) {
+                    *frame = bits(left) | bits(right) << 24;
+                }
+            },
+        );
+        for (bytes, frame) in bytes.as_chunks_mut::<6>().0.iter_mut().zip(frames) {
+            bytes.copy_from_slice(&frame.to_le_bytes()[..6]);
+        }
     }
 }
 

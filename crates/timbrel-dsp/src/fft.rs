@@ -1,18 +1,25 @@
-//! Plans of real FFTs.
+//! Plans of FFTs.
 
 use std::cell::RefCell;
 use std::sync::Arc;
 
 pub use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use rustfft::{Fft, FftPlanner};
 
 thread_local! {
     static PLANNER: RefCell<RealFftPlanner<f32>> = RefCell::new(RealFftPlanner::new());
+    static COMPLEX_PLANNER: RefCell<FftPlanner<f32>> = RefCell::new(FftPlanner::new());
 }
 
 /// Each thread plans each size once. A planner in another crate would compile every FFT algorithm a second time.
 pub fn plan_fft(size: usize) -> Arc<dyn RealToComplex<f32>> {
     PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(size))
+}
+
+/// As [`plan_fft`], for complex numbers.
+pub fn plan_complex_fft(size: usize) -> Arc<dyn Fft<f32>> {
+    COMPLEX_PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(size))
 }
 
 /// Takes the spectra of windowed stretches of a signal, which is silent beyond its ends.

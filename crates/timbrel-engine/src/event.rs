@@ -11,6 +11,8 @@ pub(crate) const CHANNELS: usize = PORTS * PORT_CHANNELS;
 /// Numbers of controllers.
 pub(crate) const SUSTAIN: u8 = 64;
 pub(crate) const ALL_SOUND_OFF: u8 = 120;
+/// The mode messages after this one end notes too.
+pub(crate) const ALL_NOTES_OFF: u8 = 123;
 
 /// Something that happens between two samples. Channels count from 0.
 ///

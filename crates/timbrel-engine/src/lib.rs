@@ -28,6 +28,7 @@ mod pace;
 mod params;
 mod play;
 mod render;
+mod render_note;
 mod sound;
 mod state;
 mod tempo;
@@ -47,7 +48,8 @@ pub use midi::{Patch, drum_name};
 pub use params::{Group, Param, ParamDef, Scale, Settings};
 #[doc(hidden)]
 pub use play::MidiSetup;
-pub use render::{NoteRenderer, SongRenderer};
+pub use render::SongRenderer;
+pub use render_note::NoteRenderer;
 #[doc(hidden)]
 pub use sound::infer;
 pub use tuning::Tuning;

@@ -7,7 +7,6 @@ use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, DVector};
 use realfft::num_complex::{Complex32, Complex64};
-use rustfft::FftPlanner;
 
 use super::Settings;
 use super::hinge::Hinge;
@@ -88,7 +87,7 @@ fn remainder(residual: &Matrix) -> Option<Component> {
 /// The exponent with this damping that matches the residual best.
 fn strongest_exponent(residual: &Matrix, damping: f64) -> Complex64 {
     let size = (2 * residual.nrows()).next_power_of_two();
-    let fft = FftPlanner::new().plan_fft_forward(size);
+    let fft = crate::fft::plan_complex_fft(size);
     let mut powers = vec![0.0_f32; size];
     for channel in residual.column_iter() {
         let weighted =

@@ -63,24 +63,39 @@ fn shapes(partials_hz: &[f32], bin_hz: f32, bin_count: usize) -> Vec<Vec<(usize,
 fn correct(frame: &mut Frame, shapes: &[Vec<(usize, f32)>], measured: &[f32], bin_hz: f32) {
     let mut predicted = vec![0.0; measured.len()];
     for (level_db, shape) in frame.levels_db().zip(shapes) {
-        shape.iter().for_each(|&(bin, share)| predicted[bin] += share * db_to_power(level_db));
+        let power = db_to_power(level_db);
+        shape.iter().for_each(|&(bin, share)| predicted[bin] += share * power);
     }
-    let predicted = smoothed(&predicted, bin_hz);
+    // In dB, so that the skirt of a loud neighbour does not decide for a whole band.
+    let mut misfits_db = smoothed(&predicted, bin_hz);
+    misfits_db
+        .iter_mut()
+        .zip(measured)
+        .for_each(|(own, measured)| *own = power_to_db(*measured) - power_to_db(*own));
     for (level_db, shape) in frame.levels_db_mut().zip(shapes).filter(|(_, shape)| !shape.is_empty()) {
-        // In dB, so that the skirt of a loud neighbour does not decide for a whole band.
-        let misfit_db = |bin: usize| power_to_db(measured[bin]) - power_to_db(predicted[bin]);
         let total: f32 = shape.iter().map(|&(_, share)| share).sum();
-        let mean_db = shape.iter().map(|&(bin, share)| share * misfit_db(bin)).sum::<f32>() / total.max(1e-9);
+        let mean_db =
+            shape.iter().map(|&(bin, share)| share * misfits_db[bin]).sum::<f32>() / total.max(1e-9);
         *level_db += mean_db.clamp(-12.0, 12.0);
     }
 }
 
 /// Sums over about a critical band, since single bins of one window are too random to follow.
 fn smoothed(power: &[f32], bin_hz: f32) -> Vec<f32> {
+    // A triangle is a second difference of a double sum. Summed from the top, a loud bass drowns nothing above it.
+    let (mut sums, mut ramps) = (vec![0.0; power.len() + 1], vec![0.0; power.len() + 1]);
+    for bin in (0..power.len()).rev() {
+        sums[bin] = sums[bin + 1] + f64::from(power[bin]);
+        ramps[bin] = ramps[bin + 1] + sums[bin + 1];
+    }
+    // Of the bins above a place, each times its distance from there.
+    let ramp = |place: f64| {
+        let next = (place.ceil().max(0.0) as usize).min(power.len());
+        ramps[next] + (next as f64 - place) * sums[next]
+    };
     let sum_around = |bin: usize| {
-        let reach = (0.07 * (bin as f32 + 700.0 / bin_hz)).max(1.5);
-        let bins = bin.saturating_sub(reach as usize)..(bin + reach as usize + 1).min(power.len());
-        bins.map(|other| power[other] * (1.0 - other.abs_diff(bin) as f32 / reach)).sum()
+        let (centre, reach) = (bin as f64, f64::from(0.07 * (bin as f32 + 700.0 / bin_hz)).max(1.5));
+        (((ramp(centre - reach) - 2.0 * ramp(centre) + ramp(centre + reach)) / reach) as f32).max(0.0)
     };
     (0..power.len()).map(sum_around).collect()
 }

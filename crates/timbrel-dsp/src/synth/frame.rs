@@ -25,9 +25,11 @@ pub const FRAME_TIMES_S: [f32; FRAMES] = {
 };
 
 /// The frame before `time_s` and how far the time is towards the next; above 1 past the last frame.
-#[inline]
+#[inline(always)]
 pub fn frame_at(time_s: f32) -> (usize, f32) {
-    let index = FRAME_TIMES_S[1..FRAMES - 1].partition_point(|&start_s| start_s <= time_s);
+    // Counting in vectors is quicker than a search.
+    let begun: u32 = FRAME_TIMES_S.iter().map(|&start_s| u32::from(start_s <= time_s)).sum();
+    let index = (begun as usize).clamp(1, FRAMES - 1) - 1;
     let (from_s, to_s) = (FRAME_TIMES_S[index], FRAME_TIMES_S[index + 1]);
     (index, ((time_s - from_s) / (to_s - from_s)).max(0.0))
 }

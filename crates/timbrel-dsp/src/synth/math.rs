@@ -23,8 +23,15 @@ pub fn db_to_power(level_db: f32) -> f32 {
 }
 
 /// Decibels, stopping at -200 for no power at all.
+#[inline(always)]
 pub fn power_to_db(power: f32) -> f32 {
-    10.0 * power.max(1e-20).log10()
+    10.0 / LOG2_10 * log2(power.max(1e-20))
+}
+
+/// Stops at -180 dB.
+#[inline(always)]
+pub(super) fn gain_to_db(gain: f32) -> f32 {
+    if gain == 1.0 { 0.0 } else { 20.0 / LOG2_10 * log2(gain.max(1e-9)) }
 }
 
 /// Right to 4 parts in a million. The range keeps squares of the result clear of denormals.
@@ -40,7 +47,7 @@ pub(super) fn exp2(exponent: f32) -> f32 {
 
 /// Right to a millionth of an octave, for positive numbers.
 #[inline(always)]
-pub(super) fn log2(value: f32) -> f32 {
+pub fn log2(value: f32) -> f32 {
     let octaves = (value.to_bits() as i32).wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let near_one = f32::from_bits((value.to_bits() as i32).wrapping_sub(octaves << 23) as u32);
     let x = (near_one - 1.0) / (near_one + 1.0);
@@ -50,12 +57,32 @@ pub(super) fn log2(value: f32) -> f32 {
 
 /// Adds up in eight lanes, as a running sum cannot be vectorised. The length is a multiple of eight.
 #[inline(always)]
-pub(super) fn sum(values: &[f32]) -> f32 {
-    let mut lanes = [0.0; 8];
-    for values in values.as_chunks::<8>().0 {
-        lanes.iter_mut().zip(values).for_each(|(lane, value)| *lane += value);
+pub(super) fn sum_of(values: &[f32], term: impl Fn(f32) -> f32) -> f32 {
+    let mut lanes = [0.0; LANES];
+    for values in values.as_chunks::<LANES>().0 {
+        lanes.iter_mut().zip(values).for_each(|(lane, value)| *lane += term(*value));
     }
-    lanes.iter().sum()
+    let [a, b, c, d, e, f, g, h] = lanes;
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
+}
+
+#[inline(always)]
+pub(super) fn sum(values: &[f32]) -> f32 {
+    sum_of(values, |value| value)
+}
+
+/// For whole vectors. Reading one before writing it tells the compiler that the two lists cannot overlap.
+#[inline(always)]
+pub fn add_scaled(sums: &mut [f32], values: &[f32], weight: f32) {
+    for (sums, &values) in sums.as_chunks_mut::<LANES>().0.iter_mut().zip(values.as_chunks::<LANES>().0) {
+        let before = *sums;
+        *sums = std::array::from_fn(|lane| before[lane] + weight * values[lane]);
+    }
+}
+
+#[inline(always)]
+pub(super) fn any_above<const COUNT: usize>(values: &[f32; COUNT], floor: f32) -> bool {
+    values.iter().fold(false, |any, &value| any | (value > floor))
 }
 
 /// The nearest integer to a number below four million. Unlike a cast, it vectorises.
@@ -78,6 +105,17 @@ pub(super) fn cos_sin(turns: f32) -> (f32, f32) {
     let sin = x * (0.999_996_6 + x2 * (-0.166_648_3 + x2 * (0.008_306_3 + x2 * -0.000_183_63)));
     let cos = 0.999_993_3 + x2 * (-0.499_912_4 + x2 * (0.041_487_7 + x2 * -0.001_271_2));
     (cos * cos - sin * sin, 2.0 * sin * cos)
+}
+
+#[inline(always)]
+pub(super) fn between(from: f32, to: f32, share: f32) -> f32 {
+    from + share * (to - from)
+}
+
+/// Of two complex numbers.
+#[inline(always)]
+pub(super) fn product([a, b]: [f32; 2], [c, d]: [f32; 2]) -> [f32; 2] {
+    [a * c - b * d, a * d + b * c]
 }
 
 /// A draw from 0 to 1. Unlike the generator's own it has no branch, which counts when a note makes hundreds.

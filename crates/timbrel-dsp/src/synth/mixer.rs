@@ -5,15 +5,13 @@ use std::sync::Arc;
 use realfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
-use super::math::{cos_sin, power_to_db};
-use super::noise::NoiseBins;
+use super::masking::Floors;
+use super::math::{cos_sin, db_to_power};
+use super::noise_bins::NoiseBins;
 use super::spectrum::{Bus, HopSpectrum, blackman_harris};
 use crate::simd::vectorised;
 
 const NOMINAL_HOP_S: f32 = 0.0055;
-/// Partials this far under the whole mix are skipped.
-const MASKED_DB: f32 = 76.0;
-const FAINTEST_DB: f32 = -125.0;
 
 /// Overlap-adds the frames of all notes, with one inverse FFT in each hop.
 ///
@@ -28,6 +26,7 @@ pub struct Mixer {
     onset_spectrum: HopSpectrum,
     /// The gain of each of those notes' first samples: a raised cosine.
     rise: Vec<f32>,
+    rise_s: f32,
     transform: Transform,
     /// The current hop, then what the latest frames leave to the next.
     output: [Vec<f32>; 2],
@@ -48,6 +47,7 @@ impl Mixer {
             spectrum,
             onset_spectrum: HopSpectrum::new(rate_hz, 4 * hop),
             rise: vec![1.0; 2 * hop],
+            rise_s: f32::NAN,
             transform: Transform::new(hop, noise_bins),
             output: [vec![0.0; 2 * hop], vec![0.0; 2 * hop]],
             sent: [vec![0.0; 2 * hop], vec![0.0; 2 * hop]],
@@ -64,7 +64,7 @@ impl Mixer {
                 bus.clear();
                 bus.noise.seed(&mut fastrand::Rng::with_seed(seed));
             }
-            spectrum.floor_db = FAINTEST_DB;
+            spectrum.floors = Floors::under(0.0, 0);
         }
         self.output.iter_mut().chain(&mut self.sent).for_each(|channel| channel.fill(0.0));
         (self.position, self.sent_hops) = (self.hop, 0);
@@ -91,7 +91,7 @@ impl Mixer {
 
     pub fn begin_hop(&mut self) {
         self.position = 0;
-        self.spectrum.floor_db = (power_to_db(self.spectrum.dry.power) - MASKED_DB).max(FAINTEST_DB);
+        self.spectrum.floors = self.spectrum.dry.floors();
         self.transform.overlap(&mut self.spectrum.dry, &mut self.output);
         // A frame reaches over two hops, and a third clears it away.
         self.sent_hops = if self.spectrum.send.power > 0.0 { 3 } else { self.sent_hops.saturating_sub(1) };
@@ -127,8 +127,10 @@ impl Mixer {
         for spectrum in [&mut self.spectrum, &mut self.onset_spectrum] {
             spectrum.dry.noise.seed(&mut random);
         }
-        self.draw_rise(rise_s);
-        self.onset_spectrum.floor_db = self.spectrum.floor_db;
+        if rise_s != self.rise_s {
+            self.draw_rise(rise_s);
+        }
+        self.onset_spectrum.floors = self.spectrum.floors;
         for centre in [0, self.hop] {
             add_frame((centre as f32 - self.position as f32) / self.rate_hz, &mut self.onset_spectrum);
             self.add_onset_frame(centre);
@@ -139,10 +141,16 @@ impl Mixer {
         let length = (rise_s * self.rate_hz).max(1.0);
         let (rising, risen) = self.rise.split_at_mut((length as usize).min(2 * self.hop));
         let turns_per_sample = 0.5 / length;
-        for (age, gain) in rising.iter_mut().enumerate() {
-            *gain = 0.5 - 0.5 * cos_sin((age as i32 + 1) as f32 * turns_per_sample).0;
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (age, gain) in rising.iter_mut().enumerate() {
+                    *gain = 0.5 - 0.5 * cos_sin((age as i32 + 1) as f32 * turns_per_sample).0;
+                }
+            },
+        );
         risen.fill(1.0);
+        self.rise_s = rise_s;
     }
 
     fn add_onset_frame(&mut self, centre: usize) {
@@ -150,14 +158,25 @@ impl Mixer {
         if self.onset_spectrum.send.power > 0.0 {
             self.onset_spectrum.send.clear();
         }
-        self.transform.run(&mut self.onset_spectrum.dry);
-        for (channel, frame) in self.output.iter_mut().zip(&self.transform.frames) {
-            let samples = frame[self.hop - centre + self.position..].iter().zip(&self.rise);
-            channel[self.position..]
-                .iter_mut()
-                .zip(samples)
-                .for_each(|(sum, (sample, gain))| *sum += sample * gain);
+        let (bus, [left, right]) = (&mut self.onset_spectrum.dry, &mut self.output);
+        self.transform.run(bus);
+        let (skipped, mut done) = (self.hop - centre + self.position, 0);
+        for (half, from) in [(0, skipped.min(self.hop)), (1, skipped.saturating_sub(self.hop))] {
+            let (samples, weights) = self.transform.half(bus, half);
+            let sums = left[self.position + done..].iter_mut().zip(&mut right[self.position + done..]);
+            let shaped = samples[from..].iter().zip(&weights[from..]).zip(&self.rise[done..]);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for ((left, right), ((sample, weight), gain)) in sums.zip(shaped) {
+                        (*left, *right) =
+                            (*left + weight * gain * sample.re, *right + weight * gain * sample.im);
+                    }
+                },
+            );
+            done += self.hop - from;
         }
+        bus.clear();
     }
 }
 
@@ -169,7 +188,6 @@ struct Transform {
     /// Trades the spectrum's window for a triangle, so that levels ramp from frame to frame. Its alternating sign
     /// moves 0 Hz back from the middle of the spectrum.
     reshape: Vec<f32>,
-    frames: [Vec<f32>; 2],
 }
 
 impl Transform {
@@ -183,45 +201,61 @@ impl Transform {
         Self {
             scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
             reshape: (0..2 * hop).map(reshape).collect(),
-            frames: [vec![0.0; 2 * hop], vec![0.0; 2 * hop]],
             fft,
             noise_bins,
         }
     }
 
-    /// Moves `output` on by a hop, and adds the frame of `bus`.
+    /// Moves `output` on by a hop, adds the frame of `bus`, and leaves that empty.
     fn overlap(&mut self, bus: &mut Bus, output: &mut [Vec<f32>; 2]) {
-        for channel in output.iter_mut() {
-            let hop = channel.len() / 2;
-            channel.copy_within(hop.., 0);
-            channel[hop..].fill(0.0);
-        }
+        let hop = self.reshape.len() / 2;
+        let [(left, next_left), (right, next_right)] =
+            output.each_mut().map(|channel| channel.split_at_mut(hop));
         if bus.power > 0.0 {
             self.run(bus);
-            for (channel, frame) in output.iter_mut().zip(&self.frames) {
-                channel.iter_mut().zip(frame).for_each(|(sum, sample)| *sum += sample);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (channel, next) in [(&mut *left, &*next_left), (&mut *right, &*next_right)] {
+                        channel.copy_from_slice(next);
+                    }
+                    let (samples, weights) = self.half(bus, 0);
+                    for ((left, right), (sample, weight)) in
+                        left.iter_mut().zip(right).zip(samples.iter().zip(weights))
+                    {
+                        (*left, *right) = (*left + weight * sample.re, *right + weight * sample.im);
+                    }
+                    let (samples, weights) = self.half(bus, 1);
+                    for ((left, right), (sample, weight)) in
+                        next_left.iter_mut().zip(next_right).zip(samples.iter().zip(weights))
+                    {
+                        (*left, *right) = (weight * sample.re, weight * sample.im);
+                    }
+                },
+            );
+            bus.clear();
+        } else {
+            for (channel, next) in [(left, next_left), (right, next_right)] {
+                channel.copy_from_slice(next);
+                next.fill(0.0);
             }
         }
     }
 
-    /// Turns a spectrum into `frames`, and leaves it empty.
-    fn run(&mut self, spectrum: &mut Bus) {
+    /// Turns the bins of `bus` into samples.
+    fn run(&mut self, bus: &mut Bus) {
+        let floor = db_to_power(bus.floors().noise_db);
         vectorised(
             #[inline(always)]
-            || {
-                self.noise_bins.draw(&mut spectrum.noise, &mut spectrum.bins);
-                self.fft.process_with_scratch(&mut spectrum.bins, &mut self.scratch);
-                let (hop, [left, right]) = (self.reshape.len() / 2, &mut self.frames);
-                for (from, to) in [(3 * hop, 0), (0, hop)] {
-                    let samples = spectrum.bins[from..][..hop].iter().zip(&self.reshape[to..]);
-                    for ((sample, weight), (left, right)) in
-                        samples.zip(left[to..].iter_mut().zip(&mut right[to..]))
-                    {
-                        (*left, *right) = (weight * sample.re, weight * sample.im);
-                    }
-                }
-            },
+            || self.noise_bins.draw(&mut bus.noise, floor, &mut bus.bins),
         );
-        spectrum.clear();
+        self.fft.process_with_scratch(&mut bus.bins, &mut self.scratch);
+    }
+
+    /// The samples of the hop before a frame's centre or of the one after it, and what they are to be weighted by.
+    #[inline(always)]
+    fn half<'a>(&'a self, bus: &'a Bus, half: usize) -> (&'a [Complex32], &'a [f32]) {
+        let hop = self.reshape.len() / 2;
+        (&bus.bins[if half == 0 { 3 * hop } else { 0 }..][..hop], &self.reshape[half * hop..][..hop])
     }
 }

@@ -3,7 +3,7 @@
 use std::f32::consts::LOG2_10;
 
 use super::frame::{Frame, PARTIALS, SILENT_DB};
-use super::math::{LANES, db_to_power, exp2, log2, wrap};
+use super::math::{LANES, between, db_to_power, exp2, log2, wrap};
 use super::oscillators::Sketch;
 use super::placement::Channels;
 use super::spectrum::HopSpectrum;
@@ -97,44 +97,36 @@ impl Morph {
             self.pairs.is_none().then(|| second.take_partners(&mut other, share)).flatten(),
         ];
 
-        let (mut octaves, mut other_octaves) = (first.series.octaves, second.series.octaves);
-        let mut channels = second.placement.channels.clone();
-        let mut sketch =
-            Sketch { levels_db: other.levels_db, along: other.along, across: other.across, ..other };
+        let (other_db, sketch) = (other.levels_db, &mut other);
+        let (mut channels, mut ratios) = (second.placement.channels.clone(), second.series.octaves);
         if let Some(pairs) = &self.pairs {
-            pairs.gather_all(&mut sketch, &mut channels, &first.placement.channels);
-            pairs.gather(&mut other_octaves, &first.series.octaves);
-            for index in (0..PARTIALS).filter(|index| pairs.given_up >> index & 1 == 1) {
-                (own.levels_db[index], octaves[index]) = (SILENT_DB, other_octaves[index]);
-            }
+            pairs.gather_all(sketch, &mut channels, &first.placement.channels);
+            pairs.gather(&mut ratios, &first.series.octaves);
+            pairs.given_up().for_each(|index| own.levels_db[index] = SILENT_DB);
         }
-        blend(&mut sketch, &own, share);
-        blend_channels(&mut channels, &first.placement.channels, share, sketch.count);
-        let mut ratios = [0.0; PARTIALS];
-        for index in 0..sketch.count.min(PARTIALS) {
-            ratios[index] = exp2(between(octaves[index], other_octaves[index], share));
+        blend(sketch, &own, share);
+        let count = sketch.count.min(PARTIALS);
+        let movements = [&mut sketch.along[..count], &mut sketch.across[..count]];
+        first.skirts.step_towards(&mut second.skirts, share, movements, sketch.movement);
+        blend_channels(&mut channels, &first.placement.channels, share, count);
+        let other_octaves = ratios;
+        for (ratio, own_octaves) in ratios[..count].iter_mut().zip(&first.series.octaves) {
+            *ratio = exp2(between(*own_octaves, *ratio, share));
         }
-        first.oscillators.add_frame(moment.time_s, &sketch, (&ratios, &channels), moment.handling, to);
+        for index in self.pairs.iter().flat_map(Pairs::given_up) {
+            ratios[index] = exp2(other_octaves[index]);
+        }
+        first.oscillators.add_frame(moment.time_s, sketch, (&ratios, &channels), moment.handling, to);
         for partners in partners.iter().flatten() {
             first.oscillators.add_partners(partners, (&ratios, &channels), moment.handling.send, to);
         }
 
         let turning = (first.oscillators.fundamental_hz, first.oscillators.turns);
-        first.add_strays(moment, &own, turning, 1.0 - share, to);
-        second.add_strays(other_moment, &other, turning, share, to);
+        first.add_strays(moment, (&own.levels_db, floor_db), turning, 1.0 - share, to);
+        second.add_strays(other_moment, (&other_db, floor_db), turning, share, to);
         let nearer = if share < 0.5 { first } else { second };
-        to.add_shaped_noise(
-            &sketch.noise_db,
-            nearer.ripple.as_ref(),
-            nearer.placement.pan_gains,
-            moment.handling,
-        );
+        nearer.add_noise(sketch, moment.handling, to);
     }
-}
-
-#[inline(always)]
-fn between(from: f32, to: f32, share: f32) -> f32 {
-    from + share * (to - from)
 }
 
 /// Takes the second's `sketch` back towards the first's. Powers are blended, which keeps the loudness, and keeps
@@ -145,6 +137,7 @@ fn blend(sketch: &mut Sketch, first: &Sketch, share: f32) {
         10.0 / LOG2_10 * log2((1.0 - share) * db_to_power(from_db) + share * db_to_power(to_db))
     };
     (sketch.pitch, sketch.count) = (between(first.pitch, sketch.pitch, share), sketch.count.max(first.count));
+    sketch.movement = first.movement.max(sketch.movement);
     for index in 0..sketch.count.min(PARTIALS) {
         sketch.levels_db[index] = level_db(first.levels_db[index], sketch.levels_db[index]);
         sketch.along[index] = between(first.along[index], sketch.along[index], share);
@@ -215,6 +208,11 @@ impl Pairs {
             }
         }
         pairs
+    }
+
+    fn given_up(&self) -> impl Iterator<Item = usize> {
+        let bits = std::iter::successors(Some(self.given_up), |bits| Some(bits & bits.wrapping_sub(1)));
+        bits.take_while(|&bits| bits != 0).map(|bits| bits.trailing_zeros() as usize)
     }
 
     /// Puts the second's values in the order of the first's oscillators. An unpaired one gets its `fallback`.

@@ -4,7 +4,7 @@ use std::f32::consts::{LOG2_10, SQRT_2};
 
 use super::frame::{NOISE_BANDS, PARTIALS, SILENT_DB};
 use super::handling::Handling;
-use super::math::{cos_sin, exp2, pitch_to_hz, sum, wrap};
+use super::math::{cos_sin, exp2, pitch_to_hz, product, sum_of, wrap};
 use super::placement::Channels;
 use super::spectrum::{HopSpectrum, both_sides, fade_towards};
 use super::texture::Beat;
@@ -24,6 +24,8 @@ pub(super) struct Sketch {
     /// What beats and skirts add to each partial, in its own phase and across it.
     pub along: [f32; PARTIALS],
     pub across: [f32; PARTIALS],
+    /// How far those have set in, and are wanted; 0 where there are none.
+    pub movement: f32,
 }
 
 impl Sketch {
@@ -38,6 +40,7 @@ impl Sketch {
             noise_db,
             along: [0.0; PARTIALS],
             across: [0.0; PARTIALS],
+            movement: 0.0,
         }
     }
 }
@@ -103,45 +106,62 @@ impl Oscillators {
             (to.top_hz(), self.fundamental_hz, self.turns, SQRT_2 * handling.gain);
         let (count, floor_db, (parting_cos, parting_sin)) =
             (sketch.count.min(PARTIALS), sketch.floor_db, channels.parting);
-        let (mut real, mut imaginary) = ([0.0; PARTIALS], [0.0; PARTIALS]);
         for index in 0..count {
             let fade = fade_towards(top_hz, ratios[index] * fundamental_hz);
             let amplitude = gain * fade * exp2(sketch.levels_db[index] * (LOG2_10 / 20.0));
-            real[index] = if sketch.levels_db[index] > floor_db { amplitude } else { 0.0 };
+            self.amplitudes[index] = if sketch.levels_db[index] > floor_db { amplitude } else { 0.0 };
+            self.phases_turns[index] = wrap(self.phases_turns[index] + wrap(ratios[index] * turns));
         }
-        self.amplitudes[..count].copy_from_slice(&real[..count]);
         self.sounding = count;
-        for index in 0..count {
-            let phase_turns = wrap(self.phases_turns[index] + wrap(ratios[index] * turns));
-            let (cos, sin) = cos_sin(phase_turns);
-            self.phases_turns[index] = phase_turns;
-            (real[index], imaginary[index]) = (real[index] * cos, real[index] * sin);
-        }
 
         // Each partial is its steady phasor times 1 plus its movement, which the two channels turn opposite ways.
-        let (Channels { leads, gains, .. }, Sketch { along, across, .. }) = (channels, sketch);
-        let (mut phasors, mut powers) = ([[[0.0; 2]; 2]; PARTIALS], [0.0; PARTIALS]);
-        for index in 0..count {
-            let channel = |gain: f32, sign: f32| {
-                let [x, y] = product([along[index], across[index]], [parting_cos, sign * parting_sin]);
-                let steady =
-                    product([real[index], imaginary[index]], [leads[0][index], sign * leads[1][index]]);
-                product(steady, [gain + gain * x, gain * y])
-            };
-            phasors[index] = both_sides(channel(gains[0][index], 1.0), channel(gains[1][index], -1.0));
-            powers[index] = self.amplitudes[index] * self.amplitudes[index] / 2.0;
+        let Sketch { along, across, .. } = sketch;
+        let HopSpectrum { dry, send, phasors, .. } = to;
+        if sketch.movement == 0.0 {
+            for index in 0..count {
+                let (left, right) = self.steady(index, channels);
+                phasors[index] = both_sides(left, right);
+            }
+        } else {
+            for index in 0..count {
+                let moved = |phasor: [f32; 2], sign: f32| {
+                    let [x, y] = product([along[index], across[index]], [parting_cos, sign * parting_sin]);
+                    product(phasor, [1.0 + x, y])
+                };
+                let (left, right) = self.steady(index, channels);
+                phasors[index] = both_sides(moved(left, 1.0), moved(right, -1.0));
+            }
         }
-        let power = sum(&powers[..count]);
-        to.dry.power += power;
-        to.dry.add_partials(fundamental_hz, ratios, &powers[..count], &phasors, 1.0);
+        let amplitudes = &self.amplitudes[..count];
+        let power = sum_of(amplitudes, |amplitude| amplitude * amplitude) / 2.0;
+        (dry.power, dry.notes) = (dry.power + power, dry.notes + 1);
+        dry.add_partials(fundamental_hz, ratios, amplitudes, phasors, 1.0);
         if handling.send > 0.0 {
-            to.send.power += handling.send * handling.send * power;
-            let sent = &powers[..count.min(SENT_PARTIALS)];
-            to.send.add_partials(fundamental_hz, ratios, sent, &phasors, handling.send);
+            (send.power, send.notes) = (send.power + handling.send * handling.send * power, send.notes + 1);
+            send.add_partials(
+                fundamental_hz,
+                ratios,
+                &amplitudes[..count.min(SENT_PARTIALS)],
+                phasors,
+                handling.send,
+            );
         }
         if handling.am_depth > 0.0 {
-            self.add_sidebands(ratios, &phasors, handling, to);
+            self.add_sidebands(ratios, handling, to);
         }
+    }
+
+    /// A partial's phasor in each channel, before its movement.
+    #[inline(always)]
+    fn steady(&self, index: usize, Channels { leads, gains, .. }: &Channels) -> ([f32; 2], [f32; 2]) {
+        let (cos, sin) = cos_sin(self.phases_turns[index]);
+        let side = |gain: f32, sign: f32| {
+            product([gain * cos, gain * sin], [leads[0][index], sign * leads[1][index]])
+        };
+        (
+            side(self.amplitudes[index] * gains[0][index], 1.0),
+            side(self.amplitudes[index] * gains[1][index], -1.0),
+        )
     }
 
     /// Adds partners to the first partials as sinusoids of their own.
@@ -167,22 +187,21 @@ impl Oscillators {
         }
     }
 
-    /// Amplitude modulation puts half its depth on either side of each partial.
+    /// Amplitude modulation puts half its depth on either side of each partial that was just added.
     fn add_sidebands(
         &mut self,
         ratios: &[f32; PARTIALS],
-        phasors: &[[[f32; 2]; 2]; PARTIALS],
         &Handling { am_depth, am_hz, .. }: &Handling,
         to: &mut HopSpectrum,
     ) {
         self.am_turns = wrap(self.am_turns + wrap(am_hz * self.step_s));
         let ((cos, sin), count) = (cos_sin(self.am_turns), self.sounding.min(PARTIALS));
         for side in [-1.0, 1.0] {
-            let (mut frequencies_hz, mut moved) = (*ratios, *phasors);
+            let (mut frequencies_hz, mut moved) = (*ratios, to.phasors);
             for index in 0..count {
                 let frequency_hz = ratios[index] * self.fundamental_hz + side * am_hz;
                 let (fade, [positive, negative]) =
-                    (fade_towards(to.top_hz(), frequency_hz.abs()), phasors[index]);
+                    (fade_towards(to.top_hz(), frequency_hz.abs()), to.phasors[index]);
                 let positive = product(positive, [fade * cos, fade * side * sin]);
                 let negative = product(negative, [fade * cos, -fade * side * sin]);
                 // A sideband under 0 Hz folds over.
@@ -192,10 +211,4 @@ impl Oscillators {
             to.dry.add_partials(1.0, &frequencies_hz, &self.amplitudes[..count], &moved, am_depth / 2.0);
         }
     }
-}
-
-/// Of two complex numbers.
-#[inline(always)]
-fn product([a, b]: [f32; 2], [c, d]: [f32; 2]) -> [f32; 2] {
-    [a * c - b * d, a * d + b * c]
 }

@@ -5,7 +5,7 @@ use std::f32::consts::{FRAC_PI_4, LOG2_10, SQRT_2};
 use fastrand::Rng;
 
 use super::frame::PARTIALS;
-use super::math::{cos_sin, exp2, fraction, nearest, white, wrap};
+use super::math::{cos_sin, exp2, fraction, nearest, pitch_to_hz, white, wrap};
 use super::series::Series;
 use super::texture::Texture;
 
@@ -93,13 +93,14 @@ impl Placement {
     }
 
     #[inline(always)]
-    pub(super) fn move_to(&mut self, width: f32, pan: f32, fundamental_hz: f32, series: &Series) {
-        let place = [width, pan, pan * fundamental_hz];
+    pub(super) fn move_to(&mut self, width: f32, pan: f32, pitch: f32, series: &Series) {
+        let place = [width, pan, if pan == 0.0 { 0.0 } else { pitch }];
         if place == self.placed_at {
             return;
         }
+        let fundamental_turns = pan * pitch_to_hz(pitch) * (EAR_DELAY_S / 2.0);
         for index in 0..PARTIALS {
-            let delay_turns = place[2] * series.ratios[index] * (EAR_DELAY_S / 2.0);
+            let delay_turns = fundamental_turns * series.ratios[index];
             let lead_turns = width * Texture::WIDEST_LEAD_TURNS * self.spreads[index] - delay_turns;
             (self.channels.leads[0][index], self.channels.leads[1][index]) = cos_sin(wrap(lead_turns));
         }

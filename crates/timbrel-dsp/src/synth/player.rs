@@ -4,7 +4,7 @@ use super::body::Body;
 use super::frame::{Frame, NOISE_BANDS, SILENT_DB, frame_at};
 use super::handling::Handling;
 use super::life::Life;
-use super::math::{pitch_to_hz, power_to_db};
+use super::math::{gain_to_db, pitch_to_hz};
 use super::series::Series;
 use super::spectrum::HopSpectrum;
 use super::tone::{Moment, Tone};
@@ -109,8 +109,7 @@ impl Player {
         for (level_db, octaves) in levels.partials_db.iter_mut().zip(self.tone.series().octaves()) {
             *level_db += lift_db - self.damped_db * (1.0 + DAMPING_PER_OCTAVE * octaves.max(0.0));
         }
-        let noise_db =
-            power_to_db(handling.noise * handling.noise) + lift_db - NOISE_DAMPING * self.damped_db;
+        let noise_db = gain_to_db(handling.noise) + lift_db - NOISE_DAMPING * self.damped_db;
         levels.noise_db.iter_mut().for_each(|level_db| *level_db += noise_db);
         handling.shape_noise(&mut levels.noise_db);
         if let Some(filter) = &handling.filter {

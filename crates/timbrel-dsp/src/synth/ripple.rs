@@ -3,7 +3,7 @@
 use std::f32::consts::LOG2_10;
 
 use super::frame::NOISE_BANDS;
-use super::math::exp2;
+use super::math::{add_scaled, exp2};
 
 /// The points of a ripple stand at the multiples of this frequency. Noise drawn once in a hop has no finer detail.
 pub const RIPPLE_STEP_HZ: f32 = 100.0;
@@ -33,20 +33,18 @@ impl Ripple {
     #[inline(always)]
     pub(super) fn add_weighted(&mut self, other: &Self, powers: &[f32; NOISE_BANDS]) {
         for ((sums, points), band) in self.0.iter_mut().zip(&other.0).zip(GROUP_BANDS) {
-            sums.iter_mut().zip(points).for_each(|(sum, point)| *sum += powers[band] * point);
+            add_scaled(sums, points, powers[band]);
         }
     }
 
-    /// The gains of a weighted sum, given the powers of all notes in each channel. One more point ends it at 1.
+    /// Adds a weighted sum to gains of 1, given the powers of all notes in each channel.
     #[inline(always)]
-    pub(super) fn gains(&self, powers: &[[f32; NOISE_BANDS]; 2]) -> [f32; RIPPLE_POINTS + 1] {
-        let mut gains = [1.0; RIPPLE_POINTS + 1];
+    pub(super) fn add_gains(&self, powers: &[[f32; NOISE_BANDS]; 2], gains: &mut [f32]) {
         for ((gains, sums), band) in gains.as_chunks_mut::<GROUP>().0.iter_mut().zip(&self.0).zip(GROUP_BANDS)
         {
             let share = 2.0 / (powers[0][band] + powers[1][band]).max(1e-30);
-            gains.iter_mut().zip(sums).for_each(|(gain, sum)| *gain += share * sum);
+            add_scaled(gains, sums, share);
         }
-        gains
     }
 }
 

@@ -46,9 +46,12 @@ impl Series {
         &self.octaves
     }
 
+    #[inline(always)]
     pub fn frequencies_hz(&self, pitch: f32) -> [f32; PARTIALS] {
         let fundamental_hz = pitch_to_hz(pitch);
-        self.ratios.map(|ratio| ratio * fundamental_hz)
+        let mut frequencies_hz = self.ratios;
+        frequencies_hz.iter_mut().for_each(|ratio| *ratio *= fundamental_hz);
+        frequencies_hz
     }
 
     /// What `body` does to each partial of a note at `pitch`.

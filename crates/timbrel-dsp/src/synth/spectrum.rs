@@ -5,9 +5,10 @@ use std::sync::LazyLock;
 
 use realfft::num_complex::Complex32;
 
-use super::frame::NOISE_BANDS;
+use super::frame::{NOISE_BANDS, PARTIALS};
 use super::handling::Handling;
-use super::math::{db_to_power, nearest, sum};
+use super::masking::Floors;
+use super::math::{LANES, db_to_power, nearest, sum};
 use super::noise::Noise;
 use super::placement::pan_gains;
 use super::ripple::Ripple;
@@ -53,8 +54,10 @@ pub struct HopSpectrum {
     /// What notes send to the room, beside the share of the whole mix that it gets anyway.
     pub(super) send: Bus,
     top_hz: f32,
-    /// Anything weaker than this is masked by the mix or too faint to matter.
-    pub(super) floor_db: f32,
+    /// Under the frame before.
+    pub(super) floors: Floors,
+    /// Room for one note's, which would take longer to clear than to fill.
+    pub(super) phasors: [[[f32; 2]; 2]; PARTIALS],
 }
 
 impl HopSpectrum {
@@ -64,16 +67,29 @@ impl HopSpectrum {
             bins: vec![Complex32::ZERO; size],
             lobes: &LOBES,
             steps_per_hz: LOBE_STEPS as f32 / bin_hz,
+            positions: [0; PARTIALS],
             noise: Noise::SILENT,
             power: 0.0,
+            notes: 0,
         };
         let top_hz = (rate_hz / 2.0 - LOBE_BINS as f32 * bin_hz).min(20_500.0);
-        Self { dry: bus(), send: bus(), top_hz, floor_db: f32::MIN }
+        Self {
+            dry: bus(),
+            send: bus(),
+            top_hz,
+            floors: Floors::under(0.0, 0),
+            phasors: [[[0.0; 2]; 2]; PARTIALS],
+        }
     }
 
     /// The highest frequency that can sound.
     pub(super) fn top_hz(&self) -> f32 {
         self.top_hz
+    }
+
+    /// What is dying away need not be played on below this level.
+    pub fn buried_db(&self) -> f32 {
+        self.floors.buried_db
     }
 
     /// Adds noise that belongs to no tone, at the gain and place of `handling`.
@@ -112,8 +128,11 @@ pub(super) struct Bus {
     pub bins: Vec<Complex32>,
     lobes: &'static [Lobe; LOBE_STEPS],
     steps_per_hz: f32,
+    /// Room for where one note's partials lie, in steps of a lobe.
+    positions: [u32; PARTIALS],
     pub noise: Noise,
     pub power: f32,
+    pub notes: u32,
 }
 
 impl Bus {
@@ -128,36 +147,41 @@ impl Bus {
         phasors: &[[[f32; 2]; 2]; MOST],
         gain: f32,
     ) {
-        let (bins, lobes, count) = (&mut self.bins[..], self.lobes, strengths.len().min(MOST));
+        let (bins, lobes, count) = (&mut self.bins[..], self.lobes, strengths.len().min(MOST).min(PARTIALS));
         let (middle, fundamental_steps) = (bins.len() / 2, fundamental_hz * self.steps_per_hz);
-        let mut positions = [0; MOST];
         for index in 0..count {
             let position = nearest(ratios[index] * fundamental_steps - 0.5) as u32;
-            positions[index] = if strengths[index] > 0.0 { position } else { u32::MAX };
+            self.positions[index] = if strengths[index] > 0.0 { position } else { u32::MAX };
         }
         // Neighbours write to overlapping bins, and the processor would wait for one before it starts the next.
-        for first in 0..LOBE_BINS {
-            for index in (first..count).step_by(LOBE_BINS) {
-                let (bin, step) =
-                    (positions[index] as usize / LOBE_STEPS, positions[index] as usize % LOBE_STEPS);
-                if bin + LOBE_BINS <= middle {
-                    let [[a, b], [c, d]] = phasors[index];
-                    let (positive, negative) = ([gain * a, gain * b], [gain * c, gain * d]);
-                    add_lobe(&mut bins[middle + bin + 1 - LOBE_BINS / 2..], &lobes[step], positive);
-                    add_lobe(
-                        &mut bins[middle - bin - LOBE_BINS / 2..],
-                        &lobes[LOBE_STEPS - 1 - step],
-                        negative,
-                    );
-                }
+        let (mut order, mut sounding) = ([0_u8; PARTIALS], 0);
+        let end = (middle.saturating_sub(LOBE_BINS - 1) * LOBE_STEPS) as u32;
+        for first in 0..LANES {
+            let mut index = first;
+            while index < count {
+                order[sounding % PARTIALS] = index as u8;
+                sounding += usize::from(self.positions[index] < end);
+                index += LANES;
             }
         }
+        for &index in &order[..sounding] {
+            let position = self.positions[usize::from(index) % PARTIALS] as usize;
+            let (bin, step) = (position / LOBE_STEPS, position % LOBE_STEPS);
+            let [[a, b], [c, d]] = phasors[usize::from(index) % MOST];
+            let (positive, negative) = ([gain * a, gain * b], [gain * c, gain * d]);
+            add_lobe(&mut bins[middle + bin + 1 - LOBE_BINS / 2..], &lobes[step], positive);
+            add_lobe(&mut bins[middle - bin - LOBE_BINS / 2..], &lobes[LOBE_STEPS - 1 - step], negative);
+        }
+    }
+
+    pub(super) fn floors(&self) -> Floors {
+        Floors::under(self.power, self.notes)
     }
 
     pub(super) fn clear(&mut self) {
         self.bins.fill(Complex32::ZERO);
         self.noise.clear();
-        self.power = 0.0;
+        (self.power, self.notes) = (0.0, 0);
     }
 }
 

@@ -3,11 +3,13 @@
 //! A string is named by its nearest MIDI note. Harmonics of different strings that lie on one note sound as one
 //! partial, so any number of strings costs about as much as one voice.
 
-use std::f32::consts::{LOG2_10, SQRT_2};
+use std::f32::consts::LOG2_10;
 
 use super::frame::{NOISE_BANDS, noise_band_at};
 use super::handling::Handling;
-use super::math::{cos_sin, db_to_power, exp2, pitch_to_hz, sum, white, wrap};
+use super::math::{
+    LANES, add_scaled, any_above, cos_sin, db_to_power, exp2, pitch_to_hz, product, sum, sum_of, white, wrap,
+};
 use super::placement::pan_gains;
 use super::spectrum::{HopSpectrum, both_sides, fade_towards};
 use super::tone::Tone;
@@ -27,31 +29,40 @@ const DAMPED_DB_PER_S: f32 = 200.0;
 /// No two strings are quite in tune, which makes the answer shimmer against the note.
 const MISTUNING: f32 = 0.0006;
 const WIDEST_LEAD_TURNS: f32 = 0.1;
-/// Strings answer only where a note sounds or has just sounded, so they are masked this much sooner than a note.
-const MASKED_SOONER_DB: f32 = 20.0;
 const SILENT_POWER: f32 = 1e-10;
+
+/// Strings gain and lose their power slowly, so that is reckoned only once in this many hops.
+const HOPS_PER_STEP: u8 = 4;
 
 /// By note.
 type Row = [f32; NOTES];
 
 pub struct Sympathy {
-    step_s: f32,
+    hop_s: f32,
+    hops_to_step: u8,
     /// By harmonic, and by the note on which it lies.
     powers: [Row; HARMONICS.len()],
-    /// What the sounding notes offer in this hop, and that times its frequency.
+    /// What the sounding notes offer in this step, and that times its frequency.
     offered: Row,
     offered_hz: Row,
     /// The part of the offer that is the string's own sound, laid out as `powers`.
     own: [Row; HARMONICS.len()],
+    /// The knocks' power by band, summed over the step, and the tuning of what they strike.
+    knocks: ([f32; NOISE_BANDS], f32),
     frequencies_hz: Row,
     phases_turns: Row,
+    /// Before the gain, and what each hop adds until the next step.
+    amplitudes: Row,
+    slopes: Row,
+    /// Cosines and sines of the left channel's phase lead, and the width that they are for.
+    leads: ([Row; 2], f32),
     is_silent: bool,
     tables: Tables,
 }
 
 struct Tables {
     equal_hz: Row,
-    /// What is left of a free string's power after one hop.
+    /// What is left of a free string's power after one step.
     kept: Row,
     /// From -1.7 to 1.7, at random.
     quirks: Row,
@@ -62,7 +73,8 @@ struct Tables {
 impl Sympathy {
     pub const STRINGS: usize = NOTES;
 
-    pub fn new(step_s: f32) -> Self {
+    pub fn new(hop_s: f32) -> Self {
+        let step_s = f32::from(HOPS_PER_STEP) * hop_s;
         let equal_hz: Row = std::array::from_fn(|note| pitch_to_hz(note as f32));
         let ring_s = |hz: f32| RING_S * (hz / 262.0).max(1.0).powf(-0.7);
         let mut random = 0x2545_f491;
@@ -78,7 +90,12 @@ impl Sympathy {
         };
         let (row, rows) = ([0.0; NOTES], [[0.0; NOTES]; HARMONICS.len()]);
         Self {
-            step_s,
+            hop_s,
+            hops_to_step: 0,
+            knocks: ([0.0; NOISE_BANDS], 1.0),
+            amplitudes: row,
+            slopes: row,
+            leads: ([row; 2], f32::NAN),
             powers: rows,
             offered: row,
             offered_hz: row,
@@ -90,6 +107,7 @@ impl Sympathy {
         }
     }
 
+    /// As of the latest step.
     pub fn is_silent(&self) -> bool {
         self.is_silent
     }
@@ -98,17 +116,22 @@ impl Sympathy {
     pub fn reset(&mut self) {
         self.powers.as_flattened_mut().fill(0.0);
         (self.frequencies_hz, self.phases_turns, self.is_silent) = (self.tables.equal_hz, [0.0; NOTES], true);
+        (self.amplitudes, self.hops_to_step) = ([0.0; NOTES], 0);
         self.withdraw_offers();
     }
 
     fn withdraw_offers(&mut self) {
         self.own.as_flattened_mut().fill(0.0);
-        (self.offered, self.offered_hz) = ([0.0; NOTES], [0.0; NOTES]);
+        (self.offered, self.offered_hz, self.knocks.0) = ([0.0; NOTES], [0.0; NOTES], [0.0; NOISE_BANDS]);
+    }
+
+    /// Whether this hop is one in which it must [`hear`](Self::hear) the notes and [`step`](Self::step).
+    pub fn is_due(&self) -> bool {
+        self.hops_to_step == 0
     }
 
     /// Offers the other strings a `share` of the power in the latest frame of `tone`, which sounds on `string`.
     pub fn hear(&mut self, string: usize, tone: &Tone, share: f32) {
-        self.is_silent = false;
         for (own, (number, semitones)) in self.own.iter_mut().zip(HARMONICS) {
             let (note, (frequency_hz, amplitude)) = (string + semitones, tone.partial(number - 1));
             if note < NOTES {
@@ -120,36 +143,53 @@ impl Sympathy {
         }
     }
 
-    /// Offers them the noise of a stroke. `tuning` is the instrument's pitch over that of equal temperament.
+    /// Offers them the noise of a stroke, in any hop. `tuning` is the instrument's pitch over that of equal temperament.
     pub fn hear_knock(&mut self, noise_db: &[f32; NOISE_BANDS], gain: f32, tuning: f32) {
-        let powers = noise_db.map(|level_db| KNOCK_GAIN * gain * gain * db_to_power(level_db));
-        for (note, &(band, share)) in self.tables.bands.iter().enumerate() {
-            let power = share * powers[usize::from(band) % NOISE_BANDS];
-            self.offered[note] += power;
-            self.offered_hz[note] += power * tuning * self.tables.equal_hz[note];
-        }
+        let share = KNOCK_GAIN * gain * gain / f32::from(HOPS_PER_STEP);
+        vectorised(
+            #[inline(always)]
+            || add_scaled(&mut self.knocks.0, &noise_db.map(db_to_power), share),
+        );
+        self.knocks.1 = tuning;
     }
 
-    /// Takes one step and adds the strings' frame. Each string's damping is from 0, free, to 1.
-    pub fn add_frame(&mut self, dampings: &Row, amount: f32, handling: &Handling, to: &mut HopSpectrum) {
+    /// Lets the strings take up what they have heard. Each one's damping is from 0, free, to 1.
+    pub fn step(&mut self, dampings: &Row, amount: f32) {
         vectorised(
             #[inline(always)]
             || {
-                let powers = self.step(dampings, amount);
+                self.offer_knocks();
+                let powers = self.ring(dampings, amount);
                 self.withdraw_offers();
-                if sum(&powers) > SILENT_POWER { self.sound(&powers, handling, to) } else { self.reset() }
+                for note in 0..NOTES {
+                    self.slopes[note] =
+                        ((2.0 * powers[note]).sqrt() - self.amplitudes[note]) / f32::from(HOPS_PER_STEP);
+                }
+                (self.is_silent, self.hops_to_step) = (sum(&powers) <= SILENT_POWER, HOPS_PER_STEP);
             },
         );
     }
 
+    #[inline(always)]
+    fn offer_knocks(&mut self) {
+        let (powers, tuning) = &self.knocks;
+        if any_above(powers, 0.0) {
+            for (note, &(band, share)) in self.tables.bands.iter().enumerate() {
+                let power = share * powers[usize::from(band) % NOISE_BANDS];
+                self.offered[note] += power;
+                self.offered_hz[note] += power * tuning * self.tables.equal_hz[note];
+            }
+        }
+    }
+
     /// Returns the power on each note.
     #[inline(always)]
-    fn step(&mut self, dampings: &Row, amount: f32) -> Row {
+    fn ring(&mut self, dampings: &Row, amount: f32) -> Row {
+        let step_s = f32::from(HOPS_PER_STEP) * self.hop_s;
         let (mut undamped, mut open) = (*dampings, *dampings);
-        let octaves_per_step = DAMPED_DB_PER_S * self.step_s * (LOG2_10 / 10.0);
+        let octaves_per_step = DAMPED_DB_PER_S * step_s * (LOG2_10 / 10.0);
         undamped.iter_mut().for_each(|damping| *damping = exp2(-octaves_per_step * *damping));
-        open.iter_mut()
-            .for_each(|damping| *damping = amount * COUPLING_PER_S * self.step_s * (1.0 - *damping));
+        open.iter_mut().for_each(|damping| *damping = amount * COUPLING_PER_S * step_s * (1.0 - *damping));
         let (mut totals, mut gains) = ([0.0; NOTES], [0.0; NOTES]);
         for ((powers, own), (number, semitones)) in self.powers.iter_mut().zip(&self.own).zip(HARMONICS) {
             for note in semitones.min(NOTES)..NOTES {
@@ -170,28 +210,58 @@ impl Sympathy {
         totals
     }
 
+    /// Goes to the end of the next hop, and adds the strings' frame.
+    pub fn add_frame(&mut self, handling: &Handling, to: &mut HopSpectrum) {
+        self.hops_to_step = self.hops_to_step.saturating_sub(1);
+        vectorised(
+            #[inline(always)]
+            || {
+                add_scaled(&mut self.amplitudes, &self.slopes, 1.0);
+                if handling.width != self.leads.1 {
+                    self.spread(handling.width);
+                }
+                self.sound(handling, to);
+            },
+        );
+    }
+
     #[inline(always)]
-    fn sound(&mut self, powers: &Row, handling: &Handling, to: &mut HopSpectrum) {
-        let (floor, top_hz, [left, right]) =
-            (db_to_power(to.floor_db + MASKED_SOONER_DB), to.top_hz(), pan_gains(handling.pan));
-        let (mut frequencies_hz, mut amplitudes) = ([0.0; NOTES], [0.0; NOTES]);
-        let mut phasors = [[[0.0; 2]; 2]; NOTES];
-        for note in 0..NOTES {
-            let quirk = self.tables.quirks[note];
-            frequencies_hz[note] = self.frequencies_hz[note] * (1.0 + MISTUNING * quirk);
-            self.phases_turns[note] =
-                wrap(self.phases_turns[note] + wrap(frequencies_hz[note] * self.step_s));
-            let amplitude =
-                SQRT_2 * handling.gain * fade_towards(top_hz, frequencies_hz[note]) * powers[note].sqrt();
-            amplitudes[note] = if powers[note] > floor { amplitude } else { 0.0 };
-            let channel = |gain: f32, side: f32| {
-                let lead_turns = side * handling.width * WIDEST_LEAD_TURNS * quirk;
-                let (cos, sin) = cos_sin(wrap(self.phases_turns[note] + quirk + lead_turns));
-                [gain * amplitude * cos, gain * amplitude * sin]
-            };
-            phasors[note] = both_sides(channel(left, 1.0), channel(right, -1.0));
+    fn spread(&mut self, width: f32) {
+        let ([cosines, sines], spread_width) = &mut self.leads;
+        for (note, quirk) in self.tables.quirks.iter().enumerate() {
+            (cosines[note], sines[note]) = cos_sin(width * WIDEST_LEAD_TURNS * quirk);
         }
-        to.dry.power += sum(powers);
-        to.dry.add_partials(1.0, &frequencies_hz, &amplitudes, &phasors, 1.0);
+        *spread_width = width;
+    }
+
+    #[inline(always)]
+    fn sound(&mut self, &Handling { gain, pan, .. }: &Handling, to: &mut HopSpectrum) {
+        let floor = (2.0 * db_to_power(to.floors.strings_db)).sqrt();
+        let (top_hz, [left, right], [cosines, sines]) = (to.top_hz(), pan_gains(pan), &self.leads.0);
+        let (mut frequencies_hz, mut amplitudes) = (self.frequencies_hz, self.amplitudes);
+        let (quirks, hop_s) = (self.tables.quirks, self.hop_s);
+        frequencies_hz.iter_mut().zip(quirks).for_each(|(hz, quirk)| *hz *= 1.0 + MISTUNING * quirk);
+        for (amplitude, hz) in amplitudes.iter_mut().zip(&frequencies_hz) {
+            let heard = gain * fade_towards(top_hz, *hz) * *amplitude;
+            *amplitude = if heard > floor { heard } else { 0.0 };
+        }
+        for (phase_turns, hz) in self.phases_turns.iter_mut().zip(&frequencies_hz) {
+            *phase_turns = wrap(*phase_turns + wrap(hz * hop_s));
+        }
+        let mut vectors = amplitudes.as_chunks::<LANES>().0.iter().map(|lanes| any_above(lanes, 0.0));
+        let Some(first) = vectors.clone().position(|is_heard| is_heard) else { return };
+        let end = vectors.rposition(|is_heard| is_heard).map_or(0, |last| LANES * (last + 1)).min(NOTES);
+        for note in LANES * first..end {
+            let (cos, sin) = cos_sin(wrap(self.phases_turns[note] + self.tables.quirks[note]));
+            let channel = |gain: f32, side: f32| {
+                product(
+                    [gain * amplitudes[note] * cos, gain * amplitudes[note] * sin],
+                    [cosines[note], side * sines[note]],
+                )
+            };
+            to.phasors[note] = both_sides(channel(left, 1.0), channel(right, -1.0));
+        }
+        to.dry.power += sum_of(&amplitudes, |amplitude| amplitude * amplitude) / 2.0;
+        to.dry.add_partials(1.0, &frequencies_hz, &amplitudes[..end], &to.phasors, 1.0);
     }
 }

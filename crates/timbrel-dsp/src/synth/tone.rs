@@ -8,7 +8,7 @@ use super::body::Body;
 use super::frame::{FRAMES, Frame, PARTIALS, SILENT_DB, frame_at};
 use super::handling::Handling;
 use super::life::Life;
-use super::math::{LANES, db_to_power, fraction, log2, pitch_to_hz, sum, wrap};
+use super::math::{LANES, any_above, db_to_power, fraction, gain_to_db, log2, sum, wrap};
 use super::oscillators::{Oscillators, Partners, Sketch};
 use super::performance::{Momentum, Performance, risen};
 use super::placement::Placement;
@@ -19,6 +19,9 @@ use super::spectrum::HopSpectrum;
 use super::strays::{Setting, Strays};
 use super::texture::{Beat, Texture};
 use crate::simd::vectorised;
+
+/// Further partials add little to the loudness.
+const LOUD_PARTIALS: usize = 32;
 
 /// How a tone is to sound in one frame.
 #[derive(Clone, Copy)]
@@ -39,13 +42,13 @@ pub struct Tone {
     pub(super) oscillators: Oscillators,
     pub(super) placement: Placement,
     /// Only the noise of a note with a texture has one, and follows the partials' level.
-    pub(super) ripple: Option<Ripple>,
+    ripple: Option<Ripple>,
     performance: Performance,
     /// How much older its life is than the tone, when that is slurred from another.
     head_start_s: f32,
     /// Whether it is two steady notes. Their beats are too fast for frames, which would mirror them.
     is_pair: bool,
-    skirts: Skirts,
+    pub(super) skirts: Skirts,
     strays: Strays,
     glide_semitones: Option<[f32; FRAMES]>,
 }
@@ -165,6 +168,8 @@ impl Tone {
             || {
                 let mut sketch = Sketch::silent(moment.pitch, floor_db(moment.handling, to));
                 self.sketch(moment, 1.0, &mut sketch);
+                let Sketch { along, across, count, movement, .. } = &mut sketch;
+                self.skirts.step([&mut along[..*count], &mut across[..*count]], *movement);
                 let layout = (&self.series.ratios, &self.placement.channels);
                 let partners = self.take_partners(&mut sketch, 1.0);
                 self.oscillators.add_frame(moment.time_s, &sketch, layout, moment.handling, to);
@@ -173,22 +178,17 @@ impl Tone {
                 }
                 self.add_strays(
                     moment,
-                    &sketch,
+                    (&sketch.levels_db, sketch.floor_db),
                     (self.oscillators.fundamental_hz, self.oscillators.turns),
                     1.0,
                     to,
                 );
-                to.add_shaped_noise(
-                    &sketch.noise_db,
-                    self.ripple.as_ref(),
-                    self.placement.pan_gains,
-                    moment.handling,
-                );
+                self.add_noise(&sketch, moment.handling, to);
             },
         );
     }
 
-    /// Takes one step of its life, fills in a silent `sketch`, and places the partials. The body answers the vibrato
+    /// Takes one step of its life, fills in a silent `sketch` but for the skirts, and places the partials. The body answers the vibrato
     /// by `body_share`.
     #[inline(always)]
     pub(super) fn sketch(&mut self, moment: &Moment, body_share: f32, sketch: &mut Sketch) {
@@ -212,7 +212,7 @@ impl Tone {
             time_s,
             amount,
         );
-        self.skirts.step([&mut along[..count], &mut across[..count]], amount);
+        sketch.movement = if self.performance.beats() || self.skirts.are_present() { amount } else { 0.0 };
         self.place(moment);
 
         let swell = if self.ripple.is_some() { natural * (1.0 - phrasing.steadiness) } else { 0.0 };
@@ -223,7 +223,7 @@ impl Tone {
 
     #[inline(always)]
     pub(super) fn place(&mut self, &Moment { pitch, handling, .. }: &Moment) {
-        self.placement.move_to(handling.width, handling.pan, pitch_to_hz(pitch), &self.series);
+        self.placement.move_to(handling.width, handling.pan, pitch, &self.series);
     }
 
     /// Moves a pair's beats out of its `sketch`, and scales them.
@@ -255,12 +255,19 @@ impl Tone {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn add_noise(&self, sketch: &Sketch, handling: &Handling, to: &mut HopSpectrum) {
+        if any_above(&sketch.noise_db, sketch.floor_db + to.floors.noise_db - to.floors.partials_db) {
+            to.add_shaped_noise(&sketch.noise_db, self.ripple.as_ref(), self.placement.pan_gains, handling);
+        }
+    }
+
     /// Adds a `share` of the strays' power, beside oscillators that have just turned by so much.
     #[inline(always)]
     pub(super) fn add_strays(
         &mut self,
         moment: &Moment,
-        &Sketch { ref levels_db, floor_db, .. }: &Sketch,
+        (levels_db, floor_db): (&[f32; PARTIALS], f32),
         (fundamental_hz, turns): (f32, f32),
         share: f32,
         to: &mut HopSpectrum,
@@ -274,21 +281,19 @@ impl Tone {
 /// The level, before the gain, under which a partial is left out.
 #[inline(always)]
 pub(super) fn floor_db(handling: &Handling, spectrum: &HopSpectrum) -> f32 {
-    spectrum.floor_db - 20.0 / LOG2_10 * log2(handling.gain.max(1e-9))
+    spectrum.floors.partials_db - gain_to_db(handling.gain)
 }
 
-/// Of whole vectors of partials.
 #[inline(always)]
 fn power(levels_db: &[f32]) -> f32 {
-    let mut powers = [0.0; PARTIALS];
+    let mut powers = [0.0; LOUD_PARTIALS];
     powers.iter_mut().zip(levels_db).for_each(|(power, level_db)| *power = db_to_power(*level_db));
-    sum(&powers[..levels_db.len().min(PARTIALS)])
+    sum(&powers)
 }
 
 /// How many partials, in whole vectors, it takes to include every audible one.
 #[inline(always)]
 fn audible_count(levels_db: &[f32; PARTIALS], floor_db: f32) -> usize {
-    let audible =
-        |lanes: &[f32; LANES]| lanes.iter().fold(false, |any, &level_db| any | (level_db > floor_db));
+    let audible = |lanes: &[f32; LANES]| any_above(lanes, floor_db);
     levels_db.as_chunks().0.iter().rposition(audible).map_or(0, |last| (last + 1) * LANES)
 }

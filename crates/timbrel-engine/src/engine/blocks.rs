@@ -93,8 +93,12 @@ impl Engine {
     }
 
     fn advance_voices(&mut self, count: usize) {
-        if self.keyboard.voices.consult(&mut self.worker) && self.pace.is_bounce() {
-            self.wait_until(|engine| !engine.keyboard.voices.consult(&mut engine.worker));
+        self.keyboard.voices.consult(&mut self.worker);
+        if self.pace.is_bounce() && self.keyboard.voices.await_worker() {
+            self.wait_until(|Self { keyboard, worker, .. }| {
+                keyboard.voices.consult(worker);
+                !keyboard.voices.await_worker()
+            });
         }
         self.worker.wake_if_needed();
         let late = self.keyboard.voices.advance(

@@ -28,7 +28,7 @@ impl Engine {
         Slot::all().filter(|slot| chosen & slot.bit() != 0).for_each(|slot| self.ask_for(slot));
     }
 
-    fn ask_for(&mut self, slot: Slot) {
+    pub(super) fn ask_for(&mut self, slot: Slot) {
         self.take_new_rack();
         if self.keyboard.rack.lease(slot).is_none() {
             self.handle.depot.want(slot);
@@ -60,11 +60,12 @@ impl Engine {
     }
 
     pub(super) fn wait_until(&mut self, mut is_done: impl FnMut(&mut Self) -> bool) {
-        let began = Instant::now();
-        while !is_done(self) && self.worker.is_alive() && began.elapsed() < PATIENCE {
+        let (began, patience) = (Instant::now(), if self.worker_is_stuck { GLANCE } else { PATIENCE });
+        while !is_done(self) && self.worker.is_alive() && began.elapsed() < patience {
             self.worker.wake_if_needed();
             std::thread::sleep(GLANCE);
         }
+        self.worker_is_stuck = !is_done(self);
         self.pace.skip_wait();
     }
 }

@@ -28,6 +28,8 @@ pub struct Engine {
     mixer: Mixer,
     output: Output,
     pace: Pace,
+    /// Whether the worker has let a bounce wait in vain, and not answered since.
+    worker_is_stuck: bool,
     rate_hz: f64,
     seed: u64,
     /// Samples since the start or the last reset.
@@ -75,6 +77,7 @@ impl Engine {
             general_midi: GeneralMidi::new(),
             mixer,
             pace: Pace::default(),
+            worker_is_stuck: false,
             rate_hz: rate_hz.into(),
             seed,
             position: 0,
@@ -145,6 +148,7 @@ impl Engine {
                     self.ready_instrument(self.slot(channel));
                 }
             }
+            Event::Instrument { slot, .. } if !self.plays_song => self.ask_for(slot),
             Event::Program { .. } if is_multi_timbral => self.ask_for_chosen(),
             // A host's track of one instrument has no use for the setup of a whole sound module.
             Event::System(System(Exclusive::Reset { .. } | Exclusive::ScaleStep { .. }))

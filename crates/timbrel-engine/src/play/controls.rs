@@ -260,10 +260,12 @@ impl Controls {
     }
 
     pub(super) fn mode(&self, channel: u8) -> Mode {
-        match (self.channels[self.part(channel)].is_mono, self.settings.get(Param::Mode) as u8) {
-            (Some(false), _) | (None, 0) => Mode::Poly,
-            (_, 2) => Mode::Legato,
-            _ => Mode::Mono,
+        let chosen =
+            [Mode::Poly, Mode::Mono, Mode::Legato].get(self.settings.get(Param::Mode) as usize).copied();
+        match (self.channels[self.part(channel)].is_mono, chosen.unwrap_or(Mode::Poly)) {
+            (Some(false), _) => Mode::Poly,
+            (Some(true), Mode::Poly) => Mode::Mono,
+            (_, chosen) => chosen,
         }
     }
 

@@ -1,6 +1,6 @@
 //! The noises of a note's key coming up and of its damper landing.
 
-use timbrel_dsp::synth::{FRAME_TIMES_S, Handling, HopSpectrum, frame_at};
+use timbrel_dsp::synth::{FRAME_TIMES_S, Handling, HopSpectrum, NOISE_BANDS, db_to_power, frame_at};
 use timbrel_instrument::EndNoise;
 
 /// One noise on its way.
@@ -19,7 +19,7 @@ impl Knock {
         Some(Self { noise, gain_db, age_s: 0.0 })
     }
 
-    /// Takes one step and adds the frame. `None` once it is over.
+    /// Takes one step and adds the frame. `None` once it is over, or buried under the mix.
     pub(super) fn advance(
         self,
         noises: &[EndNoise],
@@ -33,7 +33,13 @@ impl Knock {
         // The recording may go on for longer than what was kept of it.
         let fade_db = 30.0 * (self.age_s / FRAME_TIMES_S[EndNoise::FRAMES - 1]).powi(4);
         let gain_db = self.gain_db + from_db + share * (to_db - from_db) - fade_db;
-        to.add_noise(bands_db.first_chunk()?.map(|db: i8| f32::from(db) + gain_db), handling);
+        let bands_db: &[i8; NOISE_BANDS] = bands_db.first_chunk()?;
+        let highest = |levels_db: &[i8]| f32::from(levels_db.iter().fold(i8::MIN, |most, &db| most.max(db)));
+        let most_db = self.gain_db + highest(bands_db) + highest(&course_db[frame..]) - fade_db;
+        if handling.gain * handling.gain * db_to_power(most_db - to.buried_db()) < 1.0 {
+            return None;
+        }
+        to.add_noise(bands_db.map(|db| f32::from(db) + gain_db), handling);
         Some(Self { age_s: self.age_s + step_s, ..self })
     }
 }

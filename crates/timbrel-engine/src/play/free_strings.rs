@@ -64,24 +64,34 @@ impl FreeStrings {
         controls: &Controls,
         to: &mut HopSpectrum,
     ) {
+        let is_due = self.sets.iter().any(|set| set.owner.is_some() && set.sympathy.is_due());
         for voice in voices.iter().filter(|voice| voice.has_started() && !voice.is_fading()) {
-            self.hear(voice, controls);
+            if is_due || voice.age_s < KNOCK_S || self.is_silent() {
+                self.hear(voice, controls);
+            }
         }
         for Set { sympathy, owner, handling } in &mut self.sets {
             let Some(Owner { channel, stringing, variation, .. }) = *owner else { continue };
-            let pedal_damping = controls.pedal_damping(channel);
-            let mut dampings = std::array::from_fn(|string| stringing.damping(string, pedal_damping));
-            let held = voices.iter().filter(|voice| voice.is_held());
-            let held =
-                held.map(|voice| (voice.stroke.name.channel, voice.stroke.pitch)).chain(keys_down.clone());
-            for (_, pitch) in held.filter(|&(other, _)| controls.part(other) == controls.part(channel)) {
-                dampings[string_at(pitch)] = 0.0;
+            if sympathy.is_due() {
+                let mut dampings = stringing.dampings(controls.pedal_damping(channel));
+                let held = voices.iter().filter(|voice| voice.is_held());
+                let held = held
+                    .map(|voice| (voice.stroke.name.channel, voice.stroke.pitch))
+                    .chain(keys_down.clone());
+                for (_, pitch) in held.filter(|&(other, _)| controls.part(other) == controls.part(channel)) {
+                    dampings[string_at(pitch)] = 0.0;
+                }
+                sympathy.step(&dampings, controls.settings.get(Param::Resonance));
+            }
+            if sympathy.is_silent() {
+                sympathy.reset();
+                *owner = None;
+                continue;
             }
             // The small term keeps a muted channel's gain from turning denormal.
             handling.gain += GAIN_SHARE
                 * (struck_gain(&controls.playing(channel, None, &variation)) + 1e-9 - handling.gain);
-            sympathy.add_frame(&dampings, controls.settings.get(Param::Resonance), handling, to);
-            owner.take_if(|_| sympathy.is_silent());
+            sympathy.add_frame(handling, to);
         }
     }
 
@@ -107,7 +117,9 @@ impl FreeStrings {
         set.owner = Some(Owner { channel, is_second, stringing, variation: stroke.variation });
 
         let share = (1.0 - voice.morph()) / (channel_gain * channel_gain);
-        set.sympathy.hear(string_at(stroke.pitch), &note.player.tone, share);
+        if set.sympathy.is_due() {
+            set.sympathy.hear(string_at(stroke.pitch), &note.player.tone, share);
+        }
         if voice.age_s < KNOCK_S {
             let tuning = (controls.master_semitones() / 12.0).exp2();
             set.sympathy.hear_knock(note.player.noise_db(), note.gain * share.sqrt(), tuning);

@@ -13,7 +13,7 @@ use super::targets;
 use super::voice::Voice;
 use super::voices::Voices;
 use crate::depot::{Lease, Rack};
-use crate::event::{ALL_SOUND_OFF, CHANNELS, NoteName, SUSTAIN};
+use crate::event::{ALL_NOTES_OFF, ALL_SOUND_OFF, CHANNELS, NoteName, SUSTAIN};
 use crate::{Event, Notes, Param, Settings};
 
 /// As fast as a note can end without a click.
@@ -21,8 +21,6 @@ const CHOKE_S: f32 = 0.015;
 const MOST_KEYS_DOWN: usize = 256;
 
 const SOSTENUTO: u8 = 66;
-/// The mode messages after this one end notes too.
-const ALL_NOTES_OFF: u8 = 123;
 
 /// A key that is down.
 #[derive(Clone, Copy)]

@@ -17,6 +17,7 @@ mod pedal_noise;
 mod phrase;
 mod second;
 mod shaping;
+mod smoothed;
 mod striking;
 mod stroke;
 mod targets;

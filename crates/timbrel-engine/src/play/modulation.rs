@@ -5,33 +5,39 @@ use std::f64::consts::TAU;
 use crate::tempo::beats_of;
 use crate::{Param, Settings};
 
-/// One of the choices of a shape parameter.
+/// The choices of a shape parameter.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Wave(u8);
+pub(super) enum Wave {
+    #[default]
+    Sine,
+    Triangle,
+    Saw,
+    Ramp,
+    Square,
+    Random,
+}
 
 impl Wave {
+    const CHOICES: [Self; 6] =
+        [Self::Sine, Self::Triangle, Self::Saw, Self::Ramp, Self::Square, Self::Random];
+
     /// From -1 to 1.
     pub(super) fn at(self, turns: f64) -> f32 {
         let phase = turns - turns.floor();
-        (match self.0 {
-            0 => (TAU * phase).sin(),
-            1 => 1.0 - 4.0 * ((phase + 0.25).fract() - 0.5).abs(),
-            2 => 1.0 - 2.0 * phase,
-            3 => 2.0 * phase - 1.0,
-            4 => {
-                if phase < 0.5 {
-                    1.0
-                } else {
-                    -1.0
-                }
-            }
-            _ => 2.0 * fastrand::Rng::with_seed(turns.floor() as i64 as u64).f64() - 1.0,
+        (match self {
+            Self::Sine => (TAU * phase).sin(),
+            Self::Triangle => 1.0 - 4.0 * ((phase + 0.25).fract() - 0.5).abs(),
+            Self::Saw => 1.0 - 2.0 * phase,
+            Self::Ramp => 2.0 * phase - 1.0,
+            Self::Square if phase < 0.5 => 1.0,
+            Self::Square => -1.0,
+            Self::Random => 2.0 * fastrand::Rng::with_seed(turns.floor() as i64 as u64).f64() - 1.0,
         }) as f32
     }
 
     /// The same, moved so that a rounded wave starts from its top.
     fn topped(self, turns: f64) -> f32 {
-        self.at(if self.0 < 2 { turns + 0.25 } else { turns })
+        self.at(if matches!(self, Self::Sine | Self::Triangle) { turns + 0.25 } else { turns })
     }
 }
 
@@ -53,7 +59,7 @@ pub(super) struct Modulation {
 impl Modulation {
     /// Moves on by `step_s`, to where the clock reads `beats`.
     pub(super) fn step(&mut self, settings: &Settings, step_s: f32, beats: f64) {
-        let wave = |param| Wave(settings.get(param) as u8);
+        let wave = |param| Wave::CHOICES.get(settings.get(param) as usize).copied().unwrap_or_default();
         let synced = |param| beats_of(settings.get(param) as usize).map(|cycle| beats / cycle);
         let turned =
             |turns: f64, sync, rate| synced(sync).unwrap_or(turns + f64::from(settings.get(rate) * step_s));

@@ -1,13 +1,9 @@
 //! The small things that move a note over time.
 
-use timbrel_dsp::synth::Handling;
+use timbrel_dsp::synth::db_to_power;
 
-use super::shaping::Shaping;
-use crate::sound::Touch;
+use super::smoothed::SMOOTHING_S;
 use crate::{Param, Settings};
-
-/// The time constant of every control. It hides the steps of 7-bit controllers and still feels immediate.
-const SMOOTHING_S: f32 = 0.012;
 
 /// From 0 to 1, gently at both ends.
 pub(super) fn smooth_step(share: f32) -> f32 {
@@ -45,12 +41,13 @@ impl Glide {
 #[derive(Clone, Copy)]
 pub(super) struct Envelope {
     risen: f32,
-    fallen: f32,
+    /// How far the part above the sustain level has fallen.
+    fallen_db: f32,
 }
 
 impl Envelope {
     pub(super) fn new(settings: &Settings) -> Self {
-        Self { risen: f32::from(settings.get(Param::Attack) == 0.0), fallen: 0.0 }
+        Self { risen: f32::from(settings.get(Param::Attack) == 0.0), fallen_db: 0.0 }
     }
 
     pub(super) fn step(&mut self, settings: &Settings, step_s: f32, is_held: bool) {
@@ -59,13 +56,14 @@ impl Envelope {
             self.risen = (self.risen + step_s / attack_s.max(SMOOTHING_S)).min(1.0);
         } else if self.risen == 1.0 {
             // Within a hundredth of the sustain level after the decay time.
-            self.fallen = 1.0 - (1.0 - self.fallen) * (-4600.0 * step_s / settings.get(Param::Decay)).exp();
+            self.fallen_db += 40.0 * step_s / (settings.get(Param::Decay) / 1000.0);
         }
     }
 
     /// The gain, given the sustain level.
     pub(super) fn gain(&self, sustain: f32) -> f32 {
-        self.risen * self.risen * (1.0 - self.fallen * (1.0 - sustain))
+        let above = if sustain < 1.0 { (1.0 - sustain) * db_to_power(-self.fallen_db / 2.0) } else { 0.0 };
+        self.risen * self.risen * (sustain + above)
     }
 }
 
@@ -120,58 +118,5 @@ impl Damper {
         let due_s = (self.owed_s + f64::from(self.amount) * (time_s - self.since_s)).max(0.0);
         self.owed_s -= due_s;
         due_s as f32
-    }
-}
-
-/// A note's controls on their way to where they have been set.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Smoothed {
-    pub touch: Touch,
-    pub handling: Handling,
-    pub shaping: Shaping,
-    pub morph: f32,
-    pub channel_gain: f32,
-    pub sustain: f32,
-    pub wheel: f32,
-    pub vibrato_semitones: f32,
-    pub tremolo: f32,
-}
-
-impl Smoothed {
-    pub(super) fn approach(&mut self, target: &Self, step_s: f32) {
-        let share = step_s / (step_s + SMOOTHING_S);
-        // Arriving exactly matters: a note whose controls stand still reuses its timbre.
-        let smooth = |value: &mut f32, target: f32| {
-            *value = if (target - *value).abs() < 2e-4 { target } else { *value + share * (target - *value) };
-        };
-        if self.shaping != target.shaping {
-            self.shaping.approach(&target.shaping, smooth);
-        }
-        let Self { touch, handling, .. } = self;
-        let [first, second] = &mut touch.articulation;
-        for (value, target) in [
-            (&mut touch.pitch, target.touch.pitch),
-            (&mut touch.velocity, target.touch.velocity),
-            (&mut touch.brightness, target.touch.brightness),
-            (&mut touch.formant, target.touch.formant),
-            (&mut handling.noise_db_per_octave, target.handling.noise_db_per_octave),
-            (&mut self.morph, target.morph),
-            (&mut self.channel_gain, target.channel_gain),
-            (first, target.touch.articulation[0]),
-            (second, target.touch.articulation[1]),
-            (&mut handling.gain, target.handling.gain),
-            (&mut handling.natural, target.handling.natural),
-            (&mut handling.noise, target.handling.noise),
-            (&mut handling.width, target.handling.width),
-            (&mut handling.pan, target.handling.pan),
-            (&mut handling.send, target.handling.send),
-            (&mut self.sustain, target.sustain),
-            (&mut self.wheel, target.wheel),
-            (&mut self.vibrato_semitones, target.vibrato_semitones),
-            (&mut self.tremolo, target.tremolo),
-        ] {
-            smooth(value, target);
-        }
-        handling.partial_limit = target.handling.partial_limit;
     }
 }

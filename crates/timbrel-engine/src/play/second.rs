@@ -37,13 +37,15 @@ impl Share {
 
 /// What plays of the strokes that each instrument would play alone.
 pub(super) fn blend(first: Stroke, second: Stroke, settings: &Settings) -> [Option<Stroke>; 2] {
+    const MORPH: u8 = 0;
+    const LAYER: u8 = 1;
     let fade = match settings.get(Param::Blend) as u8 {
-        0 if [&first, &second].iter().all(|stroke| stroke.lease.kind != Kind::Percussion) => {
+        MORPH if [&first, &second].iter().all(|stroke| stroke.lease.kind != Kind::Percussion) => {
             return [Some(Stroke { share: Share::Morph(second.lease), ..first }), None];
         }
         // A kit has no pitch for partials to be paired by.
-        0 => Some(settings.get(Param::Morph)),
-        1 => None,
+        MORPH => Some(settings.get(Param::Morph)),
+        LAYER => None,
         _ => {
             let beyond = f32::from(first.name.key) + 0.5 - settings.get(Param::SplitKey);
             Some((0.5 + beyond / settings.get(Param::SplitFade).max(1.0)).clamp(0.0, 1.0))

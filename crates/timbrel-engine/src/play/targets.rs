@@ -4,16 +4,14 @@ use timbrel_dsp::synth::Handling;
 use timbrel_instrument::Kind;
 
 use super::controls::Playing;
-use super::motion::Smoothed;
 use super::shaping::Shaping;
+use super::smoothed::Smoothed;
 use super::stroke::Stroke;
 use super::voice::{Hop, Line};
 use crate::sound::Touch;
+use crate::tuning::PLAYABLE;
 use crate::{Param, Settings};
 
-/// From 4 Hz to 21 kHz.
-const LOWEST_PITCH: f32 = -12.0;
-const HIGHEST_PITCH: f32 = 136.0;
 /// The fully pressed soft pedal takes about 4 dB, and more of the high partials.
 const SOFT_VELOCITY: f32 = 0.22;
 const SOFT_BRIGHTNESS: f32 = 0.2;
@@ -22,7 +20,7 @@ const FAINTEST_DYNAMICS: f32 = 0.1;
 const VIOLET_DB_PER_OCTAVE: f32 = 6.0;
 
 pub(super) fn playable(pitch: f32) -> f32 {
-    pitch.clamp(LOWEST_PITCH, HIGHEST_PITCH)
+    pitch.clamp(*PLAYABLE.start() as f32, *PLAYABLE.end() as f32)
 }
 
 /// What a channel's volume and expression do to the sounds of a struck instrument.

@@ -8,9 +8,10 @@ use super::controls::Controls;
 use super::ending::Knock;
 use super::expressions::Expressions;
 use super::modulation::Modulation;
-use super::motion::{Damper, Envelope, Fade, Glide, Smoothed};
+use super::motion::{Damper, Envelope, Fade, Glide};
 use super::phrase::{Entry, Phrase};
 use super::second::Share;
+use super::smoothed::Smoothed;
 use super::stroke::{Seat, Stroke};
 use super::targets;
 use crate::sound::{FULL_VELOCITY_DB, Note, Strike, Touch, VoiceNotes};
@@ -83,6 +84,8 @@ pub(super) struct Voice {
     /// Its MPE member channel, as that was when the key came up.
     as_released: Option<Channel>,
     has_started: bool,
+    /// Whether its note has ended, under the mix or in silence. Its key's noise may go on.
+    is_buried: bool,
     line: Line,
     smoothed: Smoothed,
     /// The revision of the controls that it has arrived at.
@@ -113,6 +116,7 @@ impl Voice {
             owes_onset: false,
             as_released: None,
             has_started: false,
+            is_buried: false,
             line,
             smoothed: Smoothed::default(),
             arrived_at: None,
@@ -157,8 +161,8 @@ impl Voice {
         // A held bow may be silent only for the moment, bent out of hearing.
         let may_return = self.stroke.sustains() && self.is_held();
         if self.has_started {
-            self.fade.is_over()
-                || self.notes.are_silent(self.is_held()) && !may_return && self.key_knock.is_none()
+            let has_ended = self.is_buried || self.notes.are_silent(self.is_held()) && !may_return;
+            self.fade.is_over() || has_ended && self.key_knock.is_none()
         } else {
             self.is_fading()
         }
@@ -298,9 +302,10 @@ impl Voice {
         let (touch, handling) = self.modulated(hop);
         let has_turn = hop.number.wrapping_add(self.line.seat.seed).is_multiple_of(REVOICING_HOPS);
         self.notes.step(self.stroke.instruments(), touch, has_turn || !hop.is_crowded);
-        // A key's noise may outlast its note.
-        if self.key_knock.is_none() || self.is_held() || !self.notes.are_silent(false) {
+        if !self.is_buried {
             self.notes.add_frame(self.stroke.instruments(), self.smoothed.morph, &handling, to);
+            let is_buried = self.notes.each().all(|note| note.is_buried(to));
+            self.is_buried = !self.is_held() && (is_buried || self.notes.are_silent(false));
         }
         if self.key_knock.is_some() || self.damper_knock.is_some() {
             let action = handling.noise * settings.get(Param::Action) * (1.0 - self.smoothed.morph);

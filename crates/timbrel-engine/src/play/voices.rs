@@ -33,6 +33,8 @@ pub(crate) struct Voices {
     /// Never reset, so that a late reply cannot be taken for a new note's.
     last_ticket: u64,
     has_newcomers: bool,
+    /// Whether the worker has yet to be asked about any.
+    has_questions: bool,
     hop: Hop,
     pub(crate) clock: Clock,
 }
@@ -46,6 +48,7 @@ impl Voices {
             random: Rng::with_seed(0),
             last_ticket: 0,
             has_newcomers: false,
+            has_questions: false,
             hop: Hop { length_s: hop_s, ..Hop::default() },
             clock: Clock::default(),
         }
@@ -163,6 +166,7 @@ impl Voices {
             started += 1;
         }
         add_onsets(newest, shared_rise, &self.hop, mixer);
+        self.has_questions |= started > 0;
         self.has_newcomers = newest.iter().any(|voice| !voice.has_started());
         started
     }
@@ -200,20 +204,28 @@ impl Voices {
         late
     }
 
-    /// Hands out the worker's answers and asks it about new notes. Tells whether any note needs an answer now.
-    pub(crate) fn consult(&mut self, worker: &mut Worker) -> bool {
+    /// Hands out the worker's answers and asks it about new notes.
+    pub(crate) fn consult(&mut self, worker: &mut Worker) {
         worker.collect(|ticket, frames| {
             let voice = self.sounding.iter_mut().find(|voice| voice.ticket == ticket & !1);
             if let Some(note) = voice.and_then(|voice| voice.notes.each_mut().nth(ticket as usize & 1)) {
                 note.receive(frames);
             }
         });
+        if !std::mem::take(&mut self.has_questions) {
+            return;
+        }
         for Voice { questions, stroke, ticket, .. } in &mut self.sounding {
             let leases = [&stroke.lease].into_iter().chain(stroke.partner());
             for ((question, lease), ticket) in questions.iter_mut().zip(leases).zip(*ticket..) {
                 question.take_if(|&mut strike| worker.ask(Request { ticket, lease: lease.clone(), strike }));
+                self.has_questions |= question.is_some();
             }
         }
+    }
+
+    /// Whether any note needs an answer now.
+    pub(crate) fn await_worker(&self) -> bool {
         self.sounding.iter().any(Voice::awaits_worker)
     }
 

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use timbrel_dsp::simd::vectorised;
 use timbrel_dsp::synth::{Body, FRAME_TIMES_S, FRAMES, Frame, SILENT_DB};
 use timbrel_instrument::{Instrument, Key, Kind, Layer, Manner, Model, network_input};
 
@@ -40,8 +41,13 @@ impl Default for LaterFrames {
 }
 
 impl LaterFrames {
+    #[inline(always)]
     fn new(changes: &[Frame]) -> Self {
-        Self(std::array::from_fn(|index| changes.get(index).map_or(PackedFrame::ZERO_DB, PackedFrame::new)))
+        let mut later = Self::default();
+        for (packed, change) in later.0.iter_mut().zip(changes) {
+            *packed = PackedFrame::new(change);
+        }
+        later
     }
 
     #[inline(always)]
@@ -110,7 +116,12 @@ impl LoadedInstrument {
                 let touch =
                     Touch { pitch, velocity: layer.velocity.into(), articulation, ..Touch::default() };
                 let voicing = Voicing::new(self, &series, pitch, touch);
-                let level_db = |frame| voicing.loudness_db(&voicing.frame(self, frame)) - voicing.held_db;
+                let level_db = |frame| {
+                    vectorised(
+                        #[inline(always)]
+                        || voicing.loudness_db(&voicing.frame(self, frame)) - voicing.held_db,
+                    )
+                };
                 notes.push((place as f32, std::array::from_fn(level_db)));
             }
         }
@@ -141,6 +152,14 @@ impl LoadedInstrument {
 
     /// The rest of a note, between those of the learned velocities around it.
     pub(crate) fn later_frames(&self, strike: &Strike) -> LaterFrames {
+        vectorised(
+            #[inline(always)]
+            || self.blend_later_frames(strike),
+        )
+    }
+
+    #[inline(always)]
+    fn blend_later_frames(&self, strike: &Strike) -> LaterFrames {
         let mut changes = [Frame::flat(0.0); FRAMES - FIRST_FRAMES];
         if let Some(key) = self.struck_key(strike) {
             for (layer, weight) in grid::layers(key, strike.velocity) {
@@ -168,6 +187,7 @@ impl LoadedInstrument {
 }
 
 /// Keeps partials from swelling out of bounds, and makes a struck note end.
+#[inline(always)]
 fn bound(changes: &mut [Frame], kind: Kind) {
     let most_db = if kind == Kind::Sustained { 24.0 } else { 9.0 };
     let mut previous = Frame::flat(0.0);

@@ -12,6 +12,9 @@ use super::loaded::{FIRST_FRAMES, LaterFrames, LoadedInstrument, Strike};
 use super::voicing::{Touch, Voicing};
 
 const INAUDIBLE_DB: f32 = -100.0;
+/// For a sustained note whose file gives none, and which would otherwise hang.
+const USUAL_RELEASE_S: f32 = 0.3;
+const DAMPED_FOR_GOOD_DB: f32 = 40.0;
 /// How a struck note fades while it waits for a late worker.
 const WAITING_DB_PER_S: f32 = 8.0;
 
@@ -107,7 +110,11 @@ impl Note {
         }
         let rings_on =
             model.kind == Kind::Decaying && loaded.manner().is_some_and(|own| own.dampers == Dampers::None);
-        self.damping_db_per_s = key.release_s.filter(|_| !rings_on).map(|release_s| 60.0 / release_s);
+        self.damping_db_per_s = key
+            .release_s
+            .filter(|_| !rings_on)
+            .or((model.kind == Kind::Sustained).then_some(USUAL_RELEASE_S))
+            .map(|release_s| 60.0 / release_s);
         self.onset = Onset { seed, rise_s: model.kind.rise_s(pitch_to_hz(touch.pitch)) };
         strike
     }
@@ -167,7 +174,12 @@ impl Note {
     /// Whether it has died away or been damped for good. A gain of zero does not count: it may come back.
     pub(crate) fn is_silent(&self) -> bool {
         self.player.loudness_db() < INAUDIBLE_DB
-            && (self.time_s >= Self::SETTLED_S || self.player.damped_db > 40.0)
+            && (self.time_s >= Self::SETTLED_S || self.player.damped_db > DAMPED_FOR_GOOD_DB)
+    }
+
+    /// Whether it has been damped so far under the mix that its tail cannot be heard.
+    pub(crate) fn is_buried(&self, mix: &HopSpectrum) -> bool {
+        self.player.damped_db > DAMPED_FOR_GOOD_DB && self.level_db() < mix.buried_db()
     }
 
     /// Frequency in Hz and peak amplitude of each sounding partial.

@@ -1,5 +1,6 @@
 //! Which strings an instrument has to ring in sympathy.
 
+use timbrel_dsp::synth::Sympathy;
 use timbrel_instrument::{Dampers, Model};
 
 #[derive(Clone, Copy)]
@@ -22,11 +23,10 @@ impl Stringing {
     }
 
     /// How hard each string is damped while no key is down, from 0 to 1.
-    pub(crate) fn damping(&self, string: usize, pedal_damping: f32) -> f32 {
-        match string {
-            _ if !(self.lowest..=self.highest).contains(&string) => 1.0,
-            _ if string >= self.first_free => 0.0,
-            _ => pedal_damping,
-        }
+    pub(crate) fn dampings(&self, pedal_damping: f32) -> [f32; Sympathy::STRINGS] {
+        let mut dampings = [1.0; Sympathy::STRINGS];
+        dampings[self.lowest..=self.highest].fill(pedal_damping);
+        dampings[self.first_free..self.highest + 1].fill(0.0);
+        dampings
     }
 }

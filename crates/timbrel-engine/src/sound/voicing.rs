@@ -2,8 +2,8 @@
 
 use timbrel_dsp::simd::vectorised;
 use timbrel_dsp::synth::{
-    Body, Frame, Life, LoudnessWeights, NOISE_BANDS_HZ, PARTIALS, Series, db_to_power, pitch_to_hz,
-    power_to_db,
+    Body, Frame, Life, LoudnessWeights, NOISE_BANDS_HZ, PARTIALS, Series, add_scaled, db_to_power, log2,
+    pitch_to_hz, power_to_db,
 };
 
 use super::grid;
@@ -121,10 +121,12 @@ impl Voicing {
     fn colour(&mut self, series: &Series, tilt: f32) {
         self.weights = LoudnessWeights::new(&series.frequencies_hz(self.pitch), &NOISE_BANDS_HZ);
         self.offset.partials_db = series.gains_db(self.pitch, &self.body);
-        add_scaled(&mut self.offset.partials_db, &series.octaves().map(|octaves| octaves.max(0.0)), tilt);
         if tilt != 0.0 {
-            let fundamental_hz = pitch_to_hz(self.pitch);
-            let octaves = NOISE_BANDS_HZ.map(|band_hz| (band_hz / fundamental_hz).log2().max(0.0));
+            for (level_db, octaves) in self.offset.partials_db.iter_mut().zip(series.octaves()) {
+                *level_db += tilt * octaves.max(0.0);
+            }
+            let (fundamental_hz, mut octaves) = (pitch_to_hz(self.pitch), *NOISE_BANDS_HZ);
+            octaves.iter_mut().for_each(|band| *band = log2(*band / fundamental_hz).max(0.0));
             add_scaled(&mut self.offset.noise_db, &octaves, tilt);
         }
     }
@@ -187,8 +189,4 @@ impl Voicing {
 fn loudness_db(touch: &Touch) -> f32 {
     let beyond_keyboard = (touch.pitch - touch.pitch.clamp(20.0, 109.0)).abs();
     FULL_VELOCITY_DB + 40.0 * ((touch.velocity + 8.0) / 135.0).log10() - 0.6 * beyond_keyboard
-}
-
-fn add_scaled(sums: &mut [f32], values: &[f32], weight: f32) {
-    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
 }

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use scala::{KeyboardMap, Scale};
 
 /// Pitches, as MIDI notes, beyond which a retuned key is silent: about 4 Hz and 21 kHz.
-const PLAYABLE: std::ops::RangeInclusive<f64> = -12.0..=136.0;
+pub(crate) const PLAYABLE: std::ops::RangeInclusive<f64> = -12.0..=136.0;
 
 /// Equal temperament, or a Scala scale laid on the keys by a Scala keyboard map.
 #[derive(Clone, Debug, PartialEq)]

@@ -4,11 +4,10 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::Message;
 use super::faults::{Fault, Faults};
+use crate::event::ALL_NOTES_OFF;
 use crate::event::{ALL_SOUND_OFF, CHANNELS, PORT_CHANNELS};
 use crate::midi::general::DRUM_CHANNEL;
 
-/// The mode messages after this one end notes too.
-const ALL_NOTES_OFF: u8 = 123;
 /// Note-ons this close are one stroke, and those of other keys one chord.
 const TOGETHER_S: f64 = 0.03;
 /// A note-off this soon after a note-on was meant for the note before.
