@@ -36,7 +36,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
-    let render = note_renderer(&source::instrument_bytes(&args.instrument)?)?;
+    let render = note_renderer(&source::instrument_bytes(&args.instrument)?, RATE_HZ)?;
     let notes = score::score_notes(&args.notes, args.sampler.as_deref(), render)?;
     let render = Scores::summary(notes.iter().map(|note| note.render));
     let sampler = Scores::summary(notes.iter().filter_map(|note| note.sampler));
@@ -66,12 +66,13 @@ pub(crate) fn run(args: Args) -> Result<()> {
 /// Plays one note through the engine as a MIDI keyboard would: on the nearest key, at a whole velocity.
 pub(crate) fn note_renderer(
     instrument: &[u8],
+    rate_hz: u32,
 ) -> Result<impl Fn(f32, f32, [f32; 2]) -> Audio + Sync + use<>> {
-    let renderer = Mutex::new(NoteRenderer::new(instrument, RATE_HZ as f32)?);
+    let renderer = Mutex::new(NoteRenderer::new(instrument, rate_hz as f32)?);
     Ok(move |key: f32, velocity: f32, articulation| {
         let mut renderer = renderer.lock().unwrap_or_else(PoisonError::into_inner);
         let channels = renderer.render(key.round() as u8, velocity.round() as u8, articulation);
-        Audio { rate_hz: RATE_HZ, channels: channels.into() }
+        Audio { rate_hz, channels: channels.into() }
     })
 }
 

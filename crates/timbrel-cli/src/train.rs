@@ -87,7 +87,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     instrument.save(output)?;
     let _ = std::fs::remove_dir_all(&work_dir);
 
-    let render = in_tune_with_recording(note_renderer(instrument.bytes())?);
+    let render = in_tune_with_recording(note_renderer(instrument.bytes(), timbrel_train::score::RATE_HZ)?);
     let report = Report::new(&library, &instrument, &set_aside, &render)?;
     warn(set_aside.iter().filter(|file| !library.set_aside.contains(file)));
     if let Some(path) = &args.report {

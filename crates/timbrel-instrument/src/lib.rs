@@ -27,7 +27,8 @@ pub use {
     atomic::write_atomically,
     manner::{EndNoise, Manner},
     model::{CODE_LENGTH, Key, Layer, Model, Partials, Zone},
-    network::{Dense, network_input},
+    network::{CODE_STEPS_PER_UNIT, Dense, network_input},
+    validate::MOST_NOTES,
 };
 
 /// The largest instrument file that is read.

@@ -6,6 +6,8 @@ use timbrel_dsp::synth::FRAMES;
 
 use crate::CODE_LENGTH;
 
+/// A stored code is this many times what the network is given.
+pub const CODE_STEPS_PER_UNIT: f32 = 32.0;
 const TIME_INPUTS: usize = 8;
 /// Numbers in one row of the network's input.
 pub const NETWORK_INPUTS: usize = CODE_LENGTH + 2 + TIME_INPUTS;
@@ -14,7 +16,7 @@ pub const NETWORK_INPUTS: usize = CODE_LENGTH + 2 + TIME_INPUTS;
 pub fn network_input(code: &[i8; CODE_LENGTH], key: u8, velocity: u8, frame: usize) -> [f32; NETWORK_INPUTS] {
     let time = frame as f32 / (FRAMES - 1) as f32;
     std::array::from_fn(|index| match index.checked_sub(CODE_LENGTH) {
-        None => f32::from(code[index]) / 32.0,
+        None => f32::from(code[index]) / CODE_STEPS_PER_UNIT,
         Some(0) => (f32::from(key) - 64.0) / 16.0,
         Some(1) => (f32::from(velocity) - 80.0) / 32.0,
         Some(2) => 4.0 * time - 2.0,

@@ -6,7 +6,7 @@ use crate::{EndNoise, Key, Kind, Model, Partials, Zone};
 
 const MAX_STOPS: usize = 16;
 /// Bounds the time and memory that loading takes.
-const MAX_LAYERS_IN_ALL: usize = 4096;
+pub const MOST_NOTES: usize = 4096;
 
 type Verdict = Result<(), &'static str>;
 
@@ -29,10 +29,7 @@ pub(crate) fn model(model: &Model) -> Verdict {
         "the zones do not match the stops",
     )?;
     let mut layers = model.zones.iter().flat_map(|zone| &zone.keys).flat_map(|key| &key.layers);
-    require(
-        layers.clone().count().max(model.textures.len()) <= MAX_LAYERS_IN_ALL,
-        "it has more than 4096 notes",
-    )?;
+    require(layers.clone().count().max(model.textures.len()) <= MOST_NOTES, "it has more than 4096 notes")?;
     require(
         layers.all(|layer| layer.texture.is_none_or(|index| index < model.textures.len())),
         "a note's texture is missing",

@@ -18,7 +18,7 @@ pub(crate) fn rms(values: impl IntoIterator<Item = f32>) -> f32 {
 
 pub(crate) fn median(values: impl IntoIterator<Item = f32>) -> f32 {
     let mut values: Vec<f32> = values.into_iter().collect();
-    values.sort_by(f32::total_cmp);
+    values.sort_unstable_by(f32::total_cmp);
     if values.is_empty() { 0.0 } else { (values[values.len() / 2] + values[(values.len() - 1) / 2]) / 2.0 }
 }
 
@@ -32,7 +32,7 @@ pub(crate) fn correlation(pairs: &[(f32, f32)]) -> f32 {
 
 /// The largest value; the lowest number for none.
 pub(crate) fn largest(values: impl IntoIterator<Item = f32>) -> f32 {
-    values.into_iter().fold(f32::MIN, f32::max)
+    values.into_iter().fold(f32::MIN, |most, value| if value > most { value } else { most })
 }
 
 /// The least-squares line through weighted points.
@@ -110,6 +110,7 @@ pub(crate) fn rounded(value: f32) -> f32 {
 }
 
 /// Sums in lanes, so that the compiler may use SIMD.
+#[inline(always)]
 pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
     let length = a.len().min(b.len());
     let ((a_blocks, a_rest), (b_blocks, b_rest)) =
@@ -120,5 +121,6 @@ pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
             lanes[lane] += a[lane] * b[lane];
         }
     }
-    lanes.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
+    let [a, b, c, d, e, f, g, h] = lanes;
+    ((a + e) + (c + g)) + ((b + f) + (d + h)) + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
 }

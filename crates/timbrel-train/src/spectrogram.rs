@@ -1,12 +1,18 @@
 //! Short-time power spectra, and their levels in mel bands.
 
-use timbrel_dsp::fft::plan_fft;
-use timbrel_dsp::synth::blackman_harris;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+use std::rc::Rc;
+
+use timbrel_dsp::fft::{Complex32, plan_complex_fft, plan_fft};
+use timbrel_dsp::simd::vectorised;
+use timbrel_dsp::synth::{blackman_harris, power_to_db};
 
 use crate::numbers::dot;
 
 /// Notes are compared and pictured at this rate.
-pub(crate) const RATE_HZ: u32 = 44_100;
+pub const RATE_HZ: u32 = 44_100;
 
 /// Power by frame and bin, averaged over channels so that phase between them does not count.
 pub(crate) struct Spectrogram {
@@ -17,22 +23,36 @@ pub(crate) struct Spectrogram {
 impl Spectrogram {
     /// Blackman-Harris windows of `size` samples, centred on every quarter of that, over the first `length` samples.
     pub(crate) fn new(channels: &[Vec<f32>], length: usize, size: usize) -> Self {
-        let fft = plan_fft(size);
-        let (mut input, mut output) = (fft.make_input_vec(), fft.make_output_vec());
-        let mut scratch = fft.make_scratch_vec();
-        let (window, hop) = (window(size), size / 4);
+        let (fft, window, hop) = (plan_complex_fft(size), Window::BlackmanHarris.weights(size), size / 4);
+        let mut bins = vec![Complex32::ZERO; size];
+        let mut scratch = vec![Complex32::ZERO; fft.get_inplace_scratch_len()];
         let length = length.min(channels[0].len());
-        let share = 1.0 / channels.len() as f32;
-        let mut frames = vec![vec![0.0; output.len()]; length.div_ceil(hop) + 1];
-        for channel in channels {
-            let mut padded = vec![0.0; frames.len() * hop + size];
-            padded[size / 2..][..length].copy_from_slice(&channel[..length]);
-            for (frame, samples) in frames.iter_mut().zip(padded.windows(size).step_by(hop)) {
-                input.iter_mut().zip(samples).zip(&window).for_each(|((slot, x), w)| *slot = x * w);
-                fft.process_with_scratch(&mut input, &mut output, &mut scratch)
-                    .expect("the plan's own buffers");
-                frame.iter_mut().zip(&output).for_each(|(power, bin)| *power += share * bin.norm_sqr());
+        let share = 0.5 / channels.len() as f32;
+        let mut frames = vec![vec![0.0; size / 2 + 1]; length.div_ceil(hop) + 1];
+        // As real and imaginary parts, two channels have their summed power at a frequency and its mirror image.
+        for pair in channels.chunks(2) {
+            let mut padded = vec![Complex32::ZERO; frames.len() * hop + size];
+            let second = |index: usize| pair.get(1).map_or(0.0, |channel| channel[index]);
+            for (index, sample) in padded[size / 2..][..length].iter_mut().enumerate() {
+                *sample = Complex32::new(pair[0][index], second(index));
             }
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (frame, samples) in frames.iter_mut().zip(padded.windows(size).step_by(hop)) {
+                        for ((bin, sample), weight) in bins.iter_mut().zip(samples).zip(window.iter()) {
+                            *bin = sample.scale(*weight);
+                        }
+                        fft.process_with_scratch(&mut bins, &mut scratch);
+                        frame[0] += 2.0 * share * bins[0].norm_sqr();
+                        for ((power, bin), mirrored) in
+                            frame[1..].iter_mut().zip(&bins[1..]).zip(bins.iter().rev())
+                        {
+                            *power += share * (bin.norm_sqr() + mirrored.norm_sqr());
+                        }
+                    }
+                },
+            );
         }
         Self { size, frames }
     }
@@ -68,26 +88,59 @@ impl Spectrogram {
 /// dB by frame and bin, through Blackman windows that lie wholly within `samples`.
 pub(crate) fn blackman_db(samples: &[f32], size: usize, hop: usize) -> Vec<Vec<f32>> {
     let fft = plan_fft(size);
-    let angles = (0..size).map(|index| std::f32::consts::TAU * index as f32 / size as f32);
-    let window: Vec<f32> =
-        angles.map(|angle| 0.42 - 0.5 * angle.cos() + 0.08 * (2.0 * angle).cos()).collect();
+    let window = Window::Blackman.weights(size);
     let mut bins = fft.make_output_vec();
     let frame = |stretch: &[f32]| {
         let mut input: Vec<f32> =
-            stretch.iter().zip(&window).map(|(sample, weight)| sample * weight).collect();
+            stretch.iter().zip(window.iter()).map(|(sample, weight)| sample * weight).collect();
         fft.process(&mut input, &mut bins).expect("the plan's own buffers");
-        bins.iter().map(|bin| decibels(bin.norm_sqr())).collect()
+        let mut levels_db = vec![0.0; bins.len()];
+        vectorised(
+            #[inline(always)]
+            || {
+                levels_db
+                    .iter_mut()
+                    .zip(&bins)
+                    .for_each(|(level_db, bin)| *level_db = decibels(bin.norm_sqr()))
+            },
+        );
+        levels_db
     };
     samples.windows(size).step_by(hop).map(frame).collect()
 }
 
+#[inline(always)]
 pub(crate) fn decibels(power: f32) -> f32 {
-    10.0 * (power + 1e-20).log10()
+    power_to_db(power + 1e-20)
 }
 
-/// Scaled to a sum of 1.
-fn window(size: usize) -> Vec<f32> {
-    let shape: Vec<f64> = (0..size).map(|index| blackman_harris(index as f64 / size as f64 - 0.5)).collect();
-    let sum: f64 = shape.iter().sum();
-    shape.iter().map(|weight| (weight / sum) as f32).collect()
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Window {
+    Blackman,
+    /// Scaled to a sum of 1.
+    BlackmanHarris,
+}
+
+impl Window {
+    /// Each thread works out each window once.
+    fn weights(self, size: usize) -> Rc<[f32]> {
+        type Known = BTreeMap<(Window, usize), Rc<[f32]>>;
+        thread_local!(static KNOWN: RefCell<Known> = RefCell::default());
+        KNOWN
+            .with_borrow_mut(|known| known.entry((self, size)).or_insert_with(|| self.work_out(size)).clone())
+    }
+
+    fn work_out(self, size: usize) -> Rc<[f32]> {
+        let places = (0..size).map(|index| index as f64 / size as f64);
+        match self {
+            Self::Blackman => places
+                .map(|place| (0.42 - 0.5 * (TAU * place).cos() + 0.08 * (2.0 * TAU * place).cos()) as f32)
+                .collect(),
+            Self::BlackmanHarris => {
+                let shape = places.map(|place| blackman_harris(place - 0.5));
+                let sum: f64 = shape.clone().sum();
+                shape.map(|weight| (weight / sum) as f32).collect()
+            }
+        }
+    }
 }

@@ -7,13 +7,13 @@ use timbrel_engine::NoteRenderer;
 use timbrel_train::audio::Audio;
 use timbrel_train::library::{Library, Recording, SetAside};
 use timbrel_train::report::{Flaw, Report, in_tune_with_recording};
+use timbrel_train::score::RATE_HZ;
 use timbrel_train::{Error, TrainOptions, train};
 
 use super::task::Job;
 use crate::locks::lock;
 use crate::user_files::{self, INSTRUMENT_EXTENSION};
 
-const RATE_HZ: u32 = 48_000;
 /// The share of the progress bar that training takes. The rest is for the comparison.
 const TRAINING_SHARE: f32 = 0.95;
 

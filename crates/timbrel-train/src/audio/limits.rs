@@ -2,7 +2,10 @@
 
 use std::ops::RangeInclusive;
 
+use timbrel_dsp::effects::peak;
+
 use super::Audio;
+use crate::cancel;
 
 const LONGEST_MINUTES: usize = 30;
 /// Over all channels.
@@ -33,7 +36,12 @@ pub(super) fn check_samples(audio: Audio) -> Result<Audio, String> {
     if audio.frames() == 0 {
         return Err("it holds no sound".into());
     }
-    if !audio.samples().all(|sample| sample.abs() < LARGEST_SAMPLE) {
+    if !audio
+        .channels
+        .iter()
+        .flat_map(|channel| cancel::pieces(channel))
+        .all(|piece| peak(piece) < LARGEST_SAMPLE)
+    {
         return Err("it holds samples that are infinite or not numbers".into());
     }
     Ok(audio)

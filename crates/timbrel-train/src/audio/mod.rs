@@ -6,12 +6,16 @@ mod limits;
 mod marks;
 mod pcm;
 mod resample;
+mod rumble;
 
 pub(crate) use chunks::{Chunk, chunks};
 pub use decode::read;
 pub(crate) use decode::{read_compressed, read_stretch};
 pub(crate) use marks::{marked_loop, root_key, wavetable_cycle};
 pub(crate) use resample::Kernel;
+pub(crate) use rumble::without_rumble;
+
+use timbrel_dsp::effects::peak;
 
 use crate::cancel;
 use crate::numbers::dot;
@@ -67,7 +71,7 @@ impl Audio {
 
     /// The largest magnitude of any sample.
     pub(crate) fn peak(&self) -> f32 {
-        self.samples().fold(0.0, |peak, sample| peak.max(sample.abs()))
+        self.channels.iter().flat_map(|channel| cancel::pieces(channel)).map(peak).fold(0.0, f32::max)
     }
 
     /// One channel after another.

@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use timbrel_dsp::simd::vectorised;
+
 use crate::cancel;
 use crate::numbers::dot;
 
@@ -59,18 +61,26 @@ fn convolve(input: &[f32], filters: &[Vec<f32>], ratio: f64) -> Vec<f32> {
         to.copy_from_slice(from);
     }
     let step = PHASES as f64 / ratio;
-    let sample = |index: usize| {
-        if index.is_multiple_of(4096) {
-            cancel::check();
-        }
-        let position = index as f64 * step;
-        let whole = position as usize;
-        let (window, phase) = (&padded[whole / PHASES..], whole % PHASES);
-        let (before, after) = (dot(window, &filters[phase]), dot(window, &filters[phase + 1]));
-        before + (after - before) * (position - whole as f64) as f32
-    };
     // The margin keeps a whole number of samples from being rounded up.
-    (0..(input.len() as f64 * ratio - 1e-6).ceil() as usize).map(sample).collect()
+    let mut output = vec![0.0; (input.len() as f64 * ratio - 1e-6).ceil() as usize];
+    let mut index = 0_i64;
+    for piece in output.chunks_mut(4096) {
+        cancel::check();
+        vectorised(
+            #[inline(always)]
+            || {
+                for sample in piece {
+                    let position = index as f64 * step;
+                    let whole = position as i64;
+                    let (window, phase) = (&padded[whole as usize / PHASES..], whole as usize % PHASES);
+                    let (before, after) = (dot(window, &filters[phase]), dot(window, &filters[phase + 1]));
+                    *sample = before + (after - before) * (position - whole as f64) as f32;
+                    index += 1;
+                }
+            },
+        );
+    }
+    output
 }
 
 fn bessel_i0(x: f64) -> f64 {

@@ -4,10 +4,9 @@ use std::fmt;
 
 use timbrel_instrument::Kind;
 
-use crate::audio::Audio;
+use crate::audio::{Audio, without_rumble};
 use crate::library::{PitchError, pitch_error};
-use crate::numbers::{dot, largest, mean};
-use crate::score::measures::aligned;
+use crate::numbers::{dot, largest};
 use crate::score::{Reference, Scores};
 use crate::spectrogram::decibels;
 
@@ -43,29 +42,30 @@ pub enum Flaw {
 }
 
 impl Flaw {
+    /// Both notes are aligned.
     pub(super) fn find(real: &Audio, rebuilt: &Audio, scores: &Scores, key: f32, kind: Kind) -> Option<Self> {
-        let [real, rebuilt] = [real, rebuilt].map(aligned);
-        let pitch = (kind != Kind::Percussion).then(|| pitch_error(&real, &rebuilt, key)).flatten();
+        let pitch = (kind != Kind::Percussion).then(|| pitch_error(real, rebuilt, key)).flatten();
         let pitch = pitch.map(|error| match error {
             PitchError::OffKey(semitones) => Self::Key(semitones),
             PitchError::OffRecording(semitones) => Self::Pitch(semitones),
         });
-        let spectrum =
-            || (scores.spectrum_db > WORST_SPECTRUM_DB).then(|| Self::of_spectrum(&real, &rebuilt, kind))?;
-        pitch.or_else(|| Self::of_length(&real, &rebuilt, kind)).or_else(spectrum)
+        let spectrum = || {
+            (scores.spectrum_db > WORST_SPECTRUM_DB).then(|| Self::of_spectrum(real, rebuilt, key, kind))?
+        };
+        pitch.or_else(|| Self::of_length(real, rebuilt, key, kind)).or_else(spectrum)
     }
 
     /// Judges the note alone: the ring or hiss after it is left behind on purpose.
-    fn of_spectrum(real: &Audio, rebuilt: &Audio, kind: Kind) -> Option<Self> {
+    fn of_spectrum(real: &Audio, rebuilt: &Audio, key: f32, kind: Kind) -> Option<Self> {
         let steps =
-            steps_above(&levels_db(real), if kind == Kind::Sustained { RELEASED_DB } else { ENDED_DB });
+            steps_above(&levels_db(real, key), if kind == Kind::Sustained { RELEASED_DB } else { ENDED_DB });
         let note = real.cut(0..((steps + 1) as f32 * STEP_S * real.rate_hz as f32) as usize);
         let error_db = Reference::new(&note).compare_bands(rebuilt).spectrum_db;
         (error_db > WORST_SPECTRUM_DB).then_some(Self::Spectrum(error_db))
     }
 
-    fn of_length(real: &Audio, rebuilt: &Audio, kind: Kind) -> Option<Self> {
-        let [real_db, rebuilt_db] = [real, rebuilt].map(levels_db);
+    fn of_length(real: &Audio, rebuilt: &Audio, key: f32, kind: Kind) -> Option<Self> {
+        let [real_db, rebuilt_db] = [real, rebuilt].map(|audio| levels_db(audio, key));
         let steps = |levels_db: &[f32]| steps_above(levels_db, ENDED_DB);
         let [real_s, rebuilt_s] =
             [&real_db, &rebuilt_db].map(|levels_db| (steps(levels_db) as f32 * STEP_S).min(LONGEST_S));
@@ -131,13 +131,10 @@ fn steps_above(levels_db: &[f32], depth_db: f32) -> usize {
 }
 
 /// Against the loudest step.
-fn levels_db(audio: &Audio) -> Vec<f32> {
+fn levels_db(audio: &Audio, key: f32) -> Vec<f32> {
+    let note = without_rumble(audio.mono(), audio.rate_hz as f32, key);
     let step = (STEP_S * audio.rate_hz as f32) as usize;
-    let level_db = |start: usize| {
-        let parts = audio.channels.iter().map(|channel| &channel[start..(start + step).min(channel.len())]);
-        decibels(mean(parts.map(|part| dot(part, part))))
-    };
-    let levels_db: Vec<f32> = (0..audio.frames()).step_by(step).map(level_db).collect();
+    let levels_db: Vec<f32> = note.chunks(step).map(|part| decibels(dot(part, part))).collect();
     let top_db = largest(levels_db.iter().copied());
     levels_db.iter().map(|db| db - top_db).collect()
 }
@@ -148,6 +145,7 @@ mod tests {
 
     use super::*;
     use crate::score::compare;
+    use crate::score::measures::aligned;
 
     /// Two seconds of harmonics of `hz` that fall by `tilt` powers of their number, under `gain` at each time.
     fn note(hz: f32, tilt: f32, gain: impl Fn(f32) -> f32) -> Audio {
@@ -164,7 +162,7 @@ mod tests {
     #[test]
     fn each_flaw_is_told_from_the_others_and_from_none() {
         let find = |real: &Audio, rebuilt: Audio, key, kind| {
-            Flaw::find(real, &rebuilt, &compare(real, &rebuilt), key, kind)
+            Flaw::find(&aligned(real), &aligned(&rebuilt), &compare(real, &rebuilt), key, kind)
         };
         let pluck = |hz, tilt, decay: f32| note(hz, tilt, |time_s| (-decay * time_s).exp());
         let real = pluck(220.0, 1.0, 7.0);
@@ -175,6 +173,15 @@ mod tests {
         assert!(matches!(struck(pluck(220.0, 1.0, 2.0), 57.0), Some(Flaw::Length { real_s: 0.4..0.6, .. })));
         assert!(matches!(struck(pluck(220.0, 1.0, 30.0), 57.0), Some(Flaw::Length { rebuilt_s: ..0.2, .. })));
         assert!(matches!(struck(pluck(220.0, 2.5, 7.0), 57.0), Some(Flaw::Spectrum(_))));
+
+        let mut rumbling = pluck(880.0, 1.0, 20.0);
+        let rumble = |index: usize| 0.005 * (TAU * 25.0 * index as f32 / 22_050.0).sin();
+        rumbling.channels[0][..27_000]
+            .iter_mut()
+            .enumerate()
+            .for_each(|(index, sample)| *sample += rumble(index));
+        let [rumbling, clean] = [rumbling, pluck(880.0, 1.0, 20.0)].map(|audio| aligned(&audio));
+        assert_eq!(Flaw::of_length(&rumbling, &clean, 81.0, Kind::Decaying), None);
 
         let held = || note(220.0, 1.0, |_| 1.0);
         let let_go = note(220.0, 1.0, |time_s| (-12.0 * (time_s - 0.8).max(0.0)).exp());

@@ -15,11 +15,15 @@ use timbrel_instrument::Instrument;
 use timbrel_instrument::labels::{file_size, note_name, printable};
 
 use crate::library::{Library, Recording, SetAside};
-use crate::score::{self, Scores};
+use crate::score::measures::aligned;
+use crate::score::{Reference, Scores};
 use crate::{Error, audio::Audio, cancel};
 pub use flaws::Flaw;
 #[doc(hidden)]
 pub use portrait::Portrait;
+
+/// Only the median texture is reported, and measuring it is slow, so this many notes stand for all.
+const MOST_TEXTURES: usize = 64;
 
 /// What was used, what was set aside and why, and how near the instrument is to its recordings.
 ///
@@ -53,15 +57,20 @@ impl<'a> Report<'a> {
         };
         let mut notes: Vec<Recording> = library.notes.iter().filter(is_used).cloned().collect();
         notes.sort_by(listing::by_key_and_velocity);
-        let play = |note: Recording| {
+        let texture_stride = notes.len().div_ceil(MOST_TEXTURES).max(1);
+        let play = |(index, note): (usize, Recording)| {
             cancel::check();
-            let (real, rebuilt) =
-                (note.load_untouched()?, render(note.key, note.velocity, note.articulation));
-            let scores = score::compare(&real, &rebuilt);
+            let real = aligned(&note.load_untouched()?);
+            let rebuilt = aligned(&render(note.key, note.velocity, note.articulation));
+            let reference = Reference::of_aligned(&real);
+            let scores = match index % texture_stride {
+                0 => reference.compare_aligned(&rebuilt),
+                _ => reference.band_scores(&rebuilt),
+            };
             let flaw = Flaw::find(&real, &rebuilt, &scores, note.key, instrument.kind());
             Ok(UsedNote { note, scores, flaw })
         };
-        let used = notes.into_par_iter().map(play).collect::<Result<_, Error>>()?;
+        let used = notes.into_par_iter().enumerate().map(play).collect::<Result<_, Error>>()?;
         let mut all_set_aside = library.set_aside.clone();
         all_set_aside.extend(set_aside.iter().filter(|aside| !library.set_aside.contains(aside)).cloned());
         Ok(Self { library, instrument, used, set_aside: all_set_aside })

@@ -27,13 +27,16 @@ pub(crate) struct Reference {
 
 impl Reference {
     pub(crate) fn new(real: &Audio) -> Self {
-        let real = aligned(real);
-        let length = compared_length(&real);
+        Self::of_aligned(&aligned(real))
+    }
+
+    pub(crate) fn of_aligned(real: &Audio) -> Self {
+        let length = compared_length(real);
         Self {
             length,
-            features: Features::new(&real, length),
+            features: Features::new(real, length),
             texture: OnceLock::new(),
-            levelled: levelled(&real, length),
+            levelled: levelled(real, length),
         }
     }
 
@@ -47,7 +50,7 @@ impl Reference {
         self.band_scores(&aligned(test))
     }
 
-    pub(super) fn compare_aligned(&self, test: &Audio) -> Scores {
+    pub(crate) fn compare_aligned(&self, test: &Audio) -> Scores {
         let real = self.texture.get_or_init(|| TextureScores::of(&self.levelled.channels));
         cancel::check();
         let texture = TextureScores::of(&levelled(test, self.length).channels).minus(real);
@@ -55,7 +58,7 @@ impl Reference {
         Scores { texture, ..self.band_scores(test) }
     }
 
-    fn band_scores(&self, test: &Audio) -> Scores {
+    pub(crate) fn band_scores(&self, test: &Audio) -> Scores {
         let (real, test) = (&self.features, Features::new(test, self.length));
         let noise = test.valleys_db.iter().zip(&real.valleys_db).map(|(test, real)| test - real);
         Scores {
@@ -83,8 +86,10 @@ pub(crate) fn aligned(audio: &Audio) -> Audio {
     let rate = audio.rate_hz as usize;
     let end = onset(audio) + 8 * rate;
     let ratio = f64::from(RATE_HZ) / f64::from(audio.rate_hz);
-    let mut audio =
-        Audio { rate_hz: RATE_HZ, channels: Kernel::SCORING.resample(&audio.cut(0..end).channels, ratio) };
+    let mut audio = audio.cut(0..end);
+    if audio.rate_hz != RATE_HZ {
+        audio = Audio { rate_hz: RATE_HZ, channels: Kernel::SCORING.resample(&audio.channels, ratio) };
+    }
     let onset = onset(&audio);
     for channel in &mut audio.channels {
         channel.splice(0..0, [0.0; LEAD_IN]);

@@ -15,7 +15,8 @@ use crate::Error;
 use crate::audio::Audio;
 use crate::library::{self, Recording};
 use crate::numbers::{mean, median};
-pub(crate) use crate::spectrogram::RATE_HZ;
+#[doc(hidden)]
+pub use crate::spectrogram::RATE_HZ;
 pub(crate) use measures::Reference;
 pub use texture::TextureScores;
 

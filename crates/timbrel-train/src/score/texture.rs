@@ -2,11 +2,12 @@
 
 use std::f32::consts::PI;
 use std::fmt;
+use std::sync::LazyLock;
 
-use timbrel_dsp::fft::{Complex32, plan_fft};
+use timbrel_dsp::fft::{Complex32, plan_complex_fft};
 
 use super::RATE_HZ;
-use crate::numbers::{between, correlation, dot, largest, mean, median, without_curve};
+use crate::numbers::{between, correlation, largest, mean, median, without_curve};
 use crate::spectrogram::{Spectrogram, blackman_db, decibels};
 
 const SECOND: usize = RATE_HZ as usize;
@@ -88,29 +89,33 @@ impl fmt::Display for TextureScores {
 }
 
 /// The gain of a Butterworth band-pass run forwards and backwards. Frequencies are in turns per sample.
-fn band_pass(frequency: f32, [low, high]: [f32; 2], order: i32) -> f32 {
-    let [frequency, low, high] = [frequency.clamp(1e-6, 0.4999), low, high].map(|turns| (PI * turns).tan());
-    1.0 / (1.0 + ((frequency * frequency - low * high) / (frequency * (high - low))).powi(2 * order))
+fn band_pass(band: [f32; 2], order: i32) -> impl Fn(f32) -> f32 {
+    let [low, high] = band.map(|turns| (PI * turns).tan());
+    move |frequency| {
+        let frequency = (PI * frequency.clamp(1e-6, 0.4999)).tan();
+        1.0 / (1.0 + ((frequency * frequency - low * high) / (frequency * (high - low))).powi(2 * order))
+    }
 }
 
 fn pulse_db(samples: &[f32]) -> Option<f32> {
     const SPAN: usize = SECOND / 50;
+    /// Holds the samples, and what the filter makes of their ends.
+    const SIZE: usize = 1 << 16;
+    static GAINS: LazyLock<Vec<f32>> = LazyLock::new(|| {
+        let gain = band_pass([1200.0, 5000.0].map(|hz| hz / SECOND as f32), 4);
+        (0..SIZE / 2).map(|bin| gain(bin as f32 / SIZE as f32) / SIZE as f32).collect()
+    });
     let samples = &samples[..samples.len().min(2 * ATTACK + SECOND)];
-    let size = (2 * samples.len()).next_power_of_two();
-    let transform = |mut input: Vec<f32>| {
-        let mut bins = vec![Complex32::ZERO; size / 2 + 1];
-        input.resize(size, 0.0);
-        plan_fft(size).process(&mut input, &mut bins).expect("buffers of the plan's size");
-        bins
-    };
-    let band = [1200.0, 5000.0].map(|hz| hz / SECOND as f32);
-    let mut bins = transform(samples.to_vec());
-    bins.iter_mut().zip(0..).for_each(|(bin, index)| *bin *= band_pass(index as f32 / size as f32, band, 4));
-    // Two forward transforms of real numbers give the first half of the inverse one, which is the analytic signal.
-    let real = transform(bins.iter().map(|bin| bin.re / size as f32).collect());
-    let imaginary = transform(bins.iter().map(|bin| bin.im / size as f32).collect());
-    let powers: Vec<f32> = (ATTACK..samples.len().min(ATTACK + SECOND))
-        .map(|index| (real[index] - Complex32::I * imaginary[index]).norm_sqr() + 1e-20)
+    let (fft, mut bins) = (plan_complex_fft(SIZE), vec![Complex32::ZERO; SIZE]);
+    bins.iter_mut().zip(samples).for_each(|(bin, sample)| bin.re = *sample);
+    fft.process(&mut bins);
+    // Without the negative frequencies, the inverse transform is the analytic signal. Conjugates stand in for it.
+    bins.iter_mut().zip(GAINS.iter()).for_each(|(bin, gain)| *bin = bin.conj().scale(*gain));
+    bins[SIZE / 2..].fill(Complex32::ZERO);
+    fft.process(&mut bins);
+    let powers: Vec<f32> = bins[ATTACK..samples.len().min(ATTACK + SECOND)]
+        .iter()
+        .map(|sample| sample.norm_sqr() + 1e-20)
         .collect();
     let crest = |span: &[f32; SPAN]| largest(*span) / mean(*span);
     Some(decibels(median(powers.as_chunks().0.iter().map(crest))))
@@ -121,8 +126,12 @@ fn ring(samples: &[f32]) -> Option<f32> {
     let floor_db = largest(frames_db.iter().flatten().copied()) - 70.0;
     let bins = (2000 * FINE_SIZE).div_ceil(SECOND)..(12_000 * FINE_SIZE).div_ceil(SECOND);
     let detail = |frame: &Vec<f32>| -> Vec<(f32, bool)> {
+        const REACH: usize = 30;
+        let mut sum_db: f64 =
+            frame[bins.start - REACH - 1..bins.start + REACH].iter().map(|&db| f64::from(db)).sum();
         let at = |bin: usize| {
-            let smooth_db = dot(&frame[bin - 30..], &[1.0 / 61.0; 61]);
+            sum_db += f64::from(frame[bin + REACH]) - f64::from(frame[bin - REACH - 1]);
+            let smooth_db = sum_db as f32 / (2 * REACH + 1) as f32;
             (frame[bin] - smooth_db, smooth_db > floor_db)
         };
         bins.clone().map(at).collect()
@@ -174,12 +183,14 @@ fn beats_db(samples: &[f32]) -> Option<f32> {
 fn flutter_db(samples: &[f32]) -> Option<f32> {
     const REACH: isize = 12;
     const STEPS: usize = 256;
-    let band = [8.0, 40.0].map(|hz| hz * 512.0 / SECOND as f32);
-    let tap = |lag: isize| {
-        let turns = (0..STEPS).map(|step| (step as f32 + 0.5) / (2 * STEPS) as f32);
-        mean(turns.map(|turns| band_pass(turns, band, 2) * (2.0 * PI * turns * lag as f32).cos()))
-    };
-    let taps: Vec<(isize, f32)> = (-REACH..=REACH).map(|lag| (lag, tap(lag))).collect();
+    static TAPS: LazyLock<Vec<f32>> = LazyLock::new(|| {
+        let gain = band_pass([8.0, 40.0].map(|hz| hz * 512.0 / SECOND as f32), 2);
+        let tap = |lag: isize| {
+            let turns = (0..STEPS).map(|step| (step as f32 + 0.5) / (2 * STEPS) as f32);
+            mean(turns.map(|turns| gain(turns) * (2.0 * PI * turns * lag as f32).cos()))
+        };
+        (-REACH..=REACH).map(tap).collect()
+    });
     let bands_db = Spectrogram::new(&[samples.to_vec()], samples.len(), 2048).bands_db(48);
     let levels_db = || bands_db.iter().map(|band| &band[3..band.len() - 3]);
     let floor_db = largest(levels_db().flatten().copied()) - 40.0;
@@ -190,8 +201,10 @@ fn flutter_db(samples: &[f32]) -> Option<f32> {
         let at = |index: isize| {
             2.0 * band[index.clamp(0, last) as usize] - band[(last - (last - index.abs()).abs()) as usize]
         };
+        let extended: Vec<f32> = (-REACH..=last + REACH).map(at).collect();
         let moved_db = |index: isize| {
-            taps.iter().map(|(lag, tap)| tap * (at(index + lag) - at(index))).sum::<f32>().abs()
+            let (around, level_db) = (&extended[index as usize..], band[index as usize]);
+            TAPS.iter().zip(around).map(|(tap, other_db)| tap * (other_db - level_db)).sum::<f32>().abs()
         };
         moves_db.extend((0..=last).filter(|&index| at(index) > floor_db).map(moved_db));
     }

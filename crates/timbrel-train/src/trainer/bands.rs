@@ -39,6 +39,7 @@ impl Bands {
     }
 
     /// A frame with the body's gains in it.
+    #[inline(always)]
     pub(crate) fn heard(&self, frame: &Frame) -> Frame {
         let mut heard = *frame;
         heard.partials_db.iter_mut().zip(self.gains_db).for_each(|(level_db, gain_db)| *level_db += gain_db);
@@ -47,11 +48,31 @@ impl Bands {
 
     /// The power of the partials in each band, with the body's gains.
     pub(crate) fn partial_powers(&self, frame: &Frame) -> [f32; Self::COUNT] {
-        let mut powers = [0.0; Self::COUNT];
-        for partial in 0..PARTIALS {
-            powers[self.members[partial]] += db_to_power(frame.partials_db[partial] + self.gains_db[partial]);
+        let mut powers = self.heard(frame).partials_db;
+        powers.iter_mut().for_each(|level| *level = db_to_power(*level));
+        self.sums(&powers)
+    }
+
+    /// Adds up the values of the partials in each band.
+    #[inline(always)]
+    pub(crate) fn sums(&self, values: &[f32; PARTIALS]) -> [f32; Self::COUNT] {
+        const STRIDE: usize = 8;
+        let mut sums = [0.0; Self::COUNT];
+        // Neighbours share a band, and the processor would wait for one before it adds the next.
+        for first in 0..STRIDE {
+            for partial in (0..PARTIALS / STRIDE).map(|row| row * STRIDE + first) {
+                sums[self.members[partial] % Self::COUNT] += values[partial];
+            }
         }
-        powers
+        sums
+    }
+
+    /// Gives each partial the value of its band.
+    #[inline(always)]
+    pub(crate) fn by_partial(&self, values: &[f32; Self::COUNT]) -> [f32; PARTIALS] {
+        let mut spread = [0.0; PARTIALS];
+        spread.iter_mut().zip(&self.members).for_each(|(value, band)| *value = values[band % Self::COUNT]);
+        spread
     }
 
     /// The power of partials and noise in each band.

@@ -2,13 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use timbrel_instrument::About;
+use timbrel_instrument::{About, MOST_NOTES};
 
 use crate::Error;
 use crate::library::{Library, Recording};
 use crate::numbers::{nearest, representatives};
 
-const MOST_NOTES: usize = 4096;
 const MOST_STOPS: usize = 6;
 const MOST_LAYERS: usize = 6;
 const LARGEST_ABOUT_BYTES: usize = 1 << 20;

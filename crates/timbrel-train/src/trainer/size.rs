@@ -20,7 +20,7 @@ const ECONOMIES: [Economy; 7] = [
     Economy { codes: Codes { length: 8, step: 8 }, textured_partials: 4 },
     Economy { codes: Codes { length: 4, step: 8 }, textured_partials: 1 },
 ];
-const HEADER_PERCENT: usize = 36;
+const HEADER_PERCENT: usize = 44;
 /// The trained header may be this much larger than its draft.
 const MARGIN_PERCENT: usize = 4;
 const NARROWEST: usize = 12;

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use crate::Error;
 
 /// Raised when stored work changes its shape or meaning within a version.
-const REVISION: u32 = 2;
+const REVISION: u32 = 3;
 
 pub(super) struct Store<'a> {
     folder: Option<&'a Path>,

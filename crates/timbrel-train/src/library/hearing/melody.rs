@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use timbrel_dsp::simd::vectorised;
 use timbrel_dsp::synth::hz_to_pitch;
 
 use super::FRAMES_PER_S;
@@ -71,9 +72,18 @@ fn periodic_key(frame: &[f32]) -> Option<f32> {
     let energy = dot(head, head);
     let (mut lagged_energy, mut total) = (energy, 0.0);
     let mut differences = [1.0; SPAN];
+    let mut products = [0.0; SPAN];
+    vectorised(
+        #[inline(always)]
+        || {
+            for (lag, product) in products.iter_mut().enumerate() {
+                *product = dot(head, &frame[lag..]);
+            }
+        },
+    );
     for lag in 1..SPAN {
         lagged_energy += frame[lag + SPAN - 1].powi(2) - frame[lag - 1].powi(2);
-        let difference = energy + lagged_energy - 2.0 * dot(head, &frame[lag..]);
+        let difference = energy + lagged_energy - 2.0 * products[lag];
         total += difference;
         differences[lag] = difference * lag as f32 / total;
     }

@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 use timbrel_dsp::partials::{LongSpectrum, Peak, Stretch, fit_stretch};
 use timbrel_dsp::synth::{FRAME_TIMES_S, pitch_to_hz, power_to_db};
-use timbrel_dsp::{cycles, envelope};
+use timbrel_dsp::{cycles, effects, envelope};
 
 use crate::Error;
-use crate::audio::Audio;
+use crate::audio::{Audio, without_rumble};
 use crate::cancel;
 use crate::library::Recording;
 use crate::numbers::{largest, mean, median};
@@ -108,20 +108,6 @@ impl Survey {
     }
 }
 
-/// Two gentle high-pass filters well under the note, so that the room does not set its onset or its end.
-fn without_rumble(mut samples: Vec<f32>, rate_hz: f32, key: f32) -> Vec<f32> {
-    let coefficient = std::f32::consts::TAU * (0.3 * pitch_to_hz(key)).min(200.0) / rate_hz;
-    for _ in 0..2 {
-        let mut low = 0.0;
-        for sample in &mut samples {
-            // The small term keeps silence from turning denormal.
-            low += coefficient * (*sample - low) + 1e-20;
-            *sample -= low;
-        }
-    }
-    samples
-}
-
 /// A millisecond before the first sound, leaving out any handling noise ahead of a sharp attack.
 fn onset(samples: &[f32], envelope: &[f32], peak: f32, rate_hz: f32) -> Option<usize> {
     let rise = envelope.iter().position(|&level| level > ONSET_SHARE * peak).filter(|_| peak > 1e-5)?;
@@ -141,7 +127,7 @@ fn load(recording: &Recording) -> Result<Audio, Error> {
     // A long silence may come first, so the limit counts from the first sound.
     let limit = (LONGEST_S * audio.rate_hz as f32) as usize;
     let mono = audio.mono();
-    let peak = largest(cancel::pieces(&mono).flatten().map(|sample| sample.abs()));
+    let peak = largest(cancel::pieces(&mono).map(effects::peak));
     let start =
         cancel::pieces(&mono).flatten().position(|sample| sample.abs() > ONSET_SHARE * peak).unwrap_or(0);
     if audio.channels.len() > 2 {

@@ -58,9 +58,10 @@ fn strongest(rests_db: &[Vec<f32>], partial: usize) -> Beat {
     let count = rests_db.iter().map(Vec::len).sum::<usize>().max(1) as f32;
     let swing = |steps: u8| {
         let rate_hz = f32::from(steps) * RATE_STEP_HZ;
-        let turned =
-            |(step, db): (usize, &f32)| Complex32::from_polar(*db, -TAU * rate_hz * course_time_s(step));
-        (rate_hz, sums_db.iter().enumerate().map(turned).sum::<Complex32>() * 2.0 / count)
+        let turn = |time_s: f32| Complex32::cis(-TAU * rate_hz * time_s);
+        let step = turn(course_time_s(1) - course_time_s(0));
+        let sum = sums_db.iter().rfold(Complex32::ZERO, |later, db| later * step + db);
+        (rate_hz, sum * turn(course_time_s(0)) * 2.0 / count)
     };
     let (rate_hz, swing_db) =
         RATES.map(swing).max_by(|a, b| a.1.norm_sqr().total_cmp(&b.1.norm_sqr())).unwrap_or_default();

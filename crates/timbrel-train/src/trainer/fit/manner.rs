@@ -111,7 +111,9 @@ impl<'a> ReleaseTimes<'a> {
         if measured.is_empty() {
             measured.extend(takes.iter().filter_map(|take| Some((take.key, take.sheet.release_s?))));
             // A few among many that are cut short are more likely faded than released.
-            measured.truncate(if 3 * measured.len() >= takes.len() { usize::MAX } else { 0 });
+            if 3 * measured.len() < takes.len() {
+                measured.clear();
+            }
         }
         Self { layout, measured }
     }

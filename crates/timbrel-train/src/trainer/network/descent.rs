@@ -4,7 +4,7 @@ use fastrand::Rng;
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 use timbrel_dsp::synth::FRAMES;
-use timbrel_instrument::{CODE_LENGTH, Dense, NETWORK_INPUTS, network_input};
+use timbrel_instrument::{CODE_LENGTH, CODE_STEPS_PER_UNIT, Dense, NETWORK_INPUTS, network_input};
 
 use super::loss::Targets;
 use super::optimiser::{Adam, Soap};
@@ -21,7 +21,6 @@ const CODE_RATE: f32 = 0.02;
 /// The share of the steps during which the codes and then the layers are rounded to 8 bits, one after
 /// another, so that the rest can make up for it.
 const ROUNDING_SHARE: f32 = 0.1;
-const CODE_STEPS_PER_UNIT: f32 = 32.0;
 /// Fits in 8 bits however coarsely it is rounded.
 const CODE_REACH: f32 = 3.75;
 

@@ -1,6 +1,7 @@
 //! What the network is asked for: levels in dB, weighted by how much each is heard.
 
 use fastrand::Rng;
+use timbrel_dsp::simd::vectorised;
 use timbrel_dsp::synth::{FRAME_TIMES_S, Frame, NOISE_BANDS, PARTIALS, db_to_power, power_to_db};
 use timbrel_instrument::{Dense, Kind};
 
@@ -15,6 +16,8 @@ const UNIT_DB: f32 = 12.0;
 const HEARD_DB: [f32; 2] = [55.0, 80.0];
 /// Smaller errors count by their square, larger ones by their size.
 const KNEE_DB: f32 = 1.5;
+/// Of the own error of a partial that others drown.
+const LEAST_WEIGHT: f32 = 0.15;
 
 pub(super) struct Targets<'a> {
     lessons: &'a [Lesson],
@@ -62,6 +65,7 @@ impl<'a> Targets<'a> {
     }
 
     /// The frame that a row of outputs stands for.
+    #[inline(always)]
     pub(super) fn frame(&self, outputs: &[f32]) -> Frame {
         let mut frame = Frame::SILENT;
         let (partials, noise) = outputs.split_at(self.partial_count);
@@ -84,43 +88,80 @@ impl<'a> Targets<'a> {
     }
 
     pub(super) fn turn_into_gradient(&self, rows: &[(usize, usize)], outputs: &mut [f32]) {
-        for (&(lesson, frame), outputs) in rows.iter().zip(outputs.chunks_exact_mut(self.outputs())) {
-            let Lesson { frames, bands, .. } = &self.lessons[lesson];
-            let slopes = slopes(&self.frame(outputs), &frames[frame], bands, self.tops_db[lesson][frame]);
-            let (partials, noise) = outputs.split_at_mut(self.partial_count);
-            partials.copy_from_slice(&slopes.partials_db[..self.partial_count]);
-            noise.copy_from_slice(&slopes.noise_db);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (&(lesson, frame), outputs) in rows.iter().zip(outputs.chunks_exact_mut(self.outputs())) {
+                    let Lesson { frames, bands, .. } = &self.lessons[lesson];
+                    let (given, wanted) =
+                        (Heard::new(&self.frame(outputs), bands), Heard::new(&frames[frame], bands));
+                    let slopes = slopes(&given, &wanted, bands, self.tops_db[lesson][frame]);
+                    let (partials, noise) = outputs.split_at_mut(self.partial_count);
+                    partials.copy_from_slice(&slopes.partials_db[..self.partial_count]);
+                    noise.copy_from_slice(&slopes.noise_db);
+                }
+            },
+        );
+    }
+}
+
+/// A frame through the body, and its power by critical band.
+struct Heard {
+    levels: Frame,
+    bands_db: [f32; Bands::COUNT],
+    /// Each partial's share of its band.
+    partial_shares: [f32; PARTIALS],
+    /// The noise's share of each band.
+    noise_shares: [f32; Bands::COUNT],
+}
+
+impl Heard {
+    #[inline(always)]
+    fn new(frame: &Frame, bands: &Bands) -> Self {
+        let levels = bands.heard(frame);
+        let (mut partials, mut noise) = (levels.partials_db, levels.noise_db);
+        partials.iter_mut().for_each(|level| *level = db_to_power(*level));
+        noise.iter_mut().for_each(|level| *level = db_to_power(*level) / 2.0);
+        let mut noise_shares: [f32; Bands::COUNT] = std::array::from_fn(|band| noise[band / 2]);
+        let mut powers = bands.sums(&partials);
+        for (power, noise) in powers.iter_mut().zip(&mut noise_shares) {
+            *power += *noise;
+            *noise /= *power;
         }
+        partials.iter_mut().zip(bands.by_partial(&powers)).for_each(|(power, total)| *power /= total);
+        powers.iter_mut().for_each(|power| *power = power_to_db(*power));
+        Self { levels, bands_db: powers, partial_shares: partials, noise_shares }
     }
 }
 
 /// The loss's slope for each level. It has two terms: the level's own error, which counts for less where
 /// others share its critical band, and the error of that band's power.
-fn slopes(given: &Frame, wanted: &Frame, bands: &Bands, top_db: f32) -> Frame {
-    let slope = |given_db: f32, wanted_db: f32| {
-        let depth_db = top_db - given_db.max(wanted_db);
-        let audibility = ((HEARD_DB[1] - depth_db) / (HEARD_DB[1] - HEARD_DB[0])).clamp(0.03, 1.0);
-        audibility * ((given_db - wanted_db) / KNEE_DB).clamp(-1.0, 1.0)
-    };
-    let (given_powers, wanted_powers) = (bands.powers(given), bands.powers(wanted));
-    let band_slopes: [f32; Bands::COUNT] =
-        std::array::from_fn(|band| slope(power_to_db(given_powers[band]), power_to_db(wanted_powers[band])));
-    let (given, wanted) = (bands.heard(given), bands.heard(wanted));
-    let mut slopes = Frame::flat(0.0);
-    for partial in 0..PARTIALS {
-        let (band, given_db, wanted_db) =
-            (bands.members[partial], given.partials_db[partial], wanted.partials_db[partial]);
-        let given_share = db_to_power(given_db) / given_powers[band];
-        let share = given_share.max(db_to_power(wanted_db) / wanted_powers[band]);
-        slopes.partials_db[partial] =
-            share.sqrt().max(0.15) * slope(given_db, wanted_db) + given_share * band_slopes[band];
+#[inline(always)]
+fn slopes(given: &Heard, wanted: &Heard, bands: &Bands, top_db: f32) -> Frame {
+    let mut band_slopes = given.bands_db;
+    band_slopes
+        .iter_mut()
+        .zip(wanted.bands_db)
+        .for_each(|(own, wanted_db)| *own = slope(*own, wanted_db, top_db));
+    let (mut slopes, of_bands) = (given.levels, bands.by_partial(&band_slopes));
+    for (partial, own) in slopes.partials_db.iter_mut().enumerate() {
+        let weight =
+            given.partial_shares[partial].max(wanted.partial_shares[partial]).sqrt().max(LEAST_WEIGHT);
+        *own = weight * slope(*own, wanted.levels.partials_db[partial], top_db)
+            + given.partial_shares[partial] * of_bands[partial];
     }
-    for band in 0..NOISE_BANDS {
-        let in_half =
-            |half: usize| db_to_power(given.noise_db[band]) / 2.0 / given_powers[half] * band_slopes[half];
-        slopes.noise_db[band] = 0.5 * slope(given.noise_db[band], wanted.noise_db[band])
+    for (band, own) in slopes.noise_db.iter_mut().enumerate() {
+        let in_half = |half: usize| given.noise_shares[half] * band_slopes[half];
+        *own = 0.5 * slope(*own, wanted.levels.noise_db[band], top_db)
             + in_half(2 * band)
             + in_half(2 * band + 1);
     }
     slopes
+}
+
+#[inline(always)]
+fn slope(given_db: f32, wanted_db: f32, top_db: f32) -> f32 {
+    let depth_db = top_db - given_db.max(wanted_db);
+    let audibility = ((HEARD_DB[1] - depth_db) * (HEARD_DB[1] - HEARD_DB[0]).recip()).clamp(0.03, 1.0);
+    audibility * ((given_db - wanted_db) * KNEE_DB.recip()).clamp(-1.0, 1.0)
 }

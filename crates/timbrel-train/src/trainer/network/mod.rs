@@ -20,7 +20,8 @@ use loss::Targets;
 use perceptron::Perceptron;
 pub(super) use shape::{Codes, Shape};
 
-const MOST_STEPS: usize = 4000;
+/// Twice as many bring the piano only 0.04 dB nearer to its own recordings, and no nearer to others.
+const MOST_STEPS: usize = 1600;
 const CHECKPOINT_STEPS: usize = 250;
 
 /// One note for the network to learn, without the body.
@@ -58,7 +59,16 @@ pub(super) fn learn(lessons: &[Lesson], kind: Kind, shape: Shape, job: &Job) -> 
     let steps = (1000 + 16 * recorded).min(MOST_STEPS);
     let name = Store::name(
         "network",
-        &(job.seed, steps, shape, lessons.iter().map(|lesson| &lesson.frames).collect::<Vec<_>>()),
+        &(
+            job.seed,
+            steps,
+            shape,
+            kind,
+            lessons
+                .iter()
+                .map(|lesson| (lesson.key, lesson.velocity, lesson.recorded, &lesson.frames))
+                .collect::<Vec<_>>(),
+        ),
     );
     let start = job.store.read(&name).unwrap_or_else(|| first_checkpoint(lessons, shape, job.seed));
     let mut descent = Descent::new(lessons, &targets, shape.codes, &start);

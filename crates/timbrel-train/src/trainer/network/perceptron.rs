@@ -70,7 +70,10 @@ impl Perceptron {
         turn_into_gradient(error.as_mut_slice());
         let mut layers = Vec::new();
         for (index, (layer, inputs)) in self.layers.iter().zip(layer_inputs).enumerate().rev() {
-            let biases = DMatrix::from_column_slice(error.nrows(), 1, error.column_sum().as_slice());
+            let mut biases = DMatrix::zeros(error.nrows(), 1);
+            for row in error.as_slice().chunks_exact(error.nrows()) {
+                biases.as_mut_slice().iter_mut().zip(row).for_each(|(sum, part)| *sum += part);
+            }
             layers.push(Layer { weights: &error * inputs.transpose(), biases });
             error = layer.weights.transpose() * error;
             if index > 0 {
