@@ -5,7 +5,7 @@ use std::io::BufWriter;
 use std::ops::Range;
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
 
 #[derive(Clone)]
@@ -48,6 +48,7 @@ impl Audio {
     pub fn open(path: &Path) -> Result<Self> {
         let mut reader = WavReader::open(path)?;
         let spec = reader.spec();
+        ensure!(spec.channels == 2, "{} is not stereo", path.display());
         let full_scale = 2_f32.powi(i32::from(spec.bits_per_sample) - 1);
         let samples: Result<Vec<f32>, _> = match spec.sample_format {
             SampleFormat::Float => reader.samples().collect(),

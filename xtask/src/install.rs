@@ -52,8 +52,17 @@ fn replace(bundle: &Path, installed: &Path) -> Result<()> {
     let partial = installed.with_extension("partial");
     remove(&partial)?;
     copy(bundle, &partial)?;
-    remove(installed)?;
-    std::fs::rename(&partial, installed).with_context(|| format!("cannot write {}", installed.display()))
+    // Windows lets a host hold files of the old one, which deleting in place would leave half gone.
+    let (old, context) =
+        (installed.with_extension("old"), || format!("cannot write {}", installed.display()));
+    remove(&old)?;
+    if installed.symlink_metadata().is_ok() {
+        std::fs::rename(installed, &old).with_context(context)?;
+    }
+    std::fs::rename(&partial, installed).with_context(context)?;
+    // What a host still holds goes with the next install.
+    let _ = remove(&old);
+    Ok(())
 }
 
 #[cfg(test)]

@@ -91,7 +91,8 @@ fn joined_list(recordings: &Path, name: &str) -> Result<String> {
 /// Each file with its other cells, from a list that has the first of [`COLUMNS`] and no quotes.
 fn rows(list: &Path) -> Result<Vec<(PathBuf, [String; 4])>> {
     let text = fs::read_to_string(list).with_context(|| format!("cannot read {}", list.display()))?;
-    let mut lines = text.lines().map(|line| line.split(',').collect::<Vec<_>>());
+    let mut lines =
+        text.lines().filter(|line| !line.trim().is_empty()).map(|line| line.split(',').collect::<Vec<_>>());
     let has_header = lines.next().is_some_and(|header| COLUMNS.starts_with(&header));
     ensure!(has_header, "{} does not start with the columns {}", list.display(), COLUMNS.join(","));
     let row = |cells: Vec<&str>| {
