@@ -40,4 +40,9 @@ impl Floors {
             buried_db: below(BURIED_DB),
         }
     }
+
+    /// Only partials are masked, as under one note.
+    pub(super) fn of_old_take(power: f32) -> Self {
+        Self { noise_db: f32::MIN, buried_db: f32::MIN, ..Self::under(power, 1) }
+    }
 }

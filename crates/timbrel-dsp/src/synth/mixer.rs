@@ -6,7 +6,7 @@ use realfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use super::masking::Floors;
-use super::math::{cos_sin, db_to_power};
+use super::math::cos_sin;
 use super::noise_bins::NoiseBins;
 use super::spectrum::{Bus, HopSpectrum, blackman_harris};
 use crate::simd::vectorised;
@@ -244,10 +244,9 @@ impl Transform {
 
     /// Turns the bins of `bus` into samples.
     fn run(&mut self, bus: &mut Bus) {
-        let floor = db_to_power(bus.floors().noise_db);
         vectorised(
             #[inline(always)]
-            || self.noise_bins.draw(&mut bus.noise, floor, &mut bus.bins),
+            || self.noise_bins.draw(bus),
         );
         self.fft.process_with_scratch(&mut bus.bins, &mut self.scratch);
     }

@@ -1,11 +1,11 @@
 //! The noise of all notes in one frame, summed as power by band.
 
 use super::frame::NOISE_BANDS;
-use super::math::{LANES, add_scaled};
+use super::math::add_scaled;
 use super::ripple::Ripple;
 
-/// Two for each of a vector's bins.
-const GENERATORS: usize = 2 * LANES;
+/// Generators that run side by side, to fill the vector registers.
+pub(super) const GENERATORS: usize = 32;
 
 /// The noise that is to be drawn.
 pub(super) struct Noise {

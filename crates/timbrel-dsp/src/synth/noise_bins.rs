@@ -5,10 +5,13 @@ use std::f32::consts::FRAC_PI_4;
 use realfft::num_complex::Complex32;
 
 use super::frame::{NOISE_BANDS, NOISE_BANDS_HZ, noise_band_hz};
-use super::math::{LANES, white_pair};
-use super::noise::Noise;
+use super::math::{LANES, db_to_power, white, white_pair};
+use super::noise::GENERATORS;
 use super::ripple::{RIPPLE_POINTS, RIPPLE_STEP_HZ};
-use super::spectrum::{both_sides, fade_towards};
+use super::spectrum::{Bus, both_sides, fade_towards};
+
+/// In an [old take](Bus::is_old_take), noise is drawn up to the last band whose bins are stronger than this.
+const OLD_FAINTEST: f32 = 3e-8;
 
 type Lanes = [f32; LANES];
 
@@ -18,8 +21,10 @@ pub(super) struct NoiseBins {
     densities: [f32; NOISE_BANDS],
     /// From the first bin above 0 Hz on.
     vectors: Vec<BinVector>,
-    /// For each band, how many of those it takes to include all of it.
+    /// For each band, how many bins it takes to include all of it.
     reaches: [usize; NOISE_BANDS],
+    /// The real and imaginary parts of what the channels share, and then of what they do not.
+    draws: Vec<f32>,
 }
 
 /// Neighbouring bins, which are drawn together.
@@ -71,23 +76,27 @@ impl NoiseBins {
                 ripple: Blend::new(points, [1.0; LANES]),
             }
         };
-        let vectors: Vec<_> = (0..((top_hz / bin_hz) as usize).div_ceil(LANES)).map(vector).collect();
+        let count = (top_hz / bin_hz) as usize;
+        let reach = |band: usize| {
+            (1..=count)
+                .filter(|&bin| (band_at(bin as f32 * bin_hz) as usize).min(NOISE_BANDS - 2) <= band)
+                .count()
+        };
         Self {
             densities: std::array::from_fn(|band| {
                 bin_hz / 4.0 / (noise_band_hz(band as f32 + 0.5) - noise_band_hz(band as f32 - 0.5))
             }),
-            reaches: std::array::from_fn(|band| {
-                vectors.partition_point(|bins| bins.bands.first_point <= band)
-            }),
-            vectors,
+            reaches: std::array::from_fn(reach),
+            vectors: (0..count.div_ceil(LANES)).map(vector).collect(),
+            draws: vec![0.0; 4 * count + 2 * GENERATORS + LANES],
         }
     }
 
-    /// Adds a fresh draw to a spectrum's bins, up to the last band with more power than `floor`.
+    /// Adds a fresh draw of its noise to the bins of `bus`, up to the last band that is not masked.
     #[inline(always)]
-    pub(super) fn draw(&self, noise: &mut Noise, floor: f32, bins: &mut [Complex32]) {
-        let is_heard = |&band: &usize| noise.powers[0][band] + noise.powers[1][band] > floor;
-        let Some(top) = (0..NOISE_BANDS).rfind(is_heard) else { return };
+    pub(super) fn draw(&mut self, bus: &mut Bus) {
+        let floor = db_to_power(bus.floors().noise_db);
+        let Bus { noise, bins, is_old_take, .. } = bus;
         let mut amplitudes = noise.powers;
         for channel in &mut amplitudes {
             channel
@@ -95,28 +104,37 @@ impl NoiseBins {
                 .zip(self.densities)
                 .for_each(|(band, density)| *band = (*band * density).sqrt());
         }
+        let is_heard = |&band: &usize| match is_old_take {
+            true => amplitudes[0][band] + amplitudes[1][band] > OLD_FAINTEST,
+            false => noise.powers[0][band] + noise.powers[1][band] > floor,
+        };
+        let Some(count) = (0..NOISE_BANDS).rfind(is_heard).map(|top| self.reaches[top]) else { return };
+        self.fill_draws(4 * count, &mut noise.generators, *is_old_take);
         let mut ripple = [1.0; RIPPLE_POINTS + 1];
         if let Some(sum) = &noise.ripple {
             sum.add_gains(&noise.powers, &mut ripple);
         }
         // At full width the channels share nothing.
         let (side, mid) = (noise.width * FRAC_PI_4).sin_cos();
-        let (below, above) = bins.split_at_mut(bins.len() / 2);
+        let middle = bins.len() / 2;
+        let (below, above) = bins.split_at_mut(middle);
         let sides = above[1..]
             .as_chunks_mut::<LANES>()
             .0
             .iter_mut()
             .zip(below.as_rchunks_mut::<LANES>().1.iter_mut().rev());
-        let mut generators = noise.generators;
-        for (vector, (above, below)) in self.vectors[..self.reaches[top]].iter().zip(sides) {
+        for (first, (vector, (above, below))) in (0..count).step_by(LANES).zip(self.vectors.iter().zip(sides))
+        {
+            let part =
+                |part: usize| *self.draws[part * count + first..].first_chunk().unwrap_or(&[0.0; LANES]);
+            let (common, own) = ([part(0), part(1)], [part(2), part(3)]);
             let (left, right) = (vector.bands.of(&amplitudes[0]), vector.bands.of(&amplitudes[1]));
             let gains = vector.ripple.of(&ripple);
             let (mut positives, mut negatives) = (*above, *below);
             for lane in 0..LANES {
-                let (common, own) =
-                    (white_pair(&mut generators[lane]), white_pair(&mut generators[LANES + lane]));
                 let channel = |amplitude: f32, side: f32| {
-                    [amplitude * (mid * common.0 + side * own.0), amplitude * (mid * common.1 + side * own.1)]
+                    let part = |part: usize| amplitude * (mid * common[part][lane] + side * own[part][lane]);
+                    [part(0), part(1)]
                 };
                 let [positive, negative] = both_sides(
                     channel(gains[lane] * left[lane], side),
@@ -127,6 +145,25 @@ impl NoiseBins {
             }
             (*above, *below) = (positives, negatives);
         }
-        noise.generators = generators;
+    }
+
+    #[inline(always)]
+    fn fill_draws(&mut self, count: usize, generators: &mut [u32; GENERATORS], is_old_take: bool) {
+        let mut states = *generators;
+        if is_old_take {
+            for draws in
+                self.draws.as_chunks_mut::<GENERATORS>().0.iter_mut().take(count.div_ceil(GENERATORS))
+            {
+                draws.iter_mut().zip(&mut states).for_each(|(draw, state)| *draw = white(state));
+            }
+        } else {
+            let pairs = self.draws.as_chunks_mut::<GENERATORS>().0.as_chunks_mut::<2>().0;
+            for [firsts, seconds] in pairs.iter_mut().take(count.div_ceil(2 * GENERATORS)) {
+                for lane in 0..GENERATORS {
+                    (firsts[lane], seconds[lane]) = white_pair(&mut states[lane]);
+                }
+            }
+        }
+        *generators = states;
     }
 }

@@ -71,6 +71,7 @@ impl HopSpectrum {
             noise: Noise::SILENT,
             power: 0.0,
             notes: 0,
+            is_old_take: false,
         };
         let top_hz = (rate_hz / 2.0 - LOBE_BINS as f32 * bin_hz).min(20_500.0);
         Self {
@@ -133,6 +134,9 @@ pub(super) struct Bus {
     pub noise: Noise,
     pub power: f32,
     pub notes: u32,
+    /// Whether a note in it is from an instrument of format 1 or 2. Their projects keep the take that they had, for
+    /// which less is masked and the noise is drawn another way.
+    pub is_old_take: bool,
 }
 
 impl Bus {
@@ -175,13 +179,13 @@ impl Bus {
     }
 
     pub(super) fn floors(&self) -> Floors {
-        Floors::under(self.power, self.notes)
+        if self.is_old_take { Floors::of_old_take(self.power) } else { Floors::under(self.power, self.notes) }
     }
 
     pub(super) fn clear(&mut self) {
         self.bins.fill(Complex32::ZERO);
         self.noise.clear();
-        (self.power, self.notes) = (0.0, 0);
+        (self.power, self.notes, self.is_old_take) = (0.0, 0, false);
     }
 }
 

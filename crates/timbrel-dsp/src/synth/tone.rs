@@ -48,6 +48,7 @@ pub struct Tone {
     head_start_s: f32,
     /// Whether it is two steady notes. Their beats are too fast for frames, which would mirror them.
     is_pair: bool,
+    is_old_take: bool,
     pub(super) skirts: Skirts,
     strays: Strays,
     glide_semitones: Option<[f32; FRAMES]>,
@@ -63,6 +64,7 @@ impl Default for Tone {
             performance: Performance::still(),
             head_start_s: 0.0,
             is_pair: false,
+            is_old_take: false,
             skirts: Skirts::NONE,
             strays: Strays::default(),
             glide_semitones: None,
@@ -83,6 +85,7 @@ impl Tone {
         self.series.clone_from(series);
         self.oscillators.restart(step_s);
         (self.ripple, self.glide_semitones, self.head_start_s, self.is_pair) = (None, None, 0.0, false);
+        self.is_old_take = false;
         self.skirts.remove();
         self.strays.remove();
         vectorised(
@@ -128,9 +131,9 @@ impl Tone {
         );
     }
 
-    /// Plays its texture as instruments of format version 2 do, so that their projects keep the same take.
-    pub fn play_as_version_2(&mut self) {
-        (self.is_pair, self.skirts.is_chained) = (false, true);
+    /// Plays as instruments of formats 1 and 2 do, so that their projects keep the same take.
+    pub fn keep_old_take(&mut self) {
+        (self.is_old_take, self.is_pair, self.skirts.is_chained) = (true, false, true);
     }
 
     /// What the tone hands on, `time_s` after its start.
@@ -257,7 +260,9 @@ impl Tone {
 
     #[inline(always)]
     pub(super) fn add_noise(&self, sketch: &Sketch, handling: &Handling, to: &mut HopSpectrum) {
-        if any_above(&sketch.noise_db, sketch.floor_db + to.floors.noise_db - to.floors.partials_db) {
+        to.dry.is_old_take |= self.is_old_take;
+        let floor_db = sketch.floor_db + (to.floors.noise_db - to.floors.partials_db);
+        if self.is_old_take || any_above(&sketch.noise_db, floor_db) {
             to.add_shaped_noise(&sketch.noise_db, self.ripple.as_ref(), self.placement.pan_gains, handling);
         }
     }

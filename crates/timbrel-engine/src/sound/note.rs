@@ -104,9 +104,9 @@ impl Note {
         let layer = &key.layers[grid::heaviest(grid::layers(key, touch.velocity))];
         if let Some(texture) = layer.texture.and_then(|index| model.textures.get(index)) {
             self.player.tone.set_texture(texture, &key.beats, touch.velocity, seed);
-            if model.manner.is_none() {
-                self.player.tone.play_as_version_2();
-            }
+        }
+        if model.manner.is_none() {
+            self.player.tone.keep_old_take();
         }
         let rings_on =
             model.kind == Kind::Decaying && loaded.manner().is_some_and(|own| own.dampers == Dampers::None);

@@ -138,7 +138,8 @@ fn pitch_level_and_decay_are_the_same_at_every_sample_rate() {
         let start = |text| Take::start(handle.clone(), rate_hz, &settings("piano", text));
         let rises = crossings(&start(PURE).on(69, 100).wait(0.1).listen(0.5));
         let frequency_hz = rate_hz * (rises.len() - 1) as f32 / (rises[rises.len() - 1] - rises[0]) as f32;
-        let mut take = start("natural=0");
+        // The noises of a note's end are drawn anew at each rate.
+        let mut take = start("natural=0 action=0");
         let early = take.on(57, 100).listen(0.3);
         let (late, released) = (take.wait(1.0).listen(0.3), take.off(57).wait(0.05).listen(0.1));
         [frequency_hz, level_db(&early), level_db(&late), level_db(&released)]
