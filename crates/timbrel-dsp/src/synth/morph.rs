@@ -33,6 +33,27 @@ struct Pairs {
     given_up: u128,
 }
 
+/// What a morphing note needs for one frame. All share it, as clearing it takes longer than filling it.
+pub(super) struct Room {
+    channels: Channels,
+    ratios: [f32; PARTIALS],
+    /// Before they are blended.
+    second_db: [f32; PARTIALS],
+    /// The second's, in the order of the first's oscillators.
+    paired_channels: Channels,
+    paired_octaves: [f32; PARTIALS],
+}
+
+impl Room {
+    pub(super) const EMPTY: Self = Self {
+        channels: Channels::CENTRE,
+        ratios: [0.0; PARTIALS],
+        second_db: [0.0; PARTIALS],
+        paired_channels: Channels::CENTRE,
+        paired_octaves: [0.0; PARTIALS],
+    };
+}
+
 impl Morph {
     /// For tones that have yet to add a frame. `levels` are typical of each, and needed unless both are harmonic.
     pub fn new([first, second]: [&mut Tone; 2], levels: Option<[&Frame; 2]>) -> Self {
@@ -97,35 +118,42 @@ impl Morph {
             self.pairs.is_none().then(|| second.take_partners(&mut other, share)).flatten(),
         ];
 
-        let (other_db, sketch) = (other.levels_db, &mut other);
-        let (mut channels, mut ratios) = (second.placement.channels.clone(), second.series.octaves);
+        let Some(mut room) = to.morph_room.take() else { return };
+        let Room { channels, ratios, second_db, paired_channels, paired_octaves } = &mut *room;
+        let sketch = &mut other;
+        if second.has_strays() {
+            *second_db = sketch.levels_db;
+        }
+        let (mut second_channels, mut second_octaves) = (&second.placement.channels, &second.series.octaves);
         if let Some(pairs) = &self.pairs {
-            pairs.gather_all(sketch, &mut channels, &first.placement.channels);
-            pairs.gather(&mut ratios, &first.series.octaves);
+            (*paired_channels, *paired_octaves) = (second_channels.clone(), *second_octaves);
+            pairs.gather_all(sketch, paired_channels, &first.placement.channels);
+            pairs.gather(paired_octaves, &first.series.octaves);
             pairs.given_up().for_each(|index| own.levels_db[index] = SILENT_DB);
+            (second_channels, second_octaves) = (paired_channels, paired_octaves);
         }
         blend(sketch, &own, share);
         let count = sketch.count.min(PARTIALS);
-        let movements = [&mut sketch.along[..count], &mut sketch.across[..count]];
-        first.skirts.step_towards(&mut second.skirts, share, movements, sketch.movement);
-        blend_channels(&mut channels, &first.placement.channels, share, count);
-        let other_octaves = ratios;
-        for (ratio, own_octaves) in ratios[..count].iter_mut().zip(&first.series.octaves) {
-            *ratio = exp2(between(*own_octaves, *ratio, share));
+        blend_channels(channels, [&first.placement.channels, second_channels], share, count);
+        for index in 0..count {
+            ratios[index] = exp2(between(first.series.octaves[index], second_octaves[index], share));
         }
         for index in self.pairs.iter().flat_map(Pairs::given_up) {
-            ratios[index] = exp2(other_octaves[index]);
+            ratios[index] = exp2(second_octaves[index]);
         }
-        first.oscillators.add_frame(moment.time_s, sketch, (&ratios, &channels), moment.handling, to);
+        let movements = [&mut sketch.along[..count], &mut sketch.across[..count]];
+        first.skirts.step_towards(&mut second.skirts, share, movements, sketch.movement);
+        first.oscillators.add_frame(moment.time_s, sketch, (ratios, channels), moment.handling, to);
         for partners in partners.iter().flatten() {
-            first.oscillators.add_partners(partners, (&ratios, &channels), moment.handling.send, to);
+            first.oscillators.add_partners(partners, (ratios, channels), moment.handling.send, to);
         }
 
         let turning = (first.oscillators.fundamental_hz, first.oscillators.turns);
         first.add_strays(moment, (&own.levels_db, floor_db), turning, 1.0 - share, to);
-        second.add_strays(other_moment, (&other_db, floor_db), turning, share, to);
+        second.add_strays(other_moment, (second_db, floor_db), turning, share, to);
         let nearer = if share < 0.5 { first } else { second };
         nearer.add_noise(sketch, moment.handling, to);
+        to.morph_room = Some(room);
     }
 }
 
@@ -134,7 +162,9 @@ impl Morph {
 #[inline(always)]
 fn blend(sketch: &mut Sketch, first: &Sketch, share: f32) {
     let level_db = |from_db: f32, to_db: f32| {
-        10.0 / LOG2_10 * log2((1.0 - share) * db_to_power(from_db) + share * db_to_power(to_db))
+        let stronger_share = if to_db > from_db { share } else { 1.0 - share };
+        let weaker = (1.0 - stronger_share) * db_to_power(-(to_db - from_db).abs());
+        from_db.max(to_db) + 10.0 / LOG2_10 * log2(stronger_share + weaker)
     };
     (sketch.pitch, sketch.count) = (between(first.pitch, sketch.pitch, share), sketch.count.max(first.count));
     sketch.movement = first.movement.max(sketch.movement);
@@ -147,29 +177,25 @@ fn blend(sketch: &mut Sketch, first: &Sketch, share: f32) {
 }
 
 #[inline(always)]
-fn blend_channels(channels: &mut Channels, first: &Channels, share: f32, count: usize) {
-    let Channels { leads: [cosines, sines], gains: [left, right], parting } = channels;
+fn blend_channels(blended: &mut Channels, [first, second]: [&Channels; 2], share: f32, count: usize) {
+    let Channels { leads: [cosines, sines], gains: [left, right], parting } = blended;
+    let power = |[a, b]: [f32; 2]| a * a + b * b;
     for index in 0..count.min(PARTIALS) {
-        let [cos, sin] = [
-            between(first.leads[0][index], cosines[index], share),
-            between(first.leads[1][index], sines[index], share),
-        ];
-        let gains = [
-            between(first.gains[0][index], left[index], share),
-            between(first.gains[1][index], right[index], share),
-        ];
+        let at = |lists: &[[f32; PARTIALS]; 2]| [lists[0][index], lists[1][index]];
+        let mixed =
+            |from: [f32; 2], to: [f32; 2]| [between(from[0], to[0], share), between(from[1], to[1], share)];
+        let (lead, gains) =
+            (mixed(at(&first.leads), at(&second.leads)), mixed(at(&first.gains), at(&second.gains)));
         // Half way between two places, a partial would otherwise lose power.
-        let power = |gains: [f32; 2]| gains[0] * gains[0] + gains[1] * gains[1];
-        let wanted = between(
-            power([first.gains[0][index], first.gains[1][index]]),
-            power([left[index], right[index]]),
-            share,
-        );
-        let scale = (wanted / (power(gains) * power([cos, sin])).max(0.01)).sqrt();
+        let wanted = between(power(at(&first.gains)), power(at(&second.gains)), share);
+        let scale = (wanted / (power(gains) * power(lead)).max(0.01)).sqrt();
         (cosines[index], sines[index], left[index], right[index]) =
-            (cos, sin, scale * gains[0], scale * gains[1]);
+            (lead[0], lead[1], scale * gains[0], scale * gains[1]);
     }
-    *parting = (between(first.parting.0, parting.0, share), between(first.parting.1, parting.1, share));
+    *parting = (
+        between(first.parting.0, second.parting.0, share),
+        between(first.parting.1, second.parting.1, share),
+    );
 }
 
 impl Pairs {

@@ -48,6 +48,11 @@ pub(super) struct Channels {
     pub parting: (f32, f32),
 }
 
+impl Channels {
+    pub(super) const CENTRE: Self =
+        Self { leads: [[0.0; PARTIALS]; 2], gains: [[1.0; PARTIALS]; 2], parting: (1.0, 0.0) };
+}
+
 impl Placement {
     pub(super) const CENTRE: Self = Self {
         spreads: [0.0; PARTIALS],
@@ -55,7 +60,7 @@ impl Placement {
         variation: (0.0, 1),
         parting_turns: 0.0,
         placed_at: [f32::NAN; 3],
-        channels: Channels { leads: [[0.0; PARTIALS]; 2], gains: [[1.0; PARTIALS]; 2], parting: (1.0, 0.0) },
+        channels: Channels::CENTRE,
         pan_gains: [1.0; 2],
     };
 

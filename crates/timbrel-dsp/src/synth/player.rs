@@ -4,7 +4,7 @@ use super::body::Body;
 use super::frame::{Frame, NOISE_BANDS, SILENT_DB, frame_at};
 use super::handling::Handling;
 use super::life::Life;
-use super::math::{gain_to_db, pitch_to_hz};
+use super::math::{between, gain_to_db, pitch_to_hz};
 use super::series::Series;
 use super::spectrum::HopSpectrum;
 use super::tone::{Moment, Tone};
@@ -39,7 +39,8 @@ pub struct Player {
     span: [(Frame, f32); 2],
     span_index: Option<usize>,
     loudness_db: f32,
-    noise_db: [f32; NOISE_BANDS],
+    /// Of the latest frame.
+    levels: Frame,
 }
 
 impl Default for Player {
@@ -50,7 +51,7 @@ impl Default for Player {
             span: [(Frame::SILENT, SILENT_DB); 2],
             span_index: None,
             loudness_db: SILENT_DB,
-            noise_db: Frame::SILENT.noise_db,
+            levels: Frame::SILENT,
         }
     }
 }
@@ -74,12 +75,13 @@ impl Player {
 
     /// Of the latest frame, before the gain.
     pub fn noise_db(&self) -> &[f32; NOISE_BANDS] {
-        &self.noise_db
+        &self.levels.noise_db
     }
 
     /// Asks for what a frame reads. Between live blocks, other work pushes the notes out of the cache.
     pub fn prefetch(&self) {
         prefetch(&self.span);
+        prefetch(&self.levels);
         prefetch(&self.tone);
     }
 
@@ -92,31 +94,35 @@ impl Player {
         handling: &Handling,
         to: &mut HopSpectrum,
     ) {
-        let levels = self.levels(course, time_s, handling);
-        self.tone.add_frame(&course.moment(time_s, &levels, handling), to);
+        let (tone, levels) = self.levels(course, time_s, handling);
+        tone.add_frame(&course.moment(time_s, levels, handling), to);
     }
 
-    /// The levels at `time_s`, for whoever has its tone play them.
+    /// Its tone, and the levels that that is to play at `time_s`.
     #[inline(always)]
-    pub fn levels(&mut self, course: &impl Course, time_s: f32, handling: &Handling) -> Frame {
+    pub fn levels(&mut self, course: &impl Course, time_s: f32, handling: &Handling) -> (&mut Tone, &Frame) {
         let (index, share) = frame_at(time_s.max(handling.phrasing.skipped_s));
         if self.span_index != Some(index) {
             self.move_span(course, index);
         }
         let [(from, from_db), (to, to_db)] = &self.span;
-        let (mut levels, loudness_db) = (from.towards(to, share), from_db + share * (to_db - from_db));
+        let (levels, loudness_db, damped_db) =
+            (&mut self.levels, between(*from_db, *to_db, share), self.damped_db);
         let lift_db = handling.phrasing.levelling * (course.held_db() - loudness_db).min(MOST_LEVELLING_DB);
-        for (level_db, octaves) in levels.partials_db.iter_mut().zip(self.tone.series().octaves()) {
-            *level_db += lift_db - self.damped_db * (1.0 + DAMPING_PER_OCTAVE * octaves.max(0.0));
+        for (partial, octaves) in self.tone.series.octaves.iter().enumerate() {
+            levels.partials_db[partial] = between(from.partials_db[partial], to.partials_db[partial], share)
+                + (lift_db - damped_db * (1.0 + DAMPING_PER_OCTAVE * octaves.max(0.0)));
         }
-        let noise_db = gain_to_db(handling.noise) + lift_db - NOISE_DAMPING * self.damped_db;
-        levels.noise_db.iter_mut().for_each(|level_db| *level_db += noise_db);
+        let noise_db = gain_to_db(handling.noise) + lift_db - NOISE_DAMPING * damped_db;
+        for band in 0..NOISE_BANDS {
+            levels.noise_db[band] = between(from.noise_db[band], to.noise_db[band], share) + noise_db;
+        }
         handling.shape_noise(&mut levels.noise_db);
         if let Some(filter) = &handling.filter {
             filter.apply(&mut levels.partials_db, &self.tone.series.ratios, pitch_to_hz(course.pitch()));
         }
-        (self.loudness_db, self.noise_db) = (loudness_db + lift_db - self.damped_db, levels.noise_db);
-        levels
+        self.loudness_db = loudness_db + lift_db - damped_db;
+        (&mut self.tone, levels)
     }
 
     /// Brings `span` to the frames `index` and `index + 1`.

@@ -9,6 +9,7 @@ use super::frame::{NOISE_BANDS, PARTIALS};
 use super::handling::Handling;
 use super::masking::Floors;
 use super::math::{LANES, db_to_power, nearest, sum};
+use super::morph::Room;
 use super::noise::Noise;
 use super::placement::pan_gains;
 use super::ripple::Ripple;
@@ -58,6 +59,8 @@ pub struct HopSpectrum {
     pub(super) floors: Floors,
     /// Room for one note's, which would take longer to clear than to fill.
     pub(super) phasors: [[[f32; 2]; 2]; PARTIALS],
+    /// `None` while a note is using it.
+    pub(super) morph_room: Option<Box<Room>>,
 }
 
 impl HopSpectrum {
@@ -80,6 +83,7 @@ impl HopSpectrum {
             top_hz,
             floors: Floors::under(0.0, 0),
             phasors: [[[0.0; 2]; 2]; PARTIALS],
+            morph_room: Some(Box::new(Room::EMPTY)),
         }
     }
 

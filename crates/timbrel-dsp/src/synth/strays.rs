@@ -43,7 +43,7 @@ impl Stray {
 /// The strays of one note.
 #[derive(Default)]
 pub(super) struct Strays {
-    count: usize,
+    pub count: usize,
     strays: [Stray; Stray::MOST],
     ratios: [f32; Stray::MOST],
     phases_turns: [f32; Stray::MOST],

@@ -267,6 +267,10 @@ impl Tone {
         }
     }
 
+    pub(super) fn has_strays(&self) -> bool {
+        self.strays.count > 0
+    }
+
     /// Adds a `share` of the strays' power, beside oscillators that have just turned by so much.
     #[inline(always)]
     pub(super) fn add_strays(

@@ -228,7 +228,7 @@ impl Note {
             (&Handling { phrasing, ..*handling }, first.time_s, second.time_s);
         let ((player, frames), (other_player, other_frames)) =
             (first.course(loaded), second.course(other_loaded));
-        let [levels, other_levels] = vectorised(
+        let [(tone, levels), (other_tone, other_levels)] = vectorised(
             #[inline(always)]
             || {
                 [
@@ -238,10 +238,10 @@ impl Note {
             },
         );
         let moments = [
-            &frames.moment(time_s, &levels, handling),
-            &other_frames.moment(other_s, &other_levels, other_handling),
+            &frames.moment(time_s, levels, handling),
+            &other_frames.moment(other_s, other_levels, other_handling),
         ];
-        morph.add_frame([&mut player.tone, &mut other_player.tone], moments, share, to);
+        morph.add_frame([tone, other_tone], moments, share, to);
     }
 
     fn course<'a>(&'a mut self, loaded: &'a LoadedInstrument) -> (&'a mut Player, Frames<'a>) {
