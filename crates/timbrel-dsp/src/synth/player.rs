@@ -39,8 +39,7 @@ pub struct Player {
     span: [(Frame, f32); 2],
     span_index: Option<usize>,
     loudness_db: f32,
-    /// Of the latest frame.
-    levels: Frame,
+    noise_db: [f32; NOISE_BANDS],
 }
 
 impl Default for Player {
@@ -51,7 +50,7 @@ impl Default for Player {
             span: [(Frame::SILENT, SILENT_DB); 2],
             span_index: None,
             loudness_db: SILENT_DB,
-            levels: Frame::SILENT,
+            noise_db: Frame::SILENT.noise_db,
         }
     }
 }
@@ -75,13 +74,12 @@ impl Player {
 
     /// Of the latest frame, before the gain.
     pub fn noise_db(&self) -> &[f32; NOISE_BANDS] {
-        &self.levels.noise_db
+        &self.noise_db
     }
 
     /// Asks for what a frame reads. Between live blocks, other work pushes the notes out of the cache.
     pub fn prefetch(&self) {
         prefetch(&self.span);
-        prefetch(&self.levels);
         prefetch(&self.tone);
     }
 
@@ -94,20 +92,26 @@ impl Player {
         handling: &Handling,
         to: &mut HopSpectrum,
     ) {
-        let (tone, levels) = self.levels(course, time_s, handling);
-        tone.add_frame(&course.moment(time_s, levels, handling), to);
+        let mut levels = Frame::SILENT;
+        self.fill_levels(course, time_s, handling, &mut levels);
+        self.tone.add_frame(&course.moment(time_s, &levels, handling), to);
     }
 
-    /// Its tone, and the levels that that is to play at `time_s`.
+    /// Gives the levels at `time_s`, for whoever has its tone play them.
     #[inline(always)]
-    pub fn levels(&mut self, course: &impl Course, time_s: f32, handling: &Handling) -> (&mut Tone, &Frame) {
+    pub fn fill_levels(
+        &mut self,
+        course: &impl Course,
+        time_s: f32,
+        handling: &Handling,
+        levels: &mut Frame,
+    ) {
         let (index, share) = frame_at(time_s.max(handling.phrasing.skipped_s));
         if self.span_index != Some(index) {
             self.move_span(course, index);
         }
         let [(from, from_db), (to, to_db)] = &self.span;
-        let (levels, loudness_db, damped_db) =
-            (&mut self.levels, between(*from_db, *to_db, share), self.damped_db);
+        let (loudness_db, damped_db) = (between(*from_db, *to_db, share), self.damped_db);
         let lift_db = handling.phrasing.levelling * (course.held_db() - loudness_db).min(MOST_LEVELLING_DB);
         for (partial, octaves) in self.tone.series.octaves.iter().enumerate() {
             levels.partials_db[partial] = between(from.partials_db[partial], to.partials_db[partial], share)
@@ -121,8 +125,7 @@ impl Player {
         if let Some(filter) = &handling.filter {
             filter.apply(&mut levels.partials_db, &self.tone.series.ratios, pitch_to_hz(course.pitch()));
         }
-        self.loudness_db = loudness_db + lift_db - damped_db;
-        (&mut self.tone, levels)
+        (self.loudness_db, self.noise_db) = (loudness_db + lift_db - damped_db, levels.noise_db);
     }
 
     /// Brings `span` to the frames `index` and `index + 1`.

@@ -228,20 +228,19 @@ impl Note {
             (&Handling { phrasing, ..*handling }, first.time_s, second.time_s);
         let ((player, frames), (other_player, other_frames)) =
             (first.course(loaded), second.course(other_loaded));
-        let [(tone, levels), (other_tone, other_levels)] = vectorised(
+        let (mut levels, mut other_levels) = (Frame::SILENT, Frame::SILENT);
+        vectorised(
             #[inline(always)]
             || {
-                [
-                    player.levels(&frames, time_s, handling),
-                    other_player.levels(&other_frames, other_s, other_handling),
-                ]
+                player.fill_levels(&frames, time_s, handling, &mut levels);
+                other_player.fill_levels(&other_frames, other_s, other_handling, &mut other_levels);
             },
         );
         let moments = [
-            &frames.moment(time_s, levels, handling),
-            &other_frames.moment(other_s, other_levels, other_handling),
+            &frames.moment(time_s, &levels, handling),
+            &other_frames.moment(other_s, &other_levels, other_handling),
         ];
-        morph.add_frame([tone, other_tone], moments, share, to);
+        morph.add_frame([&mut player.tone, &mut other_player.tone], moments, share, to);
     }
 
     fn course<'a>(&'a mut self, loaded: &'a LoadedInstrument) -> (&'a mut Player, Frames<'a>) {
