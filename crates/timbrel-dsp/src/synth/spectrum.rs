@@ -162,23 +162,23 @@ impl Bus {
             self.positions[index] = if strengths[index] > 0.0 { position } else { u32::MAX };
         }
         // Neighbours write to overlapping bins, and the processor would wait for one before it starts the next.
-        let (mut order, mut sounding) = ([0_u8; PARTIALS], 0);
-        let end = (middle.saturating_sub(LOBE_BINS - 1) * LOBE_STEPS) as u32;
         for first in 0..LANES {
             let mut index = first;
             while index < count {
-                order[sounding % PARTIALS] = index as u8;
-                sounding += usize::from(self.positions[index] < end);
+                let position = self.positions[index] as usize;
+                let (bin, step) = (position / LOBE_STEPS, position % LOBE_STEPS);
+                if bin + LOBE_BINS <= middle {
+                    let [[a, b], [c, d]] = phasors[index];
+                    let (positive, negative) = ([gain * a, gain * b], [gain * c, gain * d]);
+                    add_lobe(&mut bins[middle + bin + 1 - LOBE_BINS / 2..], &lobes[step], positive);
+                    add_lobe(
+                        &mut bins[middle - bin - LOBE_BINS / 2..],
+                        &lobes[LOBE_STEPS - 1 - step],
+                        negative,
+                    );
+                }
                 index += LANES;
             }
-        }
-        for &index in &order[..sounding] {
-            let position = self.positions[usize::from(index) % PARTIALS] as usize;
-            let (bin, step) = (position / LOBE_STEPS, position % LOBE_STEPS);
-            let [[a, b], [c, d]] = phasors[usize::from(index) % MOST];
-            let (positive, negative) = ([gain * a, gain * b], [gain * c, gain * d]);
-            add_lobe(&mut bins[middle + bin + 1 - LOBE_BINS / 2..], &lobes[step], positive);
-            add_lobe(&mut bins[middle - bin - LOBE_BINS / 2..], &lobes[LOBE_STEPS - 1 - step], negative);
         }
     }
 

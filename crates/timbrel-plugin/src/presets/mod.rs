@@ -82,7 +82,9 @@ pub(crate) fn list(folder: &Path) -> Vec<Preset> {
 
 /// The values that an instrument comes with in the editor.
 pub(crate) fn for_instrument(slot: Slot) -> Vec<(Param, f32)> {
-    let first = FACTORY.iter().find(|preset| factory::find(preset.1).is_some_and(|own| own.slot == slot));
+    let first = FACTORY
+        .iter()
+        .find(|(_, instrument, _)| factory::find(instrument).is_some_and(|own| own.slot == slot));
     let (_, _, changes) = first.copied().unwrap_or_default();
     let own = |(param, value): (Param, f32)| match param {
         Param::Instrument | Param::Library => (param, value),
@@ -217,7 +219,11 @@ mod tests {
             }
         }
         for built_in in factory::all() {
-            assert!(FACTORY.iter().any(|preset| preset.1 == built_in.name), "{}", built_in.name);
+            assert!(
+                FACTORY.iter().any(|(_, instrument, _)| *instrument == built_in.name),
+                "{}",
+                built_in.name
+            );
         }
     }
 
