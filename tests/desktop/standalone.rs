@@ -96,7 +96,9 @@ fn the_standalone_app_plays_midi_from_jack() {
     let heard = [0.0, 1.0, 2.0].map(|second| {
         let note = take.part(onset_s + second + 0.1..onset_s + second + 0.4);
         assert!(note.level_db() > -55.0);
-        KEYS.into_iter().find(|&key| (note.pitch_near(key.into()) - f64::from(key)).abs() < 0.1)
+        let strongest =
+            KEYS.into_iter().max_by(|&a, &b| note.strength(a.into()).total_cmp(&note.strength(b.into())));
+        strongest.filter(|&key| (note.pitch_near(key.into()) - f64::from(key)).abs() < 0.1)
     });
     // The recording begins anywhere in the loop.
     assert!(

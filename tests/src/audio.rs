@@ -157,7 +157,8 @@ impl Audio {
         strongest(strongest(key, 0.1, 30), 0.01, 10)
     }
 
-    fn strength(&self, key: f64) -> f64 {
+    /// Of a key's frequency, in no unit.
+    pub fn strength(&self, key: f64) -> f64 {
         let radians_per_sample = TAU * 440.0 * ((key - 69.0) / 12.0).exp2() / self.rate_hz;
         let (mut real, mut imaginary) = (0.0, 0.0);
         for (index, &sample) in self.left.iter().enumerate() {
