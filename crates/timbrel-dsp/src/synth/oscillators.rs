@@ -106,11 +106,11 @@ impl Oscillators {
             (to.top_hz(), self.fundamental_hz, self.turns, SQRT_2 * handling.gain);
         let (count, floor_db, (parting_cos, parting_sin)) =
             (sketch.count.min(PARTIALS), sketch.floor_db, channels.parting);
-        for index in 0..count {
-            let fade = fade_towards(top_hz, ratios[index] * fundamental_hz);
+        for (index, ratio) in ratios[..count].iter().enumerate() {
+            let fade = fade_towards(top_hz, ratio * fundamental_hz);
             let amplitude = gain * fade * exp2(sketch.levels_db[index] * (LOG2_10 / 20.0));
             self.amplitudes[index] = if sketch.levels_db[index] > floor_db { amplitude } else { 0.0 };
-            self.phases_turns[index] = wrap(self.phases_turns[index] + wrap(ratios[index] * turns));
+            self.phases_turns[index] = wrap(self.phases_turns[index] + wrap(ratio * turns));
         }
         self.sounding = count;
 
@@ -118,9 +118,9 @@ impl Oscillators {
         let Sketch { along, across, .. } = sketch;
         let HopSpectrum { dry, send, phasors, .. } = to;
         if sketch.movement == 0.0 {
-            for index in 0..count {
+            for (index, phasor) in phasors[..count].iter_mut().enumerate() {
                 let (left, right) = self.steady(index, channels);
-                phasors[index] = both_sides(left, right);
+                *phasor = both_sides(left, right);
             }
         } else {
             for index in 0..count {

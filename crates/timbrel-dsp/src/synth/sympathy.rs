@@ -161,9 +161,9 @@ impl Sympathy {
                 self.offer_knocks();
                 let powers = self.ring(dampings, amount);
                 self.withdraw_offers();
-                for note in 0..NOTES {
+                for (note, power) in powers.iter().enumerate() {
                     self.slopes[note] =
-                        ((2.0 * powers[note]).sqrt() - self.amplitudes[note]) / f32::from(HOPS_PER_STEP);
+                        ((2.0 * power).sqrt() - self.amplitudes[note]) / f32::from(HOPS_PER_STEP);
                 }
                 (self.is_silent, self.hops_to_step) = (sum(&powers) <= SILENT_POWER, HOPS_PER_STEP);
             },
