@@ -75,6 +75,7 @@ fn voices(case: Case) -> Result<[u32; 2]> {
         blocks::play(&mut engine, &case.events(block));
         handle.meters().voices
     });
-    let counts = counts.collect::<Vec<_>>().into_iter().skip(LEAD_IN_BLOCKS);
-    Ok(counts.fold([u32::MAX, 0], |[fewest, most], count| [fewest.min(count), most.max(count)]))
+    Ok(counts
+        .skip(LEAD_IN_BLOCKS)
+        .fold([u32::MAX, 0], |[fewest, most], count| [fewest.min(count), most.max(count)]))
 }

@@ -73,10 +73,10 @@ pub(super) fn sum(values: &[f32]) -> f32 {
 
 /// For whole vectors. Reading one before writing it tells the compiler that the two lists cannot overlap.
 #[inline(always)]
-pub fn add_scaled(sums: &mut [f32], values: &[f32], weight: f32) {
+pub fn add_scaled(sums: &mut [f32], values: &[impl Copy + Into<f32>], weight: f32) {
     for (sums, &values) in sums.as_chunks_mut::<LANES>().0.iter_mut().zip(values.as_chunks::<LANES>().0) {
         let before = *sums;
-        *sums = std::array::from_fn(|lane| before[lane] + weight * values[lane]);
+        *sums = std::array::from_fn(|lane| before[lane] + weight * values[lane].into());
     }
 }
 

@@ -26,7 +26,6 @@ pub struct Mixer {
     onset_spectrum: HopSpectrum,
     /// The gain of each of those notes' first samples: a raised cosine.
     rise: Vec<f32>,
-    rise_s: f32,
     transform: Transform,
     /// The current hop, then what the latest frames leave to the next.
     output: [Vec<f32>; 2],
@@ -47,7 +46,6 @@ impl Mixer {
             spectrum,
             onset_spectrum: HopSpectrum::new(rate_hz, 4 * hop),
             rise: vec![1.0; 2 * hop],
-            rise_s: f32::NAN,
             transform: Transform::new(hop, noise_bins),
             output: [vec![0.0; 2 * hop], vec![0.0; 2 * hop]],
             sent: [vec![0.0; 2 * hop], vec![0.0; 2 * hop]],
@@ -127,9 +125,7 @@ impl Mixer {
         for spectrum in [&mut self.spectrum, &mut self.onset_spectrum] {
             spectrum.dry.noise.seed(&mut random);
         }
-        if rise_s != self.rise_s {
-            self.draw_rise(rise_s);
-        }
+        self.draw_rise(rise_s);
         self.onset_spectrum.floors = self.spectrum.floors;
         for centre in [0, self.hop] {
             add_frame((centre as f32 - self.position as f32) / self.rate_hz, &mut self.onset_spectrum);
@@ -150,7 +146,6 @@ impl Mixer {
             },
         );
         risen.fill(1.0);
-        self.rise_s = rise_s;
     }
 
     fn add_onset_frame(&mut self, centre: usize) {
@@ -211,14 +206,13 @@ impl Transform {
         let hop = self.reshape.len() / 2;
         let [(left, next_left), (right, next_right)] =
             output.each_mut().map(|channel| channel.split_at_mut(hop));
+        left.copy_from_slice(next_left);
+        right.copy_from_slice(next_right);
         if bus.power > 0.0 {
             self.run(bus);
             vectorised(
                 #[inline(always)]
                 || {
-                    for (channel, next) in [(&mut *left, &*next_left), (&mut *right, &*next_right)] {
-                        channel.copy_from_slice(next);
-                    }
                     let (samples, weights) = self.half(bus, 0);
                     for ((left, right), (sample, weight)) in
                         left.iter_mut().zip(right).zip(samples.iter().zip(weights))
@@ -235,10 +229,8 @@ impl Transform {
             );
             bus.clear();
         } else {
-            for (channel, next) in [(left, next_left), (right, next_right)] {
-                channel.copy_from_slice(next);
-                next.fill(0.0);
-            }
+            next_left.fill(0.0);
+            next_right.fill(0.0);
         }
     }
 

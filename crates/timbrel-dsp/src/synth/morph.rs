@@ -34,7 +34,7 @@ struct Pairs {
 }
 
 /// What a morphing note needs for one frame. All share it, as clearing it takes longer than filling it.
-pub(super) struct Room {
+pub(super) struct Scratch {
     channels: Channels,
     ratios: [f32; PARTIALS],
     /// Before they are blended.
@@ -44,7 +44,7 @@ pub(super) struct Room {
     paired_octaves: [f32; PARTIALS],
 }
 
-impl Room {
+impl Scratch {
     pub(super) const EMPTY: Self = Self {
         channels: Channels::CENTRE,
         ratios: [0.0; PARTIALS],
@@ -118,8 +118,8 @@ impl Morph {
             self.pairs.is_none().then(|| second.take_partners(&mut other, share)).flatten(),
         ];
 
-        let Some(mut room) = to.morph_room.take() else { return };
-        let Room { channels, ratios, second_db, paired_channels, paired_octaves } = &mut *room;
+        let Some(mut scratch) = to.morph_scratch.take() else { return };
+        let Scratch { channels, ratios, second_db, paired_channels, paired_octaves } = &mut *scratch;
         let sketch = &mut other;
         if second.has_strays() {
             *second_db = sketch.levels_db;
@@ -153,7 +153,7 @@ impl Morph {
         second.add_strays(other_moment, (second_db, floor_db), turning, share, to);
         let nearer = if share < 0.5 { first } else { second };
         nearer.add_noise(sketch, moment.handling, to);
-        to.morph_room = Some(room);
+        to.morph_scratch = Some(scratch);
     }
 }
 

@@ -29,18 +29,18 @@ pub(super) struct NoiseBins {
 
 /// Neighbouring bins, which are drawn together.
 struct BinVector {
-    bands: Blend,
-    ripple: Blend,
+    bands: Interpolation,
+    ripple: Interpolation,
 }
 
 /// How a vector of bins lies between the points of a coarser curve.
-struct Blend {
+struct Interpolation {
     first_point: usize,
     /// Each bin's share of that point, and of the next ones.
     shares: Vec<Lanes>,
 }
 
-impl Blend {
+impl Interpolation {
     /// Each bin has a fractional place on the curve, and a gain.
     fn new(places: Lanes, gains: Lanes) -> Self {
         let points = places[0] as usize..=places[LANES - 1].ceil() as usize;
@@ -72,21 +72,18 @@ impl NoiseBins {
             let bins_hz: Lanes = std::array::from_fn(|lane| (1 + index * LANES + lane) as f32 * bin_hz);
             let points = bins_hz.map(|hz| (hz / RIPPLE_STEP_HZ).min(RIPPLE_POINTS as f32));
             BinVector {
-                bands: Blend::new(bins_hz.map(band_at), bins_hz.map(|hz| fade_towards(top_hz, hz))),
-                ripple: Blend::new(points, [1.0; LANES]),
+                bands: Interpolation::new(bins_hz.map(band_at), bins_hz.map(|hz| fade_towards(top_hz, hz))),
+                ripple: Interpolation::new(points, [1.0; LANES]),
             }
         };
         let count = (top_hz / bin_hz) as usize;
-        let reach = |band: usize| {
-            (1..=count)
-                .filter(|&bin| (band_at(bin as f32 * bin_hz) as usize).min(NOISE_BANDS - 2) <= band)
-                .count()
-        };
+        let bands_below: Vec<usize> =
+            (1..=count).map(|bin| (band_at(bin as f32 * bin_hz) as usize).min(NOISE_BANDS - 2)).collect();
         Self {
             densities: std::array::from_fn(|band| {
                 bin_hz / 4.0 / (noise_band_hz(band as f32 + 0.5) - noise_band_hz(band as f32 - 0.5))
             }),
-            reaches: std::array::from_fn(reach),
+            reaches: std::array::from_fn(|band| bands_below.partition_point(|&below| below <= band)),
             vectors: (0..count.div_ceil(LANES)).map(vector).collect(),
             draws: vec![0.0; 4 * count + 2 * GENERATORS + LANES],
         }

@@ -14,7 +14,7 @@ const DEPTH_STEPS: f32 = 224.0;
 const INAUDIBLE_DEPTH: f32 = 0.005;
 
 #[derive(Clone, Copy)]
-struct Filter {
+struct Poles {
     coefficient: f32,
     /// What white noise is scaled by on its way into the level, as shared and as a partial's own, and into the phase.
     gains: [f32; 3],
@@ -25,7 +25,7 @@ pub(super) struct Skirts {
     present: bool,
     /// Whether each step goes on from the last one's draws, which masking then changes.
     pub is_chained: bool,
-    filter: Filter,
+    poles: Poles,
     common_random: u32,
     /// In steps, to keep a voice small.
     depths: [u8; PARTIALS],
@@ -39,7 +39,7 @@ impl Skirts {
     pub(super) const NONE: Self = Self {
         present: false,
         is_chained: false,
-        filter: Filter { coefficient: 0.0, gains: [0.0; 3] },
+        poles: Poles { coefficient: 0.0, gains: [0.0; 3] },
         common_random: 1,
         depths: [0; PARTIALS],
         randoms: [1; LANES],
@@ -66,7 +66,7 @@ impl Skirts {
         let (coefficient, gain) = wander_filter(texture.skirt_hz, step_s);
         let gains = [texture.skirt_coherence, 1.0 - texture.skirt_coherence, 1.0]
             .map(|share| gain * (share / 2.0).sqrt());
-        self.filter = Filter { coefficient, gains };
+        self.poles = Poles { coefficient, gains };
         self.common_random = random.u32(1..);
         self.randoms = std::array::from_fn(|_| random.u32(..) | 1);
         [self.rough, self.smooth] = [[[0.0; PARTIALS]; 2]; 2];
@@ -77,7 +77,7 @@ impl Skirts {
     pub(super) fn step(&mut self, movements: [&mut [f32]; 2], amount: f32) {
         if self.present {
             let steps = self.depths;
-            self.step_as(self.filter, |partial| amount * depth(steps[partial % PARTIALS]), movements);
+            self.step_as(self.poles, |partial| amount * depth(steps[partial % PARTIALS]), movements);
         }
     }
 
@@ -99,19 +99,14 @@ impl Skirts {
                 let blended = |partial: usize| {
                     amount * between(depth(own[partial % PARTIALS]), depth(others[partial % PARTIALS]), share)
                 };
-                self.step_as(if share < 0.5 { self.filter } else { other.filter }, blended, movements);
+                self.step_as(if share < 0.5 { self.poles } else { other.poles }, blended, movements);
             }
         }
     }
 
     #[inline(always)]
-    fn step_as(
-        &mut self,
-        filter: Filter,
-        depth_of: impl Fn(usize) -> f32,
-        [real, imaginary]: [&mut [f32]; 2],
-    ) {
-        let Filter { coefficient, gains: [common_gain, level_gain, phase_gain] } = filter;
+    fn step_as(&mut self, poles: Poles, depth_of: impl Fn(usize) -> f32, [real, imaginary]: [&mut [f32]; 2]) {
+        let Poles { coefficient, gains: [common_gain, level_gain, phase_gain] } = poles;
         let common = common_gain * white(&mut self.common_random);
         let count = real.len().min(imaginary.len()).min(PARTIALS);
         let mut randoms = self.randoms;
@@ -144,6 +139,6 @@ fn depth(steps: u8) -> f32 {
 #[inline(always)]
 fn towards(states: &mut [f32], inputs: [f32; LANES], coefficient: f32) -> [f32; LANES] {
     let Some(states) = states.first_chunk_mut::<LANES>() else { return inputs };
-    *states = std::array::from_fn(|lane| states[lane] + coefficient * (inputs[lane] - states[lane]));
+    *states = std::array::from_fn(|lane| between(states[lane], inputs[lane], coefficient));
     *states
 }

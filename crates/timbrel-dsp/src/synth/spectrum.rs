@@ -9,7 +9,7 @@ use super::frame::{NOISE_BANDS, PARTIALS};
 use super::handling::Handling;
 use super::masking::Floors;
 use super::math::{LANES, db_to_power, nearest, sum};
-use super::morph::Room;
+use super::morph::Scratch;
 use super::noise::Noise;
 use super::placement::pan_gains;
 use super::ripple::Ripple;
@@ -57,10 +57,10 @@ pub struct HopSpectrum {
     top_hz: f32,
     /// Under the frame before.
     pub(super) floors: Floors,
-    /// Room for one note's, which would take longer to clear than to fill.
+    /// Space for one note's, which would take longer to clear than to fill.
     pub(super) phasors: [[[f32; 2]; 2]; PARTIALS],
     /// `None` while a note is using it.
-    pub(super) morph_room: Option<Box<Room>>,
+    pub(super) morph_scratch: Option<Box<Scratch>>,
 }
 
 impl HopSpectrum {
@@ -83,7 +83,7 @@ impl HopSpectrum {
             top_hz,
             floors: Floors::under(0.0, 0),
             phasors: [[[0.0; 2]; 2]; PARTIALS],
-            morph_room: Some(Box::new(Room::EMPTY)),
+            morph_scratch: Some(Box::new(Scratch::EMPTY)),
         }
     }
 
@@ -133,7 +133,7 @@ pub(super) struct Bus {
     pub bins: Vec<Complex32>,
     lobes: &'static [Lobe; LOBE_STEPS],
     steps_per_hz: f32,
-    /// Room for where one note's partials lie, in steps of a lobe.
+    /// Space for where one note's partials lie, in steps of a lobe.
     positions: [u32; PARTIALS],
     pub noise: Noise,
     pub power: f32,

@@ -48,14 +48,16 @@ pub struct Sympathy {
     /// The part of the offer that is the string's own sound, laid out as `powers`.
     own: [Row; HARMONICS.len()],
     /// The knocks' power by band, summed over the step, and the tuning of what they strike.
-    knocks: ([f32; NOISE_BANDS], f32),
+    knocks: [f32; NOISE_BANDS],
+    knock_tuning: f32,
     frequencies_hz: Row,
     phases_turns: Row,
     /// Before the gain, and what each hop adds until the next step.
     amplitudes: Row,
     slopes: Row,
     /// Cosines and sines of the left channel's phase lead, and the width that they are for.
-    leads: ([Row; 2], f32),
+    leads: [Row; 2],
+    leads_width: f32,
     is_silent: bool,
     tables: Tables,
 }
@@ -92,10 +94,12 @@ impl Sympathy {
         Self {
             hop_s,
             hops_to_step: 0,
-            knocks: ([0.0; NOISE_BANDS], 1.0),
+            knocks: [0.0; NOISE_BANDS],
+            knock_tuning: 1.0,
             amplitudes: row,
             slopes: row,
-            leads: ([row; 2], f32::NAN),
+            leads: [row; 2],
+            leads_width: f32::NAN,
             powers: rows,
             offered: row,
             offered_hz: row,
@@ -122,7 +126,7 @@ impl Sympathy {
 
     fn withdraw_offers(&mut self) {
         self.own.as_flattened_mut().fill(0.0);
-        (self.offered, self.offered_hz, self.knocks.0) = ([0.0; NOTES], [0.0; NOTES], [0.0; NOISE_BANDS]);
+        (self.offered, self.offered_hz, self.knocks) = ([0.0; NOTES], [0.0; NOTES], [0.0; NOISE_BANDS]);
     }
 
     /// Whether this hop is one in which it must [`hear`](Self::hear) the notes and [`step`](Self::step).
@@ -148,9 +152,9 @@ impl Sympathy {
         let share = KNOCK_GAIN * gain * gain / f32::from(HOPS_PER_STEP);
         vectorised(
             #[inline(always)]
-            || add_scaled(&mut self.knocks.0, &noise_db.map(db_to_power), share),
+            || add_scaled(&mut self.knocks, &noise_db.map(db_to_power), share),
         );
-        self.knocks.1 = tuning;
+        self.knock_tuning = tuning;
     }
 
     /// Lets the strings take up what they have heard. Each one's damping is from 0, free, to 1.
@@ -172,7 +176,7 @@ impl Sympathy {
 
     #[inline(always)]
     fn offer_knocks(&mut self) {
-        let (powers, tuning) = &self.knocks;
+        let (powers, tuning) = (&self.knocks, self.knock_tuning);
         if any_above(powers, 0.0) {
             for (note, &(band, share)) in self.tables.bands.iter().enumerate() {
                 let power = share * powers[usize::from(band) % NOISE_BANDS];
@@ -217,7 +221,7 @@ impl Sympathy {
             #[inline(always)]
             || {
                 add_scaled(&mut self.amplitudes, &self.slopes, 1.0);
-                if handling.width != self.leads.1 {
+                if handling.width != self.leads_width {
                     self.spread(handling.width);
                 }
                 self.sound(handling, to);
@@ -227,17 +231,17 @@ impl Sympathy {
 
     #[inline(always)]
     fn spread(&mut self, width: f32) {
-        let ([cosines, sines], spread_width) = &mut self.leads;
+        let [cosines, sines] = &mut self.leads;
         for (note, quirk) in self.tables.quirks.iter().enumerate() {
             (cosines[note], sines[note]) = cos_sin(width * WIDEST_LEAD_TURNS * quirk);
         }
-        *spread_width = width;
+        self.leads_width = width;
     }
 
     #[inline(always)]
     fn sound(&mut self, &Handling { gain, pan, .. }: &Handling, to: &mut HopSpectrum) {
         let floor = (2.0 * db_to_power(to.floors.strings_db)).sqrt();
-        let (top_hz, [left, right], [cosines, sines]) = (to.top_hz(), pan_gains(pan), &self.leads.0);
+        let (top_hz, [left, right], [cosines, sines]) = (to.top_hz(), pan_gains(pan), &self.leads);
         let (mut frequencies_hz, mut amplitudes) = (self.frequencies_hz, self.amplitudes);
         let (quirks, hop_s) = (self.tables.quirks, self.hop_s);
         frequencies_hz.iter_mut().zip(quirks).for_each(|(hz, quirk)| *hz *= 1.0 + MISTUNING * quirk);

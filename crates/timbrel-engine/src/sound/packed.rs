@@ -1,6 +1,6 @@
 //! Frames at half the size, for the tables.
 
-use timbrel_dsp::synth::{Frame, NOISE_BANDS, PARTIALS, nearest};
+use timbrel_dsp::synth::{Frame, NOISE_BANDS, PARTIALS, add_scaled, nearest};
 
 const STEPS_PER_DB: f32 = 128.0;
 const MOST_DB: f32 = 255.0;
@@ -30,16 +30,7 @@ impl PackedFrame {
 
     #[inline(always)]
     pub(super) fn add_to(&self, frame: &mut Frame, weight: f32) {
-        add_steps(&mut frame.partials_db, &self.partials, weight / STEPS_PER_DB);
-        add_steps(&mut frame.noise_db, &self.noise, weight / STEPS_PER_DB);
-    }
-}
-
-/// Reading a whole vector before writing it tells the compiler that the two lists cannot overlap.
-#[inline(always)]
-fn add_steps(levels_db: &mut [f32], steps: &[i16], step_db: f32) {
-    for (levels_db, &steps) in levels_db.as_chunks_mut::<8>().0.iter_mut().zip(steps.as_chunks::<8>().0) {
-        let before_db = *levels_db;
-        *levels_db = std::array::from_fn(|lane| before_db[lane] + f32::from(steps[lane]) * step_db);
+        add_scaled(&mut frame.partials_db, &self.partials, weight / STEPS_PER_DB);
+        add_scaled(&mut frame.noise_db, &self.noise, weight / STEPS_PER_DB);
     }
 }

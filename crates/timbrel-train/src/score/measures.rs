@@ -86,10 +86,8 @@ pub(crate) fn aligned(audio: &Audio) -> Audio {
     let rate = audio.rate_hz as usize;
     let end = onset(audio) + 8 * rate;
     let ratio = f64::from(RATE_HZ) / f64::from(audio.rate_hz);
-    let mut audio = audio.cut(0..end);
-    if audio.rate_hz != RATE_HZ {
-        audio = Audio { rate_hz: RATE_HZ, channels: Kernel::SCORING.resample(&audio.channels, ratio) };
-    }
+    let mut audio =
+        Audio { rate_hz: RATE_HZ, channels: Kernel::SCORING.resample(&audio.cut(0..end).channels, ratio) };
     let onset = onset(&audio);
     for channel in &mut audio.channels {
         channel.splice(0..0, [0.0; LEAD_IN]);

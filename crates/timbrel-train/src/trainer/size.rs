@@ -25,7 +25,7 @@ const HEADER_PERCENT: usize = 44;
 const MARGIN_PERCENT: usize = 4;
 const NARROWEST: usize = 12;
 /// How far the numbers of trained codes reach to either side, were they spread evenly.
-const CODE_REACH: i8 = 64;
+const CODE_SPREAD: i8 = 64;
 
 #[derive(Clone, Copy)]
 struct Economy {
@@ -115,7 +115,7 @@ fn thinned(model: &Model, partials: usize) -> Model {
 fn with_any_codes(mut model: Model, Codes { length, step }: Codes) -> Model {
     let mut random = Rng::with_seed(0);
     for layer in model.zones.iter_mut().flat_map(|zone| &mut zone.keys).flat_map(|key| &mut key.layers) {
-        layer.code[..length].fill_with(|| random.i8(-CODE_REACH..=CODE_REACH) / step * step);
+        layer.code[..length].fill_with(|| random.i8(-CODE_SPREAD..=CODE_SPREAD) / step * step);
     }
     model
 }

@@ -20,7 +20,7 @@ use loss::Targets;
 use perceptron::Perceptron;
 pub(super) use shape::{Codes, Shape};
 
-/// Twice as many bring the piano only 0.04 dB nearer to its own recordings, and no nearer to others.
+/// More bring a large library a little nearer to its own recordings, and no nearer to keys that were left out.
 const MOST_STEPS: usize = 1600;
 const CHECKPOINT_STEPS: usize = 250;
 
