@@ -4,29 +4,40 @@ use std::hint::black_box;
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use timbrel_dsp::effects::{Room, SympatheticStrings};
-use timbrel_dsp::synth::{Body, Frame, Handling, Life, Mixer, Moment, Series, Tone};
+use timbrel_dsp::synth::{Body, Course, Cue, Frame, Handling, Life, Mixer, Player, Series};
 use timbrel_engine::{Event, Handle, Settings};
 
 const RATE_HZ: f32 = 48_000.0;
 const HOP: usize = 256;
 
+/// A bass note with every partial.
+struct Bright;
+
+impl Course for Bright {
+    fn pitch(&self) -> f32 {
+        36.0
+    }
+
+    fn body(&self) -> &Body {
+        &Body::FLAT
+    }
+
+    fn fill_frame(&self, _: usize, frame: &mut Frame) -> f32 {
+        *frame = Frame::flat(-50.0);
+        0.0
+    }
+}
+
 fn synthesis(criterion: &mut Criterion) {
-    let mut mixer = Mixer::new(RATE_HZ);
-    let mut tone =
-        Tone::new(Series::stretched(1e-4), &Life { beats: true, ..Life::default() }, mixer.hop_s(), 0);
-    let moment = Moment {
-        time_s: 1.0,
-        pitch: 36.0,
-        levels: &Frame::flat(-50.0),
-        body: &Body::FLAT,
-        handling: &Handling::default(),
-    };
+    let (mut mixer, mut player) = (Mixer::new(RATE_HZ), Player::default());
+    player.restart(&Series::stretched(1e-4), &Life { beats: true, ..Life::default() }, mixer.hop_s(), 0);
+    let cue = Cue { course: &Bright, time_s: 1.0, handling: &Handling::default() };
     criterion.bench_function("128 partials into the spectrum", |bench| {
-        bench.iter(|| tone.add_frame(black_box(&moment), mixer.spectrum()));
+        bench.iter(|| player.add_frame(black_box(&cue), mixer.spectrum()));
     });
     criterion.bench_function("128 partials, noise and the inverse FFT", |bench| {
         bench.iter(|| {
-            tone.add_frame(black_box(&moment), mixer.spectrum());
+            player.add_frame(black_box(&cue), mixer.spectrum());
             mixer.begin_hop();
         });
     });

@@ -7,6 +7,7 @@ use timbrel_dsp::simd::vectorised;
 
 /// A WAV file counts its bytes in 32 bits.
 pub(crate) const LARGEST_DATA_BYTES: f64 = u32::MAX as f64 - 100.0;
+const BUFFER_BYTES: usize = 1 << 19;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub(crate) enum Format {
@@ -74,13 +75,20 @@ impl<W: Write + Seek> StereoWav<W> {
             sample_format,
         };
         let (mut file, header) =
-            (BufWriter::with_capacity(1 << 18, file), spec.into_header_for_infinite_file());
+            (BufWriter::with_capacity(BUFFER_BYTES, file), spec.into_header_for_infinite_file());
         file.write_all(&header)?;
         Ok(Self { file, header_bytes: header.len() as u64 })
     }
 
-    pub(crate) fn write(&mut self, samples: &[u8]) -> io::Result<()> {
-        self.file.write_all(samples)
+    /// Fills the buffer to the brim, as a system takes writes that start on its large pages in half the time.
+    pub(crate) fn write(&mut self, mut samples: &[u8]) -> io::Result<()> {
+        while !samples.is_empty() {
+            let room = BUFFER_BYTES - self.file.buffer().len() % BUFFER_BYTES;
+            let (now, later) = samples.split_at(room.min(samples.len()));
+            self.file.write_all(now)?;
+            samples = later;
+        }
+        Ok(())
     }
 
     /// Fills in the sizes of the file and of its audio, each of which counts the bytes after itself.
@@ -110,23 +118,28 @@ fn interleave<const N: usize>(
 /// Rounds in one loop and packs in another, as only the first can be vectorised.
 fn interleave_24_bits(left: &[f32], right: &[f32], block: &mut Vec<u8>) {
     const CHUNK: usize = 64;
-    block.resize(6 * left.len(), 0);
-    for (bytes, (left, right)) in block.chunks_mut(6 * CHUNK).zip(left.chunks(CHUNK).zip(right.chunks(CHUNK)))
-    {
-        let mut frames = [0_u64; CHUNK];
+    // Each sample is written as four bytes, of which the next covers the last.
+    block.resize(6 * left.len().next_multiple_of(CHUNK) + 1, 0);
+    for (index, (left, right)) in left.chunks(CHUNK).zip(right.chunks(CHUNK)).enumerate() {
+        let mut steps = [[0; CHUNK]; 2];
         vectorised(
             #[inline(always)]
             || {
-                let bits = |sample: f32| u64::from(nearest(sample * 8_388_607.0).cast_unsigned() & 0xFF_FFFF);
-                for (frame, (&left, &right)) in frames.iter_mut().zip(left.iter().zip(right)) {
-                    *frame = bits(left) | bits(right) << 24;
+                for (steps, samples) in steps.iter_mut().zip([left, right]) {
+                    steps
+                        .iter_mut()
+                        .zip(samples)
+                        .for_each(|(step, sample)| *step = nearest(sample * 8_388_607.0));
                 }
             },
         );
-        for (bytes, frame) in bytes.as_chunks_mut::<6>().0.iter_mut().zip(frames) {
-            bytes.copy_from_slice(&frame.to_le_bytes()[..6]);
+        let bytes = &mut block[6 * CHUNK * index..][..6 * CHUNK + 1];
+        for frame in 0..CHUNK {
+            bytes[6 * frame..][..4].copy_from_slice(&steps[0][frame].to_le_bytes());
+            bytes[6 * frame + 3..][..4].copy_from_slice(&steps[1][frame].to_le_bytes());
         }
     }
+    block.truncate(6 * left.len());
 }
 
 /// Adding 1.5 * 2^52 leaves the nearest integer in the low bits. `round` is a library call on a plain x86-64.

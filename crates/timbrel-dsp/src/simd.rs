@@ -1,7 +1,7 @@
 //! The instructions that plain Rust does not reach: wide vectors, chosen at run time, and prefetching.
 
 /// Runs `work`, compiled for AVX2 where the processor has it. `work` must be `#[inline(always)]`.
-/// No operations are fused, so both paths give the same numbers.
+/// It fuses no operations, so both paths give the same numbers.
 #[inline(always)]
 pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]

@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, DVector};
 use timbrel_dsp::synth::{
-    Body, Frame, Handling, HopSpectrum, Life, Mixer, Moment, Series, Tone, db_to_power, pitch_to_hz,
+    Body, Course, Cue, Frame, Handling, HopSpectrum, Life, Mixer, Onset, Player, Series, db_to_power,
+    pitch_to_hz,
 };
 
 const RATES_HZ: [f32; 5] = [22_050.0, 44_100.0, 48_000.0, 96_000.0, 192_000.0];
@@ -17,6 +18,22 @@ struct Setup {
     life: Life,
     start: usize,
     seed: u64,
+    may_blur: bool,
+}
+
+impl Course for Setup {
+    fn pitch(&self) -> f32 {
+        self.pitch
+    }
+
+    fn body(&self) -> &Body {
+        &Body::FLAT
+    }
+
+    fn fill_frame(&self, _: usize, frame: &mut Frame) -> f32 {
+        *frame = self.levels;
+        0.0
+    }
 }
 
 impl Setup {
@@ -29,6 +46,7 @@ impl Setup {
             life: Life::default(),
             start: 0,
             seed: 1,
+            may_blur: false,
         }
     }
 
@@ -36,12 +54,11 @@ impl Setup {
     fn render(&self, length_s: f32, gain_at: impl Fn(f32) -> f32) -> [Vec<f32>; 2] {
         let mut mixer = Mixer::new(self.rate_hz);
         let hop_s = mixer.hop_s();
-        let mut tone = Tone::new(Series::stretched(self.stiffness), &self.life, hop_s, self.seed);
+        let mut player = Player::default();
+        player.restart(&Series::stretched(self.stiffness), &self.life, hop_s, self.seed);
         let mut add_frame = |time_s: f32, spectrum: &mut HopSpectrum| {
             let handling = &Handling { gain: gain_at(time_s), ..Handling::default() };
-            let moment =
-                Moment { time_s, pitch: self.pitch, levels: &self.levels, body: &Body::FLAT, handling };
-            tone.add_frame(&moment, spectrum);
+            player.add_frame(&Cue { course: self, time_s, handling }, spectrum);
         };
         let [mut left, mut right] = [0; 2].map(|_| vec![0.0; (length_s * self.rate_hz) as usize]);
         let mut time_s = None;
@@ -54,10 +71,13 @@ impl Setup {
                 mixer.begin_hop();
             }
             if sample == self.start {
-                mixer.start_notes(self.seed, 0.002, |at_s, spectrum| {
-                    time_s = Some(at_s);
-                    add_frame(at_s, spectrum);
-                });
+                mixer.start_notes(
+                    Onset { seed: self.seed, rise_s: 0.002, may_blur: self.may_blur },
+                    |at_s, spectrum| {
+                        time_s = Some(at_s);
+                        add_frame(at_s, spectrum);
+                    },
+                );
             }
             mixer.read(&mut left[sample..=sample], &mut right[sample..=sample]);
         }
@@ -118,6 +138,47 @@ fn a_note_starts_on_its_sample() {
         let [left, _] = Setup { start, pitch: 96.0, ..Setup::new(partials(&[-20.0])) }.render(0.05, |_| 1.0);
         assert_eq!(left.iter().position(|&sample| sample != 0.0), Some(start));
         assert!((power_db(&left[start + 100..start + 560]) + 20.0).abs() < 1.0, "from sample {start}");
+    }
+}
+
+#[test]
+fn a_blurred_note_starts_on_its_sample_and_does_not_overshoot() {
+    let mut hiss = Frame::SILENT;
+    hiss.noise_db[14..24].fill(-30.0);
+    for (rate_hz, start) in
+        RATES_HZ.into_iter().flat_map(|rate_hz| [0, 30, 100, 127, 250].map(|start| (rate_hz, start)))
+    {
+        let ms = (rate_hz / 1000.0) as usize;
+        for (levels, tolerance_db) in [(partials(&[-20.0]), 0.3), (hiss, 2.5)] {
+            let setup =
+                |seed| Setup { rate_hz, start, seed, pitch: 107.2, may_blur: true, ..Setup::new(levels) };
+            let takes: Vec<_> = (0..20).flat_map(|seed| setup(seed).render(0.03, |_| 1.0)).collect();
+            assert_eq!(takes[0].iter().position(|&sample| sample != 0.0), Some(start));
+            for time_ms in 0..15 {
+                let stretch: Vec<f32> =
+                    takes.iter().flat_map(|take| take[start + time_ms * ms..][..ms].to_vec()).collect();
+                let over_db = power_db(&stretch) + 20.0;
+                assert!(over_db < tolerance_db, "{over_db} dB at {time_ms} ms from {start} at {rate_hz} Hz");
+                assert!(
+                    time_ms < 4 || over_db > -tolerance_db,
+                    "{over_db} dB at {time_ms} ms from {start} at {rate_hz} Hz"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_body_answers_the_vibrato_as_its_curve_says() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let body = Body { gains_db: std::array::from_fn(|_| 20.0 * random.f32()) };
+    let series = Series::stretched(1e-4);
+    for (pitch, detune) in [(5.0, 0.3), (40.2, -0.7), (90.9, 0.01)] {
+        let mut levels_db = series.gains_db(pitch, &body);
+        body.answer(&mut levels_db, series.octaves(), pitch, detune);
+        for (level_db, wanted_db) in levels_db.into_iter().zip(series.gains_db(pitch + detune, &body)) {
+            assert!((level_db - wanted_db).abs() < 1e-3, "{level_db}, not {wanted_db}");
+        }
     }
 }
 

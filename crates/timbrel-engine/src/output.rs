@@ -95,9 +95,10 @@ impl Output {
     /// `sent` is what goes to the room whatever its amount. Tells whether the limiter worked.
     pub(crate) fn process(&mut self, left: &mut [f32], right: &mut [f32], sent: Option<[&[f32]; 2]>) -> bool {
         for channel in [&mut *left, &mut *right] {
-            channel
-                .iter_mut()
-                .for_each(|sample| *sample = if sample.abs() < WILDEST_SAMPLE { *sample } else { 0.0 });
+            if !(..WILDEST_SAMPLE).contains(&peak(channel)) {
+                let tamed = |sample: f32| if sample.abs() < WILDEST_SAMPLE { sample } else { 0.0 };
+                channel.iter_mut().for_each(|sample| *sample = tamed(*sample));
+            }
         }
         self.strings.process(left, right);
         self.echo.process(left, right);

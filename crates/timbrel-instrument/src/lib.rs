@@ -146,4 +146,10 @@ impl Instrument {
     pub fn network(&self) -> &[u8] {
         &self.network
     }
+
+    /// The same model, with floats for its 8-bit weights.
+    #[doc(hidden)]
+    pub fn network_in_floats(&self) -> Vec<u8> {
+        onnx::in_floats(&self.network)
+    }
 }

@@ -48,6 +48,28 @@ pub(crate) fn check(bytes: &[u8], outputs: usize) -> Result<(), &'static str> {
     Ok(())
 }
 
+/// A checked network with its weights multiplied out, which a runtime prepares much sooner.
+pub(crate) fn in_floats(bytes: &[u8]) -> Vec<u8> {
+    let mut model = ModelProto::decode(bytes).unwrap_or_default();
+    if let Some(graph) = &mut model.graph {
+        for (index, [weights, scales, _]) in graph.initializer.as_chunks_mut().0.iter_mut().enumerate() {
+            let scales: Vec<f32> =
+                scales.raw_data.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
+            let mut floats = vec![[0; 4]; weights.raw_data.len()];
+            for (row, steps) in floats.chunks_mut(scales.len()).zip(weights.raw_data.chunks(scales.len())) {
+                for ((weight, step), scale) in row.iter_mut().zip(steps).zip(&scales) {
+                    *weight = (f32::from(step.cast_signed()) * scale).to_le_bytes();
+                }
+            }
+            (weights.name, weights.data_type, weights.raw_data) =
+                (format!("w{index}"), FLOAT, floats.into_flattened());
+        }
+        graph.initializer.retain(|tensor| !tensor.name.starts_with('s'));
+        graph.node.retain(|node| !["Cast", "Mul"].contains(&node.op_type.as_str()));
+    }
+    model.encode_to_vec()
+}
+
 fn model(layers: Vec<Stored>) -> ModelProto {
     let mut graph = GraphProto {
         name: "timbrel".into(),

@@ -11,6 +11,7 @@ const TAPS: usize = 4;
 pub struct Place {
     ears: [Ear; 2],
     rate_hz: f32,
+    set_to: [f32; 2],
 }
 
 struct Ear {
@@ -30,11 +31,14 @@ impl Place {
             delay_samples: Ramp::new(rate_hz, 0.0),
             gain: Ramp::new(rate_hz, 1.0),
         };
-        Self { ears: std::array::from_fn(ear), rate_hz }
+        Self { ears: std::array::from_fn(ear), rate_hz, set_to: [f32::NAN; 2] }
     }
 
     /// The azimuth is 0 ahead and rises to the right. The distance is from the middle of the head, and outside it.
     pub fn set(&mut self, azimuth_degrees: f32, distance_m: f32) {
+        if std::mem::replace(&mut self.set_to, [azimuth_degrees, distance_m]) == self.set_to {
+            return;
+        }
         let (across, ahead) = azimuth_degrees.to_radians().sin_cos();
         let paths_m = [1.0, -1.0]
             .map(|side| (distance_m * across + side * BETWEEN_EARS_M / 2.0).hypot(distance_m * ahead));

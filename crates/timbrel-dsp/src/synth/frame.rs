@@ -30,8 +30,14 @@ pub fn frame_at(time_s: f32) -> (usize, f32) {
     // Counting in vectors is quicker than a search.
     let begun: u32 = FRAME_TIMES_S.iter().map(|&start_s| u32::from(start_s <= time_s)).sum();
     let index = (begun as usize).clamp(1, FRAMES - 1) - 1;
+    (index, share_after(index, time_s))
+}
+
+/// How far `time_s` is from a frame towards the next.
+#[inline(always)]
+pub(super) fn share_after(index: usize, time_s: f32) -> f32 {
     let (from_s, to_s) = (FRAME_TIMES_S[index], FRAME_TIMES_S[index + 1]);
-    (index, ((time_s - from_s) / (to_s - from_s)).max(0.0))
+    ((time_s - from_s) / (to_s - from_s)).max(0.0)
 }
 
 /// The mel scale is linear well below this frequency and logarithmic above.

@@ -2,6 +2,8 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, LOG2_10, LOG2_E, TAU};
 
+use realfft::num_complex::Complex32;
+
 /// Partials are worked on in whole vectors.
 pub(super) const LANES: usize = 8;
 /// Adding this leaves no room for a fraction, so the sum's low bits hold the nearest integer.
@@ -62,7 +64,8 @@ pub(super) fn sum_of(values: &[f32], term: impl Fn(f32) -> f32) -> f32 {
     for values in values.as_chunks::<LANES>().0 {
         lanes.iter_mut().zip(values).for_each(|(lane, value)| *lane += term(*value));
     }
-    let [a, b, c, d, e, f, g, h] = lanes;
+    // In sight of the last sums, the compiler would work on pairs of lanes throughout.
+    let [a, b, c, d, e, f, g, h] = std::hint::black_box(lanes);
     ((a + e) + (c + g)) + ((b + f) + (d + h))
 }
 
@@ -107,15 +110,16 @@ pub(super) fn cos_sin(turns: f32) -> (f32, f32) {
     (cos * cos - sin * sin, 2.0 * sin * cos)
 }
 
+/// The same as a complex number. Loops that pass arrays of two around do not vectorise.
+#[inline(always)]
+pub(super) fn turned(turns: f32) -> Complex32 {
+    let (cos, sin) = cos_sin(turns);
+    Complex32::new(cos, sin)
+}
+
 #[inline(always)]
 pub(super) fn between(from: f32, to: f32, share: f32) -> f32 {
     from + share * (to - from)
-}
-
-/// Of two complex numbers.
-#[inline(always)]
-pub(super) fn product([a, b]: [f32; 2], [c, d]: [f32; 2]) -> [f32; 2] {
-    [a * c - b * d, a * d + b * c]
 }
 
 /// A draw from 0 to 1. Unlike the generator's own it has no branch, which counts when a note makes hundreds.

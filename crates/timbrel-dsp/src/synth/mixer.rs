@@ -5,13 +5,26 @@ use std::sync::Arc;
 use realfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
+use super::bus::{Bus, blackman_harris};
 use super::masking::Floors;
 use super::math::cos_sin;
 use super::noise_bins::NoiseBins;
-use super::spectrum::{Bus, HopSpectrum, blackman_harris};
+use super::spectrum::HopSpectrum;
 use crate::simd::vectorised;
 
 const NOMINAL_HOP_S: f32 = 0.0055;
+/// A frame that stands alone is too noisy towards the start of its hop, which a rise this slow covers.
+const BLURRED_RISE_S: f32 = 0.004;
+
+/// How notes start.
+#[derive(Clone, Copy, Default)]
+pub struct Onset {
+    pub seed: u64,
+    /// The time in which they fade in.
+    pub rise_s: f32,
+    /// Whether the frame after their first sample may stand for the one before it too, which halves the work.
+    pub may_blur: bool,
+}
 
 /// Overlap-adds the frames of all notes, with one inverse FFT in each hop.
 ///
@@ -38,7 +51,7 @@ impl Mixer {
     pub fn new(rate_hz: f32) -> Self {
         let hop = 1 << (rate_hz * NOMINAL_HOP_S).log2().round().clamp(4.0, 13.0) as usize;
         let spectrum = HopSpectrum::new(rate_hz, 4 * hop);
-        let noise_bins = NoiseBins::new(rate_hz / (4 * hop) as f32, spectrum.top_hz());
+        let noise_bins = NoiseBins::new(rate_hz / (4 * hop) as f32, spectrum.mix.top_hz);
         let mut mixer = Self {
             rate_hz,
             hop,
@@ -58,11 +71,11 @@ impl Mixer {
     /// Returns to the state of a new mixer.
     pub fn reset(&mut self) {
         for spectrum in [&mut self.spectrum, &mut self.onset_spectrum] {
-            for (bus, seed) in [(&mut spectrum.dry, 0), (&mut spectrum.send, 1)] {
+            for (bus, seed) in [(&mut spectrum.mix.dry, 0), (&mut spectrum.mix.send, 1)] {
                 bus.clear();
                 bus.noise.seed(&mut fastrand::Rng::with_seed(seed));
             }
-            spectrum.floors = Floors::under(0.0, 0);
+            spectrum.mix.floors = Floors::under(0.0, 0);
         }
         self.output.iter_mut().chain(&mut self.sent).for_each(|channel| channel.fill(0.0));
         (self.position, self.sent_hops) = (self.hop, 0);
@@ -89,12 +102,14 @@ impl Mixer {
 
     pub fn begin_hop(&mut self) {
         self.position = 0;
-        self.spectrum.floors = self.spectrum.dry.floors();
-        self.transform.overlap(&mut self.spectrum.dry, &mut self.output);
+        self.spectrum.mix.floors = self.spectrum.mix.dry.floors();
+        self.transform.overlap(&mut self.spectrum.mix.dry, self.spectrum.mix.floors, &mut self.output);
         // A frame reaches over two hops, and a third clears it away.
-        self.sent_hops = if self.spectrum.send.power > 0.0 { 3 } else { self.sent_hops.saturating_sub(1) };
+        self.sent_hops =
+            if self.spectrum.mix.send.power > 0.0 { 3 } else { self.sent_hops.saturating_sub(1) };
         if self.sent_hops > 0 {
-            self.transform.overlap(&mut self.spectrum.send, &mut self.sent);
+            let send = &mut self.spectrum.mix.send;
+            self.transform.overlap(send, send.floors(), &mut self.sent);
         }
     }
 
@@ -118,18 +133,18 @@ impl Mixer {
         self.output.each_ref().map(|channel| &channel[self.position..])
     }
 
-    /// Starts notes at the next sample to be read, fading in over `rise_s`. `add_frame` is called for the
-    /// two frames around that sample, with their times in the notes; the first time is not above zero.
-    pub fn start_notes(&mut self, seed: u64, rise_s: f32, mut add_frame: impl FnMut(f32, &mut HopSpectrum)) {
-        let mut random = fastrand::Rng::with_seed(seed);
+    /// Starts notes at the next sample to be read. `add_frame` is called for the frames around that sample, with their
+    /// times in the notes; the first of two times is not above zero.
+    pub fn start_notes(&mut self, onset: Onset, mut add_frame: impl FnMut(f32, &mut HopSpectrum)) {
+        let mut random = fastrand::Rng::with_seed(onset.seed);
         for spectrum in [&mut self.spectrum, &mut self.onset_spectrum] {
-            spectrum.dry.noise.seed(&mut random);
+            spectrum.mix.dry.noise.seed(&mut random);
         }
-        self.draw_rise(rise_s);
-        self.onset_spectrum.floors = self.spectrum.floors;
-        for centre in [0, self.hop] {
+        self.draw_rise(if onset.may_blur { onset.rise_s.max(BLURRED_RISE_S) } else { onset.rise_s });
+        self.onset_spectrum.mix.floors = self.spectrum.mix.floors;
+        for centre in [0, self.hop].into_iter().skip(onset.may_blur.into()) {
             add_frame((centre as f32 - self.position as f32) / self.rate_hz, &mut self.onset_spectrum);
-            self.add_onset_frame(centre);
+            self.add_onset_frame(centre, onset.may_blur);
         }
     }
 
@@ -148,16 +163,17 @@ impl Mixer {
         risen.fill(1.0);
     }
 
-    fn add_onset_frame(&mut self, centre: usize) {
+    fn add_onset_frame(&mut self, centre: usize, is_alone: bool) {
         // The room does without a note's first milliseconds.
-        if self.onset_spectrum.send.power > 0.0 {
-            self.onset_spectrum.send.clear();
+        if self.onset_spectrum.mix.send.power > 0.0 {
+            self.onset_spectrum.mix.send.clear();
         }
-        let (bus, [left, right]) = (&mut self.onset_spectrum.dry, &mut self.output);
-        self.transform.run(bus);
+        let (bus, [left, right]) = (&mut self.onset_spectrum.mix.dry, &mut self.output);
+        self.transform.run(bus, bus.floors().noise_db.max(self.spectrum.mix.floors.noise_db));
         let (skipped, mut done) = (self.hop - centre + self.position, 0);
         for (half, from) in [(0, skipped.min(self.hop)), (1, skipped.saturating_sub(self.hop))] {
             let (samples, weights) = self.transform.half(bus, half);
+            let weights = if is_alone && half == 0 { &self.transform.level } else { weights };
             let sums = left[self.position + done..].iter_mut().zip(&mut right[self.position + done..]);
             let shaped = samples[from..].iter().zip(&weights[from..]).zip(&self.rise[done..]);
             vectorised(
@@ -183,33 +199,33 @@ struct Transform {
     /// Trades the spectrum's window for a triangle, so that levels ramp from frame to frame. Its alternating sign
     /// moves 0 Hz back from the middle of the spectrum.
     reshape: Vec<f32>,
+    /// The same for the hop before the centre, without the ramp.
+    level: Vec<f32>,
 }
 
 impl Transform {
     fn new(hop: usize, noise_bins: NoiseBins) -> Self {
         let fft = FftPlanner::new().plan_fft_inverse(4 * hop);
-        let reshape = |index: usize| {
-            let (hops, sign) =
-                (index as f64 / hop as f64 - 1.0, if index.is_multiple_of(2) { 1.0 } else { -1.0 });
-            (sign * (1.0 - hops.abs()) / blackman_harris(hops / 4.0)) as f32
-        };
+        let hops = |index: usize| index as f64 / hop as f64 - 1.0;
+        let level = |index: usize| if index.is_multiple_of(2) { 1.0 } else { -1.0 } / blackman_harris(hops(index) / 4.0);
         Self {
             scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
-            reshape: (0..2 * hop).map(reshape).collect(),
+            reshape: (0..2 * hop).map(|index| ((1.0 - hops(index).abs()) * level(index)) as f32).collect(),
+            level: (0..hop).map(|index| level(index) as f32).collect(),
             fft,
             noise_bins,
         }
     }
 
     /// Moves `output` on by a hop, adds the frame of `bus`, and leaves that empty.
-    fn overlap(&mut self, bus: &mut Bus, output: &mut [Vec<f32>; 2]) {
+    fn overlap(&mut self, bus: &mut Bus, floors: Floors, output: &mut [Vec<f32>; 2]) {
         let hop = self.reshape.len() / 2;
         let [(left, next_left), (right, next_right)] =
             output.each_mut().map(|channel| channel.split_at_mut(hop));
         left.copy_from_slice(next_left);
         right.copy_from_slice(next_right);
         if bus.power > 0.0 {
-            self.run(bus);
+            self.run(bus, floors.noise_db);
             vectorised(
                 #[inline(always)]
                 || {
@@ -235,11 +251,8 @@ impl Transform {
     }
 
     /// Turns the bins of `bus` into samples.
-    fn run(&mut self, bus: &mut Bus) {
-        vectorised(
-            #[inline(always)]
-            || self.noise_bins.draw(bus),
-        );
+    fn run(&mut self, bus: &mut Bus, noise_floor_db: f32) {
+        self.noise_bins.draw(bus, noise_floor_db);
         self.fft.process_with_scratch(&mut bus.bins, &mut self.scratch);
     }
 

@@ -3,6 +3,7 @@
 //! Nothing here allocates after construction.
 
 mod body;
+mod bus;
 mod filter;
 mod frame;
 mod handling;
@@ -28,6 +29,7 @@ mod texture;
 mod tone;
 
 pub use body::Body;
+pub use bus::blackman_harris;
 pub use filter::{Filter, Pass};
 pub use frame::{
     FRAME_TIMES_S, FRAMES, Frame, NOISE_BANDS, NOISE_BANDS_HZ, PARTIALS, SILENT_DB, frame_at, noise_band_at,
@@ -37,14 +39,14 @@ pub use handling::{Handling, Phrasing};
 pub use life::Life;
 pub use loudness::LoudnessWeights;
 pub use math::{add_scaled, db_to_power, hz_to_pitch, log2, nearest, pitch_to_hz, power_to_db};
-pub use mixer::Mixer;
+pub use mixer::{Mixer, Onset};
 pub use morph::Morph;
 pub use performance::{Momentum, risen};
-pub use player::{Course, Player};
+pub use player::{Course, Cue, Player};
 pub use ripple::{RIPPLE_POINTS, RIPPLE_STEP_HZ};
 pub use series::Series;
-pub use spectrum::{HopSpectrum, blackman_harris};
+pub use spectrum::HopSpectrum;
 pub use strays::Stray;
 pub use sympathy::Sympathy;
 pub use texture::{Beat, Texture};
-pub use tone::{Moment, Tone};
+pub use tone::Tone;

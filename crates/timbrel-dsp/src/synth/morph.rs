@@ -6,6 +6,7 @@ use super::frame::{Frame, PARTIALS, SILENT_DB};
 use super::math::{LANES, between, db_to_power, exp2, log2, wrap};
 use super::oscillators::Sketch;
 use super::placement::Channels;
+use super::player::{Course, Cue, Player};
 use super::spectrum::HopSpectrum;
 use super::tone::{Moment, Tone, floor_db};
 use crate::simd::vectorised;
@@ -67,43 +68,44 @@ impl Morph {
         Self { pairs, phased: 0.0 }
     }
 
-    /// Takes one step and adds the frame that is a `share` of the way from the first tone to the second.
-    pub fn add_frame(
+    /// Takes one step and adds the frame that is a `share` of the way from the first note to the second.
+    #[inline(always)]
+    pub fn add_frame<C: Course>(
+        &mut self,
+        [first, second]: [&mut Player; 2],
+        cues: [Cue<C>; 2],
+        share: f32,
+        to: &mut HopSpectrum,
+    ) {
+        first.fill_levels(&cues[0], &mut to.sketches[0].levels);
+        second.fill_levels(&cues[1], &mut to.sketches[1].levels);
+        self.add_sketches([&mut first.tone, &mut second.tone], &cues.each_ref().map(Cue::moment), share, to);
+    }
+
+    fn add_sketches(
         &mut self,
         tones: [&mut Tone; 2],
-        moments: [&Moment; 2],
+        moments: &[Moment; 2],
         share: f32,
         to: &mut HopSpectrum,
     ) {
         vectorised(
             #[inline(always)]
-            || self.add_frame_inline(tones, moments, share, to),
+            || self.add_sketches_inline(tones, moments, share, to),
         );
     }
 
     #[inline(always)]
-    fn add_frame_inline(
+    fn add_sketches_inline(
         &mut self,
         [first, second]: [&mut Tone; 2],
-        [moment, other_moment]: [&Moment; 2],
+        [moment, other_moment]: &[Moment; 2],
         share: f32,
-        to: &mut HopSpectrum,
+        HopSpectrum { mix: to, sketches: [own, sketch], morph_scratch }: &mut HopSpectrum,
     ) {
         let floor_db = floor_db(moment.handling, to);
-        let (mut own, mut other) =
-            (Sketch::silent(moment.pitch, floor_db), Sketch::silent(moment.pitch, floor_db));
-        // Half way, two bodies blur each other, which spares looking up both.
-        let body_share = |share: f32| (2.0 * share - 1.0).max(0.0);
-        if share < 1.0 {
-            first.sketch(moment, body_share(1.0 - share), &mut own);
-        } else {
-            first.place(moment);
-        }
-        if share > 0.0 {
-            second.sketch(other_moment, body_share(share), &mut other);
-        } else {
-            second.place(other_moment);
-        }
+        sketch_share(first, moment, (1.0 - share, floor_db), own);
+        sketch_share(second, other_moment, (share, floor_db), sketch);
         if share != self.phased {
             for (phase_turns, offset_turns) in
                 first.oscillators.phases_turns.iter_mut().zip(second.oscillators.phases_turns)
@@ -114,25 +116,23 @@ impl Morph {
         }
 
         let partners = [
-            first.take_partners(&mut own, 1.0 - share),
-            self.pairs.is_none().then(|| second.take_partners(&mut other, share)).flatten(),
+            first.take_partners(own, 1.0 - share),
+            self.pairs.is_none().then(|| second.take_partners(sketch, share)).flatten(),
         ];
 
-        let Some(mut scratch) = to.morph_scratch.take() else { return };
-        let Scratch { channels, ratios, second_db, paired_channels, paired_octaves } = &mut *scratch;
-        let sketch = &mut other;
+        let Scratch { channels, ratios, second_db, paired_channels, paired_octaves } = morph_scratch;
         if second.has_strays() {
-            *second_db = sketch.levels_db;
+            *second_db = sketch.levels.partials_db;
         }
         let (mut second_channels, mut second_octaves) = (&second.placement.channels, &second.series.octaves);
         if let Some(pairs) = &self.pairs {
             (*paired_channels, *paired_octaves) = (second_channels.clone(), *second_octaves);
             pairs.gather_all(sketch, paired_channels, &first.placement.channels);
             pairs.gather(paired_octaves, &first.series.octaves);
-            pairs.given_up().for_each(|index| own.levels_db[index] = SILENT_DB);
+            pairs.given_up().for_each(|index| own.levels.partials_db[index] = SILENT_DB);
             (second_channels, second_octaves) = (paired_channels, paired_octaves);
         }
-        blend(sketch, &own, share);
+        blend(sketch, own, share);
         let count = sketch.count.min(PARTIALS);
         blend_channels(channels, [&first.placement.channels, second_channels], share, count);
         for index in 0..count {
@@ -149,11 +149,23 @@ impl Morph {
         }
 
         let turning = (first.oscillators.fundamental_hz, first.oscillators.turns);
-        first.add_strays(moment, (&own.levels_db, floor_db), turning, 1.0 - share, to);
+        first.add_strays(moment, (&own.levels.partials_db, floor_db), turning, 1.0 - share, to);
         second.add_strays(other_moment, (second_db, floor_db), turning, share, to);
         let nearer = if share < 0.5 { first } else { second };
         nearer.add_noise(sketch, moment.handling, to);
-        to.morph_scratch = Some(scratch);
+    }
+}
+
+/// Has a tone complete the `sketch` of its `share`, with nothing stale in it.
+#[inline(always)]
+fn sketch_share(tone: &mut Tone, moment: &Moment, (share, floor_db): (f32, f32), sketch: &mut Sketch) {
+    if share > 0.0 {
+        (sketch.floor_db, sketch.along, sketch.across) = (floor_db, [0.0; PARTIALS], [0.0; PARTIALS]);
+        // Half way, two bodies blur each other, which spares looking up both.
+        tone.sketch(moment, (2.0 * share - 1.0).max(0.0), sketch);
+    } else {
+        *sketch = Sketch { pitch: moment.pitch, floor_db, ..Sketch::SILENT };
+        tone.place(moment);
     }
 }
 
@@ -169,11 +181,17 @@ fn blend(sketch: &mut Sketch, first: &Sketch, share: f32) {
     (sketch.pitch, sketch.count) = (between(first.pitch, sketch.pitch, share), sketch.count.max(first.count));
     sketch.movement = first.movement.max(sketch.movement);
     for index in 0..sketch.count.min(PARTIALS) {
-        sketch.levels_db[index] = level_db(first.levels_db[index], sketch.levels_db[index]);
+        sketch.levels.partials_db[index] =
+            level_db(first.levels.partials_db[index], sketch.levels.partials_db[index]);
         sketch.along[index] = between(first.along[index], sketch.along[index], share);
         sketch.across[index] = between(first.across[index], sketch.across[index], share);
     }
-    sketch.noise_db.iter_mut().zip(first.noise_db).for_each(|(db, from_db)| *db = level_db(from_db, *db));
+    sketch
+        .levels
+        .noise_db
+        .iter_mut()
+        .zip(first.levels.noise_db)
+        .for_each(|(db, from_db)| *db = level_db(from_db, *db));
 }
 
 #[inline(always)]
@@ -192,10 +210,7 @@ fn blend_channels(blended: &mut Channels, [first, second]: [&Channels; 2], share
         (cosines[index], sines[index], left[index], right[index]) =
             (lead[0], lead[1], scale * gains[0], scale * gains[1]);
     }
-    *parting = (
-        between(first.parting.0, second.parting.0, share),
-        between(first.parting.1, second.parting.1, share),
-    );
+    *parting = first.parting + (second.parting - first.parting) * share;
 }
 
 impl Pairs {
@@ -254,7 +269,7 @@ impl Pairs {
     fn gather_all(&self, sketch: &mut Sketch, channels: &mut Channels, first: &Channels) {
         let last_heard = self.seconds.iter().rposition(|&partial| usize::from(partial) < sketch.count);
         sketch.count = last_heard.map_or(0, |last| (last + 1).next_multiple_of(LANES));
-        self.gather(&mut sketch.levels_db, &[SILENT_DB; PARTIALS]);
+        self.gather(&mut sketch.levels.partials_db, &[SILENT_DB; PARTIALS]);
         self.gather(&mut sketch.along, &[0.0; PARTIALS]);
         self.gather(&mut sketch.across, &[0.0; PARTIALS]);
         for side in 0..2 {

@@ -2,16 +2,21 @@
 
 use std::f32::consts::FRAC_PI_4;
 
+use fearless_simd::{Level, Simd, SimdBase, SimdFloat, dispatch, f32x8};
 use realfft::num_complex::Complex32;
 
+use super::bus::Bus;
 use super::frame::{NOISE_BANDS, NOISE_BANDS_HZ, noise_band_hz};
 use super::math::{LANES, db_to_power, white, white_pair};
 use super::noise::GENERATORS;
 use super::ripple::{RIPPLE_POINTS, RIPPLE_STEP_HZ};
-use super::spectrum::{Bus, both_sides, fade_towards};
+use super::spectrum::fade_towards;
 
 /// In an [old take](Bus::is_old_take), noise is drawn up to the last band whose bins are stronger than this.
 const OLD_FAINTEST: f32 = 3e-8;
+
+/// Most vectors lie among this many noise bands, or twice as many points of the ripple.
+const GROUP: usize = 3;
 
 type Lanes = [f32; LANES];
 
@@ -23,8 +28,10 @@ pub(super) struct NoiseBins {
     vectors: Vec<BinVector>,
     /// For each band, how many bins it takes to include all of it.
     reaches: [usize; NOISE_BANDS],
-    /// The real and imaginary parts of what the channels share, and then of what they do not.
-    draws: Vec<f32>,
+    /// By vector: the real and imaginary parts of what the channels share, and then of what they do not.
+    draws: Vec<[Lanes; 4]>,
+    /// An old take draws each part for all bins before the next.
+    old_draws: Vec<f32>,
 }
 
 /// Neighbouring bins, which are drawn together.
@@ -36,8 +43,8 @@ struct BinVector {
 /// How a vector of bins lies between the points of a coarser curve.
 struct Interpolation {
     first_point: usize,
-    /// Each bin's share of that point, and of the next ones.
-    shares: Vec<Lanes>,
+    /// Each bin's share of that point, and of the next ones. Curves have room for the last group to overhang.
+    shares: Vec<[Lanes; GROUP]>,
 }
 
 impl Interpolation {
@@ -47,14 +54,24 @@ impl Interpolation {
         let shares = |point: usize| {
             std::array::from_fn(|lane| gains[lane] * (1.0 - (places[lane] - point as f32).abs()).max(0.0))
         };
-        Self { first_point: *points.start(), shares: points.map(shares).collect() }
+        let group = |first: usize| std::array::from_fn(|point| shares(first + point));
+        Self { first_point: *points.start(), shares: points.step_by(GROUP).map(group).collect() }
     }
 
     #[inline(always)]
-    fn of(&self, curve: &[f32]) -> Lanes {
-        let mut values = [0.0; LANES];
-        for (shares, point) in self.shares.iter().zip(curve.get(self.first_point..).unwrap_or_default()) {
-            values = std::array::from_fn(|lane| values[lane] + shares[lane] * point);
+    fn of<S: Simd, const POINTS: usize, const CURVES: usize>(
+        &self,
+        simd: S,
+        curves: &[[f32; POINTS]; CURVES],
+    ) -> [f32x8<S>; CURVES] {
+        let (mut values, mut first) = ([f32x8::splat(simd, 0.0); CURVES], self.first_point);
+        for group in &self.shares {
+            for (shares, point) in group.iter().zip(first.min(POINTS - GROUP)..) {
+                for (values, curve) in values.iter_mut().zip(curves) {
+                    *values = f32x8::from_slice(simd, shares).mul_add(curve[point], *values);
+                }
+            }
+            first += GROUP;
         }
         values
     }
@@ -85,31 +102,38 @@ impl NoiseBins {
             }),
             reaches: std::array::from_fn(|band| bands_below.partition_point(|&below| below <= band)),
             vectors: (0..count.div_ceil(LANES)).map(vector).collect(),
-            draws: vec![0.0; 4 * count + 2 * GENERATORS + LANES],
+            draws: vec![[[0.0; LANES]; 4]; count.div_ceil(LANES) + 1],
+            old_draws: vec![0.0; 4 * count + GENERATORS + LANES],
         }
     }
 
-    /// Adds a fresh draw of its noise to the bins of `bus`, up to the last band that is not masked.
+    /// Adds a fresh draw of its noise to the bins of `bus`, up to the last band that is above `floor_db`.
+    pub(super) fn draw(&mut self, bus: &mut Bus, floor_db: f32) {
+        dispatch!(Level::new(), simd => self.draw_with(simd, bus, db_to_power(floor_db)));
+    }
+
+    /// The compiler does not find these vectors by itself.
     #[inline(always)]
-    pub(super) fn draw(&mut self, bus: &mut Bus) {
-        let floor = db_to_power(bus.floors().noise_db);
+    fn draw_with<S: Simd>(&mut self, simd: S, bus: &mut Bus, floor: f32) {
         let Bus { noise, bins, is_old_take, .. } = bus;
-        let mut amplitudes = noise.powers;
-        for channel in &mut amplitudes {
-            channel
-                .iter_mut()
-                .zip(self.densities)
-                .for_each(|(band, density)| *band = (*band * density).sqrt());
+        let mut amplitudes = [[0.0; NOISE_BANDS + GROUP]; 2];
+        for (amplitudes, powers) in amplitudes.iter_mut().zip(&noise.powers) {
+            for band in 0..NOISE_BANDS {
+                amplitudes[band] = (powers[band] * self.densities[band]).sqrt();
+            }
         }
         let is_heard = |&band: &usize| match is_old_take {
             true => amplitudes[0][band] + amplitudes[1][band] > OLD_FAINTEST,
             false => noise.powers[0][band] + noise.powers[1][band] > floor,
         };
         let Some(count) = (0..NOISE_BANDS).rfind(is_heard).map(|top| self.reaches[top]) else { return };
-        self.fill_draws(4 * count, &mut noise.generators, *is_old_take);
-        let mut ripple = [1.0; RIPPLE_POINTS + 1];
+        match is_old_take {
+            true => self.fill_old_draws(count, &mut noise.generators),
+            false => self.fill_draws(count, &mut noise.generators),
+        }
+        let mut ripple = [[1.0; RIPPLE_POINTS + GROUP]];
         if let Some(sum) = &noise.ripple {
-            sum.add_gains(&noise.powers, &mut ripple);
+            sum.add_gains(&noise.powers, &mut ripple[0]);
         }
         // At full width the channels share nothing.
         let (side, mid) = (noise.width * FRAC_PI_4).sin_cos();
@@ -120,47 +144,64 @@ impl NoiseBins {
             .0
             .iter_mut()
             .zip(below.as_rchunks_mut::<LANES>().1.iter_mut().rev());
-        for (first, (vector, (above, below))) in (0..count).step_by(LANES).zip(self.vectors.iter().zip(sides))
+        for ((vector, draws), (above, below)) in
+            self.vectors.iter().zip(&self.draws[..count.div_ceil(LANES)]).zip(sides)
         {
-            let part =
-                |part: usize| *self.draws[part * count + first..].first_chunk().unwrap_or(&[0.0; LANES]);
-            let (common, own) = ([part(0), part(1)], [part(2), part(3)]);
-            let (left, right) = (vector.bands.of(&amplitudes[0]), vector.bands.of(&amplitudes[1]));
-            let gains = vector.ripple.of(&ripple);
-            let (mut positives, mut negatives) = (*above, *below);
-            for lane in 0..LANES {
-                let channel = |amplitude: f32, side: f32| {
-                    let part = |part: usize| amplitude * (mid * common[part][lane] + side * own[part][lane]);
-                    [part(0), part(1)]
-                };
-                let [positive, negative] = both_sides(
-                    channel(gains[lane] * left[lane], side),
-                    channel(gains[lane] * right[lane], -side),
-                );
-                positives[lane] += Complex32::new(positive[0], positive[1]);
-                negatives[LANES - 1 - lane] += Complex32::new(negative[0], negative[1]);
-            }
-            (*above, *below) = (positives, negatives);
+            let (shared_re, shared_im) =
+                (f32x8::from_slice(simd, &draws[0]) * mid, f32x8::from_slice(simd, &draws[1]) * mid);
+            let (own_re, own_im) =
+                (f32x8::from_slice(simd, &draws[2]) * side, f32x8::from_slice(simd, &draws[3]) * side);
+            let ([left, right], [gains]) =
+                (vector.bands.of(simd, &amplitudes), vector.ripple.of(simd, &ripple));
+            let (left, right) = (gains * left, gains * right);
+            let (left_re, left_im) = (left * (shared_re + own_re), left * (shared_im + own_im));
+            let (right_re, right_im) = (right * (shared_re - own_re), right * (shared_im - own_im));
+            // As in `both_sides`.
+            add_to(above, left_re - right_im, left_im + right_re);
+            add_to(below, reversed(left_re + right_im), reversed(right_re - left_im));
         }
     }
 
     #[inline(always)]
-    fn fill_draws(&mut self, count: usize, generators: &mut [u32; GENERATORS], is_old_take: bool) {
+    fn fill_draws(&mut self, bins: usize, generators: &mut [u32; GENERATORS]) {
         let mut states = *generators;
-        if is_old_take {
-            for draws in
-                self.draws.as_chunks_mut::<GENERATORS>().0.iter_mut().take(count.div_ceil(GENERATORS))
-            {
-                draws.iter_mut().zip(&mut states).for_each(|(draw, state)| *draw = white(state));
-            }
-        } else {
-            let pairs = self.draws.as_chunks_mut::<GENERATORS>().0.as_chunks_mut::<2>().0;
-            for [firsts, seconds] in pairs.iter_mut().take(count.div_ceil(2 * GENERATORS)) {
-                for lane in 0..GENERATORS {
-                    (firsts[lane], seconds[lane]) = white_pair(&mut states[lane]);
-                }
+        let draws = self.draws.as_flattened_mut().as_flattened_mut().as_chunks_mut::<GENERATORS>().0;
+        for [firsts, seconds] in draws.as_chunks_mut().0.iter_mut().take(bins.div_ceil(2 * LANES)) {
+            for lane in 0..GENERATORS {
+                (firsts[lane], seconds[lane]) = white_pair(&mut states[lane]);
             }
         }
         *generators = states;
+    }
+
+    #[inline(always)]
+    fn fill_old_draws(&mut self, bins: usize, generators: &mut [u32; GENERATORS]) {
+        let mut states = *generators;
+        for draws in
+            self.old_draws.as_chunks_mut::<GENERATORS>().0.iter_mut().take((4 * bins).div_ceil(GENERATORS))
+        {
+            draws.iter_mut().zip(&mut states).for_each(|(draw, state)| *draw = white(state));
+        }
+        *generators = states;
+        for (draws, first) in self.draws.iter_mut().zip((0..bins).step_by(LANES)) {
+            for (part, draws) in draws.iter_mut().enumerate() {
+                *draws = *self.old_draws[part * bins + first..].first_chunk().unwrap_or(&[0.0; LANES]);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn reversed<S: Simd>(values: f32x8<S>) -> f32x8<S> {
+    let [a, b, c, d, e, f, g, h] = *values;
+    f32x8::from_slice(values.simd, &[h, g, f, e, d, c, b, a])
+}
+
+#[inline(always)]
+fn add_to<S: Simd>(bins: &mut [Complex32; LANES], re: f32x8<S>, im: f32x8<S>) {
+    for (half, added) in bins.as_chunks_mut().0.iter_mut().zip(<[_; 2]>::from(re.interleave(im))) {
+        let [a, b, c, d]: [Complex32; 4] = *half;
+        let sums = *(f32x8::from_slice(re.simd, &[a.re, a.im, b.re, b.im, c.re, c.im, d.re, d.im]) + added);
+        *half = std::array::from_fn(|bin| Complex32::new(sums[2 * bin], sums[2 * bin + 1]));
     }
 }

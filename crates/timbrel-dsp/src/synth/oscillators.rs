@@ -2,11 +2,13 @@
 
 use std::f32::consts::{LOG2_10, SQRT_2};
 
-use super::frame::{NOISE_BANDS, PARTIALS, SILENT_DB};
+use realfft::num_complex::Complex32;
+
+use super::frame::{Frame, PARTIALS, SILENT_DB};
 use super::handling::Handling;
-use super::math::{cos_sin, exp2, pitch_to_hz, product, sum_of, wrap};
+use super::math::{exp2, pitch_to_hz, sum_of, turned, wrap};
 use super::placement::Channels;
-use super::spectrum::{HopSpectrum, both_sides, fade_towards};
+use super::spectrum::{Mix, fade_towards};
 use super::texture::Beat;
 
 /// The room gets no more of a note's partials than these. It dulls the rest anyway.
@@ -19,9 +21,9 @@ pub(super) struct Sketch {
     /// Further partials are silent, and so is any under the floor.
     pub count: usize,
     pub floor_db: f32,
-    pub levels_db: [f32; PARTIALS],
-    pub noise_db: [f32; NOISE_BANDS],
-    /// What beats and skirts add to each partial, in its own phase and across it.
+    pub levels: Frame,
+    /// What beats and skirts add to each partial, in its own phase and across it. Stale beyond `count`, or
+    /// without `movement`.
     pub along: [f32; PARTIALS],
     pub across: [f32; PARTIALS],
     /// How far those have set in, and are wanted; 0 where there are none.
@@ -29,26 +31,21 @@ pub(super) struct Sketch {
 }
 
 impl Sketch {
-    #[inline(always)]
-    pub(super) fn silent(pitch: f32, floor_db: f32) -> Self {
-        let (levels_db, noise_db) = ([SILENT_DB; PARTIALS], [SILENT_DB; NOISE_BANDS]);
-        Self {
-            pitch,
-            count: 0,
-            floor_db,
-            levels_db,
-            noise_db,
-            along: [0.0; PARTIALS],
-            across: [0.0; PARTIALS],
-            movement: 0.0,
-        }
-    }
+    pub(super) const SILENT: Self = Self {
+        pitch: 0.0,
+        count: 0,
+        floor_db: SILENT_DB,
+        levels: Frame::SILENT,
+        along: [0.0; PARTIALS],
+        across: [0.0; PARTIALS],
+        movement: 0.0,
+    };
 }
 
 /// The second note of a pair.
 pub(super) struct Partners {
     /// Each of its partials over the first note's, and how far it is from that.
-    pub factors: [[f32; 2]; Beat::MOST],
+    pub factors: [Complex32; Beat::MOST],
     pub offsets_hz: [f32; Beat::MOST],
 }
 
@@ -92,7 +89,7 @@ impl Oscillators {
         sketch: &Sketch,
         (ratios, channels): (&[f32; PARTIALS], &Channels),
         handling: &Handling,
-        to: &mut HopSpectrum,
+        to: &mut Mix,
     ) {
         let previous_hz = std::mem::replace(&mut self.fundamental_hz, pitch_to_hz(sketch.pitch));
         self.turns = if self.struck && previous_hz == 0.0 {
@@ -103,33 +100,33 @@ impl Oscillators {
         };
         // The loops vectorise only if these are not read through a reference on each turn.
         let (top_hz, fundamental_hz, turns, gain) =
-            (to.top_hz(), self.fundamental_hz, self.turns, SQRT_2 * handling.gain);
-        let (count, floor_db, (parting_cos, parting_sin)) =
-            (sketch.count.min(PARTIALS), sketch.floor_db, channels.parting);
+            (to.top_hz, self.fundamental_hz, self.turns, SQRT_2 * handling.gain);
+        let (count, floor_db, parting) = (sketch.count.min(PARTIALS), sketch.floor_db, channels.parting);
+        let Sketch { levels: Frame { partials_db: levels_db, .. }, along, across, .. } = sketch;
         for (index, ratio) in ratios[..count].iter().enumerate() {
             let fade = fade_towards(top_hz, ratio * fundamental_hz);
-            let amplitude = gain * fade * exp2(sketch.levels_db[index] * (LOG2_10 / 20.0));
-            self.amplitudes[index] = if sketch.levels_db[index] > floor_db { amplitude } else { 0.0 };
+            let amplitude = gain * fade * exp2(levels_db[index] * (LOG2_10 / 20.0));
+            self.amplitudes[index] = if levels_db[index] > floor_db { amplitude } else { 0.0 };
             self.phases_turns[index] = wrap(self.phases_turns[index] + wrap(ratio * turns));
         }
         self.sounding = count;
 
         // Each partial is its steady phasor times 1 plus its movement, which the two channels turn opposite ways.
-        let Sketch { along, across, .. } = sketch;
-        let HopSpectrum { dry, send, phasors, .. } = to;
+        let Mix { dry, send, phasors, .. } = to;
         if sketch.movement == 0.0 {
-            for (index, phasor) in phasors[..count].iter_mut().enumerate() {
+            for index in 0..count {
                 let (left, right) = self.steady(index, channels);
-                *phasor = both_sides(left, right);
+                phasors.set(index, left, right);
             }
         } else {
             for index in 0..count {
-                let moved = |phasor: [f32; 2], sign: f32| {
-                    let [x, y] = product([along[index], across[index]], [parting_cos, sign * parting_sin]);
-                    product(phasor, [1.0 + x, y])
-                };
                 let (left, right) = self.steady(index, channels);
-                phasors[index] = both_sides(moved(left, 1.0), moved(right, -1.0));
+                let movement = Complex32::new(along[index], across[index]);
+                phasors.set(
+                    index,
+                    left * (movement * parting + 1.0),
+                    right * (movement * parting.conj() + 1.0),
+                );
             }
         }
         let amplitudes = &self.amplitudes[..count];
@@ -153,15 +150,12 @@ impl Oscillators {
 
     /// A partial's phasor in each channel, before its movement.
     #[inline(always)]
-    fn steady(&self, index: usize, Channels { leads, gains, .. }: &Channels) -> ([f32; 2], [f32; 2]) {
-        let (cos, sin) = cos_sin(self.phases_turns[index]);
-        let side = |gain: f32, sign: f32| {
-            product([gain * cos, gain * sin], [leads[0][index], sign * leads[1][index]])
-        };
-        (
-            side(self.amplitudes[index] * gains[0][index], 1.0),
-            side(self.amplitudes[index] * gains[1][index], -1.0),
-        )
+    fn steady(&self, index: usize, Channels { leads, gains, .. }: &Channels) -> (Complex32, Complex32) {
+        let (phasor, lead) =
+            (turned(self.phases_turns[index]), Complex32::new(leads[0][index], leads[1][index]));
+        let (left, right) =
+            (self.amplitudes[index] * gains[0][index], self.amplitudes[index] * gains[1][index]);
+        (phasor * left * lead, phasor * right * lead.conj())
     }
 
     /// Adds partners to the first partials as sinusoids of their own.
@@ -170,20 +164,23 @@ impl Oscillators {
         partners: &Partners,
         (ratios, Channels { gains, .. }): (&[f32; PARTIALS], &Channels),
         send: f32,
-        to: &mut HopSpectrum,
+        to: &mut Mix,
     ) {
-        let (mut frequencies_hz, mut phasors) = (partners.offsets_hz, [[[0.0; 2]; 2]; Beat::MOST]);
+        let mut frequencies_hz = partners.offsets_hz;
         for index in 0..Beat::MOST {
             frequencies_hz[index] += ratios[index] * self.fundamental_hz;
-            let phasor = product(cos_sin(self.phases_turns[index]).into(), partners.factors[index]);
-            let [left, right] =
-                [0, 1].map(|side| phasor.map(|part| gains[side][index] * self.amplitudes[index] * part));
-            phasors[index] = both_sides(left, right);
+            let (phasor, amplitude) =
+                (turned(self.phases_turns[index]) * partners.factors[index], self.amplitudes[index]);
+            to.phasors.set(
+                index,
+                phasor * (gains[0][index] * amplitude),
+                phasor * (gains[1][index] * amplitude),
+            );
         }
         let strengths = &self.amplitudes[..self.sounding.min(Beat::MOST)];
-        to.dry.add_partials(1.0, &frequencies_hz, strengths, &phasors, 1.0);
+        to.dry.add_partials(1.0, &frequencies_hz, strengths, &to.phasors, 1.0);
         if send > 0.0 {
-            to.send.add_partials(1.0, &frequencies_hz, strengths, &phasors, send);
+            to.send.add_partials(1.0, &frequencies_hz, strengths, &to.phasors, send);
         }
     }
 
@@ -192,20 +189,20 @@ impl Oscillators {
         &mut self,
         ratios: &[f32; PARTIALS],
         &Handling { am_depth, am_hz, .. }: &Handling,
-        to: &mut HopSpectrum,
+        to: &mut Mix,
     ) {
         self.am_turns = wrap(self.am_turns + wrap(am_hz * self.step_s));
-        let ((cos, sin), count) = (cos_sin(self.am_turns), self.sounding.min(PARTIALS));
-        for side in [-1.0, 1.0] {
-            let (mut frequencies_hz, mut moved) = (*ratios, to.phasors);
+        let (turn, count) = (turned(self.am_turns), self.sounding.min(PARTIALS));
+        for (offset_hz, turn) in [(-am_hz, turn.conj()), (am_hz, turn)] {
+            let (mut frequencies_hz, mut moved) = (*ratios, to.phasors.clone());
             for index in 0..count {
-                let frequency_hz = ratios[index] * self.fundamental_hz + side * am_hz;
-                let (fade, [positive, negative]) =
-                    (fade_towards(to.top_hz(), frequency_hz.abs()), to.phasors[index]);
-                let positive = product(positive, [fade * cos, fade * side * sin]);
-                let negative = product(negative, [fade * cos, -fade * side * sin]);
+                let frequency_hz = ratios[index] * self.fundamental_hz + offset_hz;
+                let turn = turn * fade_towards(to.top_hz, frequency_hz.abs());
+                let (positive, negative) =
+                    (moved.positive[index] * turn, moved.negative[index] * turn.conj());
                 // A sideband under 0 Hz folds over.
-                moved[index] = if frequency_hz < 0.0 { [negative, positive] } else { [positive, negative] };
+                (moved.positive[index], moved.negative[index]) =
+                    if frequency_hz < 0.0 { (negative, positive) } else { (positive, negative) };
                 frequencies_hz[index] = frequency_hz.abs();
             }
             to.dry.add_partials(1.0, &frequencies_hz, &self.amplitudes[..count], &moved, am_depth / 2.0);

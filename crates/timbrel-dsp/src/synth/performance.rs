@@ -1,12 +1,12 @@
 //! One note's own beats, shimmer and vibrato, drawn at random.
 
-use std::f32::consts::TAU;
+use std::f32::consts::{LOG2_E, TAU};
 
 use fastrand::Rng;
 
 use super::frame::PARTIALS;
 use super::life::Life;
-use super::math::{cos_sin, fraction, white, wrap};
+use super::math::{cos_sin, exp2, fraction, white, wrap};
 use super::texture::Beat;
 
 /// The attack is played as learned; movement in level sets in over this time.
@@ -34,8 +34,9 @@ struct Wander {
 }
 
 /// The filters' coefficient, and the input gain that gives unit variance.
+#[inline(always)]
 pub(super) fn wander_filter(rate_hz: f32, step_s: f32) -> (f32, f32) {
-    let pole = (-TAU * rate_hz.max(0.01) * step_s).exp();
+    let pole = exp2(-TAU * LOG2_E * rate_hz.max(0.01) * step_s);
     let coefficient = 1.0 - pole;
     (coefficient, ((1.0 + pole).powi(3) / (coefficient * (1.0 + pole * pole))).sqrt())
 }
@@ -47,6 +48,7 @@ impl Wander {
         Self { random: state, rough: start, smooth: start, filter }
     }
 
+    #[inline(always)]
     fn step(&mut self) -> f32 {
         let (coefficient, gain) = self.filter;
         self.rough += coefficient * (gain * white(&mut self.random) - self.rough);
@@ -196,6 +198,7 @@ impl Performance {
     }
 
     /// Turns speeds in Hz into filters.
+    #[inline(always)]
     fn draw_wanders(&mut self) {
         for index in 0..PARTIALS {
             (self.speeds[index], self.gains[index]) = wander_filter(self.speeds[index], self.step_s);
@@ -205,8 +208,9 @@ impl Performance {
     }
 
     /// Takes one step and returns how far the pitch is off, in cents.
+    #[inline(always)]
     pub(super) fn step_pitch(&mut self, time_s: f32, vibrato_gain: f32) -> f32 {
-        let Self { life, step_s, .. } = *self;
+        let (life, step_s) = (&self.life, self.step_s);
         if life.beats {
             return 0.0;
         }
@@ -218,7 +222,7 @@ impl Performance {
         life.vibrato_cents * vibrato
             + life.drift_cents * drift.step()
             + life.jitter_cents * jitter.step()
-            + life.scoop_cents * (-time_s / SCOOP_S).exp()
+            + life.scoop_cents * exp2(-time_s * (LOG2_E / SCOOP_S))
     }
 
     /// How far the level of the whole note is off, which its breath or bow noise follows.
@@ -246,6 +250,7 @@ impl Performance {
     }
 
     /// Takes one step, and sets the movement of each partial of a beating note to `amount` times its partner.
+    /// Tells whether it has.
     #[inline(always)]
     pub(super) fn beat(
         &mut self,
@@ -253,10 +258,10 @@ impl Performance {
         octaves: &[f32; PARTIALS],
         time_s: f32,
         amount: f32,
-    ) {
+    ) -> bool {
         self.steps = self.steps.saturating_add(1);
         if !self.life.beats || self.steps <= ONSET_STEPS {
-            return;
+            return false;
         }
         if self.steps == ONSET_STEPS + 1 {
             let (depths, rates_hz, phases_turns) = (self.depths, self.speeds, self.positions);
@@ -273,5 +278,6 @@ impl Performance {
             let depth = amount * self.depths[index];
             (real[index], imaginary[index]) = (depth * cos, depth * sin);
         }
+        true
     }
 }

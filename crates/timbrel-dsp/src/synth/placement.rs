@@ -3,9 +3,10 @@
 use std::f32::consts::{FRAC_PI_4, LOG2_10, SQRT_2};
 
 use fastrand::Rng;
+use realfft::num_complex::Complex32;
 
 use super::frame::PARTIALS;
-use super::math::{cos_sin, exp2, fraction, nearest, pitch_to_hz, white, wrap};
+use super::math::{cos_sin, exp2, fraction, nearest, pitch_to_hz, turned, white, wrap};
 use super::series::Series;
 use super::texture::Texture;
 
@@ -44,13 +45,13 @@ pub(super) struct Channels {
     /// Cosines and sines of the left channel's phase lead.
     pub leads: [[f32; PARTIALS]; 2],
     pub gains: [[f32; PARTIALS]; 2],
-    /// Cosine and sine of how far the left channel's beats and skirts are ahead.
-    pub parting: (f32, f32),
+    /// How far the left channel's beats and skirts are ahead.
+    pub parting: Complex32,
 }
 
 impl Channels {
     pub(super) const CENTRE: Self =
-        Self { leads: [[0.0; PARTIALS]; 2], gains: [[1.0; PARTIALS]; 2], parting: (1.0, 0.0) };
+        Self { leads: [[0.0; PARTIALS]; 2], gains: [[1.0; PARTIALS]; 2], parting: Complex32::ONE };
 }
 
 impl Placement {
@@ -119,7 +120,7 @@ impl Placement {
     #[inline(always)]
     fn balance(&mut self, amount: f32, pan: f32) {
         self.pan_gains = pan_gains(pan);
-        self.channels.parting = cos_sin(amount * self.parting_turns / 2.0);
+        self.channels.parting = turned(amount * self.parting_turns / 2.0);
         // A note that is fully to one side would lose the partials that lean to the other.
         let (octaves_per_db, [left, right]) = (amount * (1.0 - pan.abs()) * LOG2_10 / 20.0, self.pan_gains);
         for index in 0..PARTIALS {

@@ -1,7 +1,7 @@
 //! Walks through a note's frames and hands them to its oscillators, for the engine and the trainer alike.
 
 use super::body::Body;
-use super::frame::{Frame, NOISE_BANDS, SILENT_DB, frame_at};
+use super::frame::{FRAME_TIMES_S, Frame, NOISE_BANDS, SILENT_DB, frame_at, share_after};
 use super::handling::Handling;
 use super::life::Life;
 use super::math::{between, gain_to_db, pitch_to_hz};
@@ -21,13 +21,25 @@ pub trait Course {
     /// A fractional MIDI note.
     fn pitch(&self) -> f32;
     fn body(&self) -> &Body;
-    /// The loudness of the note as a whole.
-    fn held_db(&self) -> f32;
-    /// One of its frames, with the body's gains in it, and that frame's loudness.
-    fn frame(&self, index: usize) -> (Frame, f32);
+    /// The loudness of the note as a whole. Only one that is phrased needs any.
+    fn held_db(&self) -> f32 {
+        0.0
+    }
+    /// Writes one of its frames, with the body's gains in it, and returns that frame's loudness.
+    fn fill_frame(&self, index: usize, frame: &mut Frame) -> f32;
+}
 
-    fn moment<'a>(&'a self, time_s: f32, levels: &'a Frame, handling: &'a Handling) -> Moment<'a> {
-        Moment { time_s, pitch: self.pitch(), levels, body: self.body(), handling }
+/// Where a note stands in one frame, and how it is played there.
+pub struct Cue<'a, C> {
+    pub course: &'a C,
+    pub time_s: f32,
+    pub handling: &'a Handling,
+}
+
+impl<C: Course> Cue<'_, C> {
+    pub(super) fn moment(&self) -> Moment<'_> {
+        let &Self { course, time_s, handling } = self;
+        Moment { time_s, pitch: course.pitch(), body: course.body(), handling }
     }
 }
 
@@ -35,7 +47,8 @@ pub struct Player {
     pub tone: Tone,
     /// How far a damper has lowered the fundamental.
     pub damped_db: f32,
-    /// The frames on either side of the latest time with their loudness, and the index of the first.
+    /// The frames on either side of the latest time with their loudness, the even one first, and the index of the
+    /// earlier.
     span: [(Frame, f32); 2],
     span_index: Option<usize>,
     loudness_db: f32,
@@ -56,7 +69,7 @@ impl Default for Player {
 }
 
 impl Player {
-    /// Becomes the player of a new note. See [`Tone::restart`].
+    /// Becomes the player of a new note, whose frames will be `step_s` apart.
     pub fn restart(&mut self, series: &Series, life: &Life, step_s: f32, seed: u64) {
         self.tone.restart(series, life, step_s, seed);
         (self.span_index, self.damped_db) = (None, 0.0);
@@ -83,34 +96,28 @@ impl Player {
         prefetch(&self.tone);
     }
 
-    /// Takes one step, and adds the frame at `time_s` in the note to `spectrum`.
+    /// Takes one step, and adds the frame.
     #[inline(always)]
-    pub fn add_frame(
-        &mut self,
-        course: &impl Course,
-        time_s: f32,
-        handling: &Handling,
-        to: &mut HopSpectrum,
-    ) {
-        let mut levels = Frame::SILENT;
-        self.fill_levels(course, time_s, handling, &mut levels);
-        self.tone.add_frame(&course.moment(time_s, &levels, handling), to);
+    pub fn add_frame(&mut self, cue: &Cue<impl Course>, to: &mut HopSpectrum) {
+        let HopSpectrum { mix, sketches: [sketch, _], .. } = to;
+        self.fill_levels(cue, &mut sketch.levels);
+        self.tone.add_frame(&cue.moment(), sketch, mix);
     }
 
-    /// Gives the levels at `time_s`, for whoever has its tone play them.
     #[inline(always)]
-    pub fn fill_levels(
+    pub(super) fn fill_levels(
         &mut self,
-        course: &impl Course,
-        time_s: f32,
-        handling: &Handling,
+        &Cue { course, time_s, handling }: &Cue<impl Course>,
         levels: &mut Frame,
     ) {
-        let (index, share) = frame_at(time_s.max(handling.phrasing.skipped_s));
+        let time_s = time_s.max(handling.phrasing.skipped_s);
+        let is_around = |&index: &usize| (FRAME_TIMES_S[index]..FRAME_TIMES_S[index + 1]).contains(&time_s);
+        let index = self.span_index.filter(is_around).unwrap_or_else(|| frame_at(time_s).0);
         if self.span_index != Some(index) {
             self.move_span(course, index);
         }
-        let [(from, from_db), (to, to_db)] = &self.span;
+        let share = share_after(index, time_s);
+        let ((from, from_db), (to, to_db)) = (&self.span[index % 2], &self.span[1 - index % 2]);
         let (loudness_db, damped_db) = (between(*from_db, *to_db, share), self.damped_db);
         let lift_db = handling.phrasing.levelling * (course.held_db() - loudness_db).min(MOST_LEVELLING_DB);
         for (partial, octaves) in self.tone.series.octaves.iter().enumerate() {
@@ -132,9 +139,10 @@ impl Player {
     #[inline(always)]
     fn move_span(&mut self, course: &impl Course, index: usize) {
         let known = usize::from(self.span_index.is_some_and(|old| old + 1 == index));
-        (self.span[0], self.span_index) = (self.span[1], Some(index));
-        for side in known..2 {
-            self.span[side] = course.frame(index + side);
+        self.span_index = Some(index);
+        for index in index + known..index + 2 {
+            let (frame, loudness_db) = &mut self.span[index % 2];
+            *loudness_db = course.fill_frame(index, frame);
         }
     }
 }

@@ -6,9 +6,9 @@ use fastrand::Rng;
 use serde::{Deserialize, Serialize};
 
 use super::frame::PARTIALS;
-use super::math::{cos_sin, exp2, fraction, wrap};
+use super::math::{LANES, any_above, exp2, fraction, turned, wrap};
 use super::series::Series;
-use super::spectrum::{Bus, both_sides};
+use super::spectrum::Mix;
 
 /// A partial between two harmonics. Its level follows theirs, so it needs no output of the network.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -35,16 +35,26 @@ impl Stray {
     /// The mean level of the two partials on either side.
     #[inline(always)]
     pub fn neighbours(&self, levels_db: &[f32; PARTIALS]) -> f32 {
-        let first = (self.place as usize).clamp(1, PARTIALS - 3) - 1;
-        levels_db[first..][..4].iter().sum::<f32>() / 4.0
+        mean_from(self.first_neighbour(), levels_db)
     }
+
+    fn first_neighbour(&self) -> u8 {
+        (self.place as u8).saturating_sub(1)
+    }
+}
+
+#[inline(always)]
+fn mean_from(first: u8, levels_db: &[f32; PARTIALS]) -> f32 {
+    levels_db[usize::from(first).min(PARTIALS - 4)..][..4].iter().sum::<f32>() / 4.0
 }
 
 /// The strays of one note.
 #[derive(Default)]
 pub(super) struct Strays {
     pub count: usize,
-    strays: [Stray; Stray::MOST],
+    first_neighbours: [u8; Stray::MOST],
+    gains_db: [f32; Stray::MOST],
+    falls_db_per_s: [f32; Stray::MOST],
     ratios: [f32; Stray::MOST],
     phases_turns: [f32; Stray::MOST],
 }
@@ -67,34 +77,42 @@ impl Strays {
     }
 
     pub(super) fn draw(&mut self, strays: &[Stray], series: &Series, velocity: f32, random: &mut Rng) {
-        self.count = strays.len().min(Stray::MOST);
+        (self.count, self.gains_db) = (strays.len().min(Stray::MOST), [f32::MIN; Stray::MOST]);
         for (index, stray) in strays.iter().enumerate().take(Stray::MOST) {
             let below = (stray.place as usize).min(PARTIALS - 2);
             let [from, to] = [series.ratios[below], series.ratios[below + 1]];
-            self.strays[index] = Stray { gain_db: stray.gain_db + Stray::velocity_db(velocity), ..*stray };
+            self.first_neighbours[index] = stray.first_neighbour();
+            self.gains_db[index] = stray.gain_db + Stray::velocity_db(velocity);
+            self.falls_db_per_s[index] = stray.fall_db_per_s;
             (self.ratios[index], self.phases_turns[index]) =
                 (from + stray.place.fract() * (to - from), fraction(random));
         }
     }
 
     #[inline(always)]
-    pub(super) fn add_frame(&mut self, setting: &Setting, to: &mut Bus) {
+    pub(super) fn add_frame(&mut self, setting: &Setting, to: &mut Mix) {
         if self.count == 0 {
             return;
         }
         let Setting { levels_db, floor_db, time_s, fundamental_hz, turns, gains: [left, right] } = *setting;
-        let levels_db = self
-            .strays
-            .map(|stray| stray.neighbours(levels_db) + stray.gain_db - stray.fall_db_per_s * time_s);
-        let (mut amplitudes, mut phasors) = ([0.0; Stray::MOST], [[[0.0; 2]; 2]; Stray::MOST]);
-        for index in 0..Stray::MOST {
-            self.phases_turns[index] = wrap(self.phases_turns[index] + wrap(self.ratios[index] * turns));
-            let (cos, sin) = cos_sin(self.phases_turns[index]);
-            let amplitude = exp2(levels_db[index] * (LOG2_10 / 20.0));
-            let (re, im) = (amplitude * cos, amplitude * sin);
-            amplitudes[index] = if levels_db[index] > floor_db { amplitude } else { 0.0 };
-            phasors[index] = both_sides([left * re, left * im], [right * re, right * im]);
+        let mut own_db = self.gains_db;
+        for (own_db, first) in own_db.iter_mut().zip(self.first_neighbours).take(self.count) {
+            *own_db += mean_from(first, levels_db);
         }
-        to.add_partials(fundamental_hz, &self.ratios, &amplitudes[..self.count], &phasors, 1.0);
+        for index in 0..Stray::MOST {
+            own_db[index] -= self.falls_db_per_s[index] * time_s;
+            self.phases_turns[index] = wrap(self.phases_turns[index] + wrap(self.ratios[index] * turns));
+        }
+        if !any_above(&own_db, floor_db) {
+            return;
+        }
+        let mut amplitudes = [0.0; Stray::MOST];
+        for index in 0..Stray::MOST.min(self.count.next_multiple_of(LANES)) {
+            let amplitude = exp2(own_db[index] * (LOG2_10 / 20.0));
+            let phasor = turned(self.phases_turns[index]) * amplitude;
+            amplitudes[index] = if own_db[index] > floor_db { amplitude } else { 0.0 };
+            to.phasors.set(index, phasor * left, phasor * right);
+        }
+        to.dry.add_partials(fundamental_hz, &self.ratios, &amplitudes[..self.count], &to.phasors, 1.0);
     }
 }

@@ -5,13 +5,15 @@
 
 use std::f32::consts::LOG2_10;
 
+use realfft::num_complex::Complex32;
+
 use super::frame::{NOISE_BANDS, noise_band_at};
 use super::handling::Handling;
 use super::math::{
-    LANES, add_scaled, any_above, cos_sin, db_to_power, exp2, pitch_to_hz, product, sum, sum_of, white, wrap,
+    LANES, add_scaled, any_above, cos_sin, db_to_power, exp2, pitch_to_hz, sum, sum_of, turned, white, wrap,
 };
 use super::placement::pan_gains;
-use super::spectrum::{HopSpectrum, both_sides, fade_towards};
+use super::spectrum::{HopSpectrum, Mix, fade_towards};
 use super::tone::Tone;
 use crate::simd::vectorised;
 
@@ -224,7 +226,7 @@ impl Sympathy {
                 if handling.width != self.leads_width {
                     self.spread(handling.width);
                 }
-                self.sound(handling, to);
+                self.sound(handling, &mut to.mix);
             },
         );
     }
@@ -239,9 +241,9 @@ impl Sympathy {
     }
 
     #[inline(always)]
-    fn sound(&mut self, &Handling { gain, pan, .. }: &Handling, to: &mut HopSpectrum) {
+    fn sound(&mut self, &Handling { gain, pan, .. }: &Handling, to: &mut Mix) {
         let floor = (2.0 * db_to_power(to.floors.strings_db)).sqrt();
-        let (top_hz, [left, right], [cosines, sines]) = (to.top_hz(), pan_gains(pan), &self.leads);
+        let (top_hz, [left, right], [cosines, sines]) = (to.top_hz, pan_gains(pan), &self.leads);
         let (mut frequencies_hz, mut amplitudes) = (self.frequencies_hz, self.amplitudes);
         let (quirks, hop_s) = (self.tables.quirks, self.hop_s);
         frequencies_hz.iter_mut().zip(quirks).for_each(|(hz, quirk)| *hz *= 1.0 + MISTUNING * quirk);
@@ -256,14 +258,9 @@ impl Sympathy {
         let Some(first) = vectors.clone().position(|is_heard| is_heard) else { return };
         let end = vectors.rposition(|is_heard| is_heard).map_or(0, |last| LANES * (last + 1)).min(NOTES);
         for note in LANES * first..end {
-            let (cos, sin) = cos_sin(wrap(self.phases_turns[note] + self.tables.quirks[note]));
-            let channel = |gain: f32, side: f32| {
-                product(
-                    [gain * amplitudes[note] * cos, gain * amplitudes[note] * sin],
-                    [cosines[note], side * sines[note]],
-                )
-            };
-            to.phasors[note] = both_sides(channel(left, 1.0), channel(right, -1.0));
+            let phasor = turned(wrap(self.phases_turns[note] + quirks[note])) * amplitudes[note];
+            let lead = Complex32::new(cosines[note], sines[note]);
+            to.phasors.set(note, phasor * left * lead, phasor * right * lead.conj());
         }
         to.dry.power += sum_of(&amplitudes, |amplitude| amplitude * amplitude) / 2.0;
         to.dry.add_partials(1.0, &frequencies_hz, &amplitudes[..end], &to.phasors, 1.0);

@@ -3,6 +3,7 @@
 use std::f32::consts::{LOG2_10, SQRT_2};
 
 use fastrand::Rng;
+use realfft::num_complex::Complex32;
 
 use super::body::Body;
 use super::frame::{FRAMES, Frame, PARTIALS, SILENT_DB, frame_at};
@@ -15,7 +16,7 @@ use super::placement::Placement;
 use super::ripple::Ripple;
 use super::series::Series;
 use super::skirts::Skirts;
-use super::spectrum::HopSpectrum;
+use super::spectrum::Mix;
 use super::strays::{Setting, Strays};
 use super::texture::{Beat, Texture};
 use crate::simd::vectorised;
@@ -25,12 +26,10 @@ const LOUD_PARTIALS: usize = 32;
 
 /// How a tone is to sound in one frame.
 #[derive(Clone, Copy)]
-pub struct Moment<'a> {
+pub(super) struct Moment<'a> {
     pub time_s: f32,
     /// A fractional MIDI note.
     pub pitch: f32,
-    /// Levels with the body's gains at `pitch` already in them.
-    pub levels: &'a Frame,
     /// Gives the change in level when the tone's own vibrato moves it off `pitch`.
     pub body: &'a Body,
     pub handling: &'a Handling,
@@ -73,15 +72,8 @@ impl Default for Tone {
 }
 
 impl Tone {
-    /// A tone whose frames will be `step_s` apart.
-    pub fn new(series: Series, life: &Life, step_s: f32, seed: u64) -> Self {
-        let mut tone = Self::default();
-        tone.restart(&series, life, step_s, seed);
-        tone
-    }
-
-    /// Becomes a [`new`](Self::new) tone where it stands, as moving its 11 KB takes longer than drawing them.
-    pub fn restart(&mut self, series: &Series, life: &Life, step_s: f32, seed: u64) {
+    /// Becomes a new tone, whose frames will be `step_s` apart. Moving its 11 KB takes longer than drawing them.
+    pub(super) fn restart(&mut self, series: &Series, life: &Life, step_s: f32, seed: u64) {
         self.series.clone_from(series);
         self.oscillators.restart(step_s);
         (self.ripple, self.glide_semitones, self.head_start_s, self.is_pair) = (None, None, 0.0, false);
@@ -164,35 +156,35 @@ impl Tone {
             .filter(|&(_, amplitude)| amplitude > 0.0)
     }
 
-    /// Takes one step and adds the tone's frame.
-    pub fn add_frame(&mut self, moment: &Moment, to: &mut HopSpectrum) {
+    /// Takes one step and adds the tone's frame. The levels in `sketch` have the body's gains at its pitch in them.
+    pub(super) fn add_frame(&mut self, moment: &Moment, sketch: &mut Sketch, to: &mut Mix) {
         vectorised(
             #[inline(always)]
             || {
-                let mut sketch = Sketch::silent(moment.pitch, floor_db(moment.handling, to));
-                self.sketch(moment, 1.0, &mut sketch);
-                let Sketch { along, across, count, movement, .. } = &mut sketch;
+                sketch.floor_db = floor_db(moment.handling, to);
+                self.sketch(moment, 1.0, sketch);
+                let Sketch { along, across, count, movement, .. } = sketch;
                 self.skirts.step([&mut along[..*count], &mut across[..*count]], *movement);
                 let layout = (&self.series.ratios, &self.placement.channels);
-                let partners = self.take_partners(&mut sketch, 1.0);
-                self.oscillators.add_frame(moment.time_s, &sketch, layout, moment.handling, to);
+                let partners = self.take_partners(sketch, 1.0);
+                self.oscillators.add_frame(moment.time_s, sketch, layout, moment.handling, to);
                 if let Some(partners) = &partners {
                     self.oscillators.add_partners(partners, layout, moment.handling.send, to);
                 }
                 self.add_strays(
                     moment,
-                    (&sketch.levels_db, sketch.floor_db),
+                    (&sketch.levels.partials_db, sketch.floor_db),
                     (self.oscillators.fundamental_hz, self.oscillators.turns),
                     1.0,
                     to,
                 );
-                self.add_noise(&sketch, moment.handling, to);
+                self.add_noise(sketch, moment.handling, to);
             },
         );
     }
 
-    /// Takes one step of its life, fills in a silent `sketch` but for the skirts, and places the partials. The body answers the vibrato
-    /// by `body_share`.
+    /// Takes one step of its life, completes a `sketch` of levels and a floor but for the skirts, and places the
+    /// partials. The body answers the vibrato by `body_share`.
     #[inline(always)]
     pub(super) fn sketch(&mut self, moment: &Moment, body_share: f32, sketch: &mut Sketch) {
         let Handling { natural, partial_limit, phrasing, .. } = *moment.handling;
@@ -202,26 +194,26 @@ impl Tone {
             let (frame, share) = frame_at(time_s);
             semitones[frame] + share.min(1.0) * (semitones[frame + 1] - semitones[frame])
         });
-        (sketch.pitch, sketch.levels_db) = (moment.pitch + detune + glide, moment.levels.partials_db);
-        sketch.levels_db[partial_limit.min(PARTIALS)..].fill(SILENT_DB);
-        let count = audible_count(&sketch.levels_db, sketch.floor_db).min(PARTIALS);
-        sketch.count = count;
-        self.enliven(&mut sketch.levels_db[..count], moment, time_s, body_share * detune);
+        let Sketch { levels: Frame { partials_db: levels_db, .. }, along, across, .. } = sketch;
+        if partial_limit < PARTIALS {
+            levels_db[partial_limit..].fill(SILENT_DB);
+        }
+        let count = audible_count(levels_db, sketch.floor_db).min(PARTIALS);
+        (sketch.pitch, sketch.count) = (moment.pitch + detune + glide, count);
+        self.enliven(&mut levels_db[..count], moment, time_s, body_share * detune);
 
-        let (Sketch { along, across, .. }, amount) = (&mut *sketch, natural.min(1.0) * risen(time_s));
-        self.performance.beat(
-            [&mut along[..count], &mut across[..count]],
-            &self.series.octaves,
-            time_s,
-            amount,
-        );
-        sketch.movement = if self.performance.beats() || self.skirts.are_present() { amount } else { 0.0 };
+        let (along, across, amount) =
+            (&mut along[..count], &mut across[..count], natural.min(1.0) * risen(time_s));
+        let moves = self.performance.beats() || self.skirts.are_present();
+        if !self.performance.beat([along, across], &self.series.octaves, time_s, amount) && moves {
+            [along, across].into_iter().for_each(|part| part.fill(0.0));
+        }
+        sketch.movement = if moves { amount } else { 0.0 };
         self.place(moment);
 
         let swell = if self.ripple.is_some() { natural * (1.0 - phrasing.steadiness) } else { 0.0 };
         let swell_db = swell * self.performance.swell_db(time_s);
-        sketch.noise_db = moment.levels.noise_db;
-        sketch.noise_db.iter_mut().for_each(|level_db| *level_db += swell_db);
+        sketch.levels.noise_db.iter_mut().for_each(|level_db| *level_db += swell_db);
     }
 
     #[inline(always)]
@@ -232,7 +224,10 @@ impl Tone {
     /// Moves a pair's beats out of its `sketch`, and scales them.
     pub(super) fn take_partners(&self, sketch: &mut Sketch, scale: f32) -> Option<Partners> {
         let take = |index: usize| {
-            [&mut sketch.along[index], &mut sketch.across[index]].map(|part| scale * std::mem::take(part))
+            Complex32::new(
+                std::mem::take(&mut sketch.along[index]),
+                std::mem::take(&mut sketch.across[index]),
+            ) * scale
         };
         self.is_pair.then(|| Partners {
             factors: std::array::from_fn(take),
@@ -246,10 +241,7 @@ impl Tone {
         let steadiness = moment.handling.phrasing.steadiness;
         let steady_power = if steadiness > 0.0 { power(levels_db) } else { 0.0 };
         if detune != 0.0 {
-            for (level_db, octaves) in levels_db.iter_mut().zip(self.series.octaves) {
-                let pitch = moment.pitch + 12.0 * octaves;
-                *level_db += moment.body.gain_db(pitch + detune) - moment.body.gain_db(pitch);
-            }
+            moment.body.answer(levels_db, &self.series.octaves, moment.pitch, detune);
         }
         self.performance.shimmer(levels_db, time_s, moment.handling.natural);
         if steady_power > 0.0 {
@@ -259,11 +251,16 @@ impl Tone {
     }
 
     #[inline(always)]
-    pub(super) fn add_noise(&self, sketch: &Sketch, handling: &Handling, to: &mut HopSpectrum) {
+    pub(super) fn add_noise(&self, sketch: &Sketch, handling: &Handling, to: &mut Mix) {
         to.dry.is_old_take |= self.is_old_take;
         let floor_db = sketch.floor_db + (to.floors.noise_db - to.floors.partials_db);
-        if self.is_old_take || any_above(&sketch.noise_db, floor_db) {
-            to.add_shaped_noise(&sketch.noise_db, self.ripple.as_ref(), self.placement.pan_gains, handling);
+        if self.is_old_take || any_above(&sketch.levels.noise_db, floor_db) {
+            to.add_shaped_noise(
+                &sketch.levels.noise_db,
+                self.ripple.as_ref(),
+                self.placement.pan_gains,
+                handling,
+            );
         }
     }
 
@@ -279,18 +276,18 @@ impl Tone {
         (levels_db, floor_db): (&[f32; PARTIALS], f32),
         (fundamental_hz, turns): (f32, f32),
         share: f32,
-        to: &mut HopSpectrum,
+        to: &mut Mix,
     ) {
         let gains = self.placement.pan_gains.map(|side| side * SQRT_2 * share.sqrt() * moment.handling.gain);
         let setting = Setting { levels_db, floor_db, time_s: moment.time_s, fundamental_hz, turns, gains };
-        self.strays.add_frame(&setting, &mut to.dry);
+        self.strays.add_frame(&setting, to);
     }
 }
 
 /// The level, before the gain, under which a partial is left out.
 #[inline(always)]
-pub(super) fn floor_db(handling: &Handling, spectrum: &HopSpectrum) -> f32 {
-    spectrum.floors.partials_db - gain_to_db(handling.gain)
+pub(super) fn floor_db(handling: &Handling, mix: &Mix) -> f32 {
+    mix.floors.partials_db - gain_to_db(handling.gain)
 }
 
 #[inline(always)]

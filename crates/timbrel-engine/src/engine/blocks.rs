@@ -46,7 +46,9 @@ impl Engine {
 
     fn begin_hop(&mut self) {
         let hop_s = self.mixer.hop_s();
-        self.pace.count(hop_s, Instant::now());
+        if !self.pace.is_offline {
+            self.pace.count(hop_s, Instant::now());
+        }
         self.await_instruments();
         self.is_under_way = true;
         self.advance_voices(usize::MAX);
@@ -93,12 +95,9 @@ impl Engine {
     }
 
     fn advance_voices(&mut self, count: usize) {
-        self.keyboard.voices.consult(&mut self.worker);
-        if self.pace.is_bounce() && self.keyboard.voices.await_worker() {
-            self.wait_until(|Self { keyboard, worker, .. }| {
-                keyboard.voices.consult(worker);
-                !keyboard.voices.await_worker()
-            });
+        // A bounce wakes the worker only when it must, for many notes at once.
+        if !self.pace.is_offline || self.keyboard.voices.soon_need_worker() {
+            self.consult_worker();
         }
         self.worker.wake_if_needed();
         let late = self.keyboard.voices.advance(
@@ -109,6 +108,16 @@ impl Engine {
         );
         if late > 0 {
             self.handle.meters.count_late_frames(late);
+        }
+    }
+
+    fn consult_worker(&mut self) {
+        self.keyboard.voices.consult(&mut self.worker, self.pace.is_offline);
+        if self.pace.is_bounce() && self.keyboard.voices.await_worker() {
+            self.wait_until(|Self { keyboard, worker, pace, .. }| {
+                keyboard.voices.consult(worker, pace.is_offline);
+                !keyboard.voices.await_worker()
+            });
         }
     }
 }

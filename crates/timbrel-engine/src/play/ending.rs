@@ -10,18 +10,20 @@ pub(super) struct Knock {
     noise: usize,
     gain_db: f32,
     age_s: f32,
+    /// The frame that it has reached, and the most that any band has from there on.
+    most_db: (usize, f32),
 }
 
 impl Knock {
     /// Of the noise that was recorded nearest to `pitch`, if there is any.
     pub(super) fn new(noises: &[EndNoise], pitch: f32, gain_db: f32) -> Option<Self> {
         let noise = (0..noises.len()).min_by_key(|&index| noises[index].key.abs_diff(pitch as u8))?;
-        Some(Self { noise, gain_db, age_s: 0.0 })
+        Some(Self { noise, gain_db, age_s: 0.0, most_db: (usize::MAX, 0.0) })
     }
 
     /// Takes one step and adds the frame. `None` once it is over, or buried under the mix.
     pub(super) fn advance(
-        self,
+        mut self,
         noises: &[EndNoise],
         step_s: f32,
         handling: &Handling,
@@ -35,7 +37,10 @@ impl Knock {
         let gain_db = self.gain_db + from_db + share * (to_db - from_db) - fade_db;
         let bands_db: &[i8; NOISE_BANDS] = bands_db.first_chunk()?;
         let highest = |levels_db: &[i8]| f32::from(levels_db.iter().fold(i8::MIN, |most, &db| most.max(db)));
-        let most_db = self.gain_db + highest(bands_db) + highest(&course_db[frame..]) - fade_db;
+        if self.most_db.0 != frame {
+            self.most_db = (frame, self.gain_db + highest(bands_db) + highest(&course_db[frame..]));
+        }
+        let most_db = self.most_db.1 - fade_db;
         if handling.gain * handling.gain * db_to_power(most_db - to.buried_db()) < 1.0 {
             return None;
         }

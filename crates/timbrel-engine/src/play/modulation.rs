@@ -1,6 +1,6 @@
 //! The waves that move all notes together: the tremolo, the LFO, and a vibrato that keeps time.
 
-use std::f64::consts::TAU;
+use std::f32::consts::TAU;
 
 use crate::tempo::beats_of;
 use crate::{Param, Settings};
@@ -25,7 +25,7 @@ impl Wave {
     pub(super) fn at(self, turns: f64) -> f32 {
         let phase = turns - turns.floor();
         (match self {
-            Self::Sine => (TAU * phase).sin(),
+            Self::Sine => (TAU * phase as f32).sin().into(),
             Self::Triangle => 1.0 - 4.0 * ((phase + 0.25).fract() - 0.5).abs(),
             Self::Saw => 1.0 - 2.0 * phase,
             Self::Ramp => 2.0 * phase - 1.0,

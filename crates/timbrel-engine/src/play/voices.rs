@@ -1,13 +1,13 @@
 //! The pool of voices: who gets one, who gives one up, and their traffic with the worker.
 
 use fastrand::Rng;
-use timbrel_dsp::synth::Mixer;
+use timbrel_dsp::synth::{Mixer, Onset};
 
 use super::controls::Controls;
 use super::stroke::{Seat, Stroke};
 use super::voice::{Hop, Line, Voice};
 use super::workload::CROWD;
-use crate::sound::{Note, Onset, VoiceNotes};
+use crate::sound::{Note, VoiceNotes};
 use crate::tempo::Clock;
 use crate::worker::{Request, Worker};
 use crate::{Engine, Spectrum};
@@ -25,6 +25,8 @@ const RAGGED_S: f32 = 0.025;
 const SHARED_RISE: f32 = 1.7;
 /// A crowd masks the difference, so there all pitched notes start together.
 const SHARED_RISE_IN_CROWD: f32 = 2.7;
+/// A bounce takes about as long over this much of a song as the worker takes to answer.
+const NOTICE_S: f32 = 0.08;
 
 pub(crate) struct Voices {
     pub(super) sounding: Vec<Voice>,
@@ -157,7 +159,7 @@ impl Voices {
         if !self.has_newcomers {
             return 0;
         }
-        let shared_rise = if self.count() > CROWD { SHARED_RISE_IN_CROWD } else { SHARED_RISE };
+        let is_crowded = self.count() > CROWD;
         let first = self.sounding.iter().position(|voice| !voice.has_started());
         let newest = &mut self.sounding[first.unwrap_or_default()..];
         let mut started = 0;
@@ -165,7 +167,7 @@ impl Voices {
             voice.prepare(controls, &self.hop);
             started += 1;
         }
-        add_onsets(newest, shared_rise, &self.hop, mixer);
+        add_onsets(newest, is_crowded, &self.hop, mixer);
         self.has_questions |= started > 0;
         self.has_newcomers = newest.iter().any(|voice| !voice.has_started());
         started
@@ -204,8 +206,9 @@ impl Voices {
         late
     }
 
-    /// Hands out the worker's answers and asks it about new notes.
-    pub(crate) fn consult(&mut self, worker: &mut Worker) {
+    /// Hands out the worker's answers and asks it about new notes. A bounce can wait, so it leaves out the
+    /// youngest, of which many end before they need an answer.
+    pub(crate) fn consult(&mut self, worker: &mut Worker, is_offline: bool) {
         worker.collect(|ticket, frames| {
             let voice = self.sounding.iter_mut().find(|voice| voice.ticket == ticket & !1);
             if let Some(note) = voice.and_then(|voice| voice.notes.each_mut().nth(ticket as usize & 1)) {
@@ -215,13 +218,24 @@ impl Voices {
         if !std::mem::take(&mut self.has_questions) {
             return;
         }
-        for Voice { questions, stroke, ticket, .. } in &mut self.sounding {
+        for Voice { questions, stroke, ticket, notes, .. } in &mut self.sounding {
             let leases = [&stroke.lease].into_iter().chain(stroke.partner());
+            let is_due =
+                || !is_offline || notes.each().any(|note| note.needs_later_frames_within(3.0 * NOTICE_S));
             for ((question, lease), ticket) in questions.iter_mut().zip(leases).zip(*ticket..) {
-                question.take_if(|&mut strike| worker.ask(Request { ticket, lease: lease.clone(), strike }));
+                question.take_if(|&mut strike| {
+                    is_due() && worker.ask(Request { ticket, lease: lease.clone(), strike })
+                });
                 self.has_questions |= question.is_some();
             }
         }
+    }
+
+    pub(crate) fn soon_need_worker(&self) -> bool {
+        self.sounding
+            .iter()
+            .flat_map(|voice| voice.notes.each())
+            .any(|note| note.needs_later_frames_within(NOTICE_S))
     }
 
     /// Whether any note needs an answer now.
@@ -236,18 +250,21 @@ impl Voices {
     }
 }
 
-/// Each start takes two FFTs, so notes that fade in at about the same pace share one: a chord needs at most two.
-fn add_onsets(voices: &mut [Voice], shared_rise: f32, hop: &Hop, mixer: &mut Mixer) {
+/// Each start takes FFTs of its own, so notes that fade in at about the same pace share one: a chord needs at most two.
+fn add_onsets(voices: &mut [Voice], is_crowded: bool, hop: &Hop, mixer: &mut Mixer) {
+    let shared_rise = if is_crowded { SHARED_RISE_IN_CROWD } else { SHARED_RISE };
     let slowest = |voices: &[Voice]| {
         let onsets = voices.iter().filter(|voice| voice.owes_onset).map(|voice| voice.notes.first.onset);
         onsets.max_by(|a, b| a.rise_s.total_cmp(&b.rise_s))
     };
-    while let Some(Onset { seed, rise_s }) = slowest(voices) {
+    while let Some(Onset { seed, rise_s, .. }) = slowest(voices) {
         // By the same order that found the slowest, so that it always joins and the loop ends.
         let joins = |voice: &&mut Voice| {
             voice.owes_onset && (voice.notes.first.onset.rise_s * shared_rise).total_cmp(&rise_s).is_ge()
         };
-        mixer.start_notes(seed, rise_s, |time_s, spectrum| {
+        let may_blur =
+            is_crowded && voices.iter_mut().filter(joins).all(|voice| voice.notes.first.onset.may_blur);
+        mixer.start_notes(Onset { seed, rise_s, may_blur }, |time_s, spectrum| {
             voices.iter_mut().filter(joins).for_each(|voice| voice.add_onset_frame(hop, time_s, spectrum));
         });
         voices.iter_mut().filter(joins).for_each(|voice| voice.owes_onset = false);

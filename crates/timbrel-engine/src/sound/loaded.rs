@@ -74,7 +74,7 @@ pub(crate) struct LoadedInstrument {
 
 impl LoadedInstrument {
     pub(crate) fn new(instrument: Instrument) -> ort::Result<Self> {
-        let network = Network::new(instrument.network())?;
+        let network = Network::new(&instrument)?;
         let model = instrument.model();
         let mut notes = Vec::new();
         let mut list = |key| {

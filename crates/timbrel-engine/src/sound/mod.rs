@@ -14,7 +14,7 @@ mod voicing;
 
 pub(crate) use loaded::{LaterFrames, LoadedInstrument, Strike};
 pub use network::infer;
-pub(crate) use note::{Note, Onset};
+pub(crate) use note::Note;
 pub(crate) use notes::{Instruments, VoiceNotes};
 pub(crate) use stringing::Stringing;
 pub(crate) use voicing::{FULL_VELOCITY_DB, Touch};

@@ -16,11 +16,11 @@ pub(crate) struct Network {
 }
 
 impl Network {
-    pub(crate) fn new(onnx: &[u8]) -> ort::Result<Self> {
+    pub(crate) fn new(instrument: &Instrument) -> ort::Result<Self> {
         // Below this level tract does not optimise at all, and runs 45 times slower.
         let session = Session::builder(environment()?)?
             .with_optimization_level(GraphOptimizationLevel::Level3)?
-            .commit_from_memory(onnx)?;
+            .commit_from_memory(&instrument.network_in_floats())?;
         Ok(Self { session: Mutex::new(session) })
     }
 
@@ -59,7 +59,7 @@ unsafe extern "system" fn no_type_info(_: *const OrtValue, answer: *mut *mut Ort
 
 /// Runs rows of inputs, end to end, through an instrument's network, for comparing runtimes.
 pub fn infer(instrument: &Instrument, rows: &[f32]) -> Result<Vec<f32>, Error> {
-    let outputs = Network::new(instrument.network())
-        .and_then(|network| network.run(rows.as_chunks().0, <[f32]>::to_vec));
+    let outputs =
+        Network::new(instrument).and_then(|network| network.run(rows.as_chunks().0, <[f32]>::to_vec));
     outputs.map_err(Error::network)
 }

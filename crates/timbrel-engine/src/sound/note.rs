@@ -2,7 +2,7 @@
 
 use timbrel_dsp::simd::{prefetch, vectorised};
 use timbrel_dsp::synth::{
-    Body, Course, FRAME_TIMES_S, Frame, Handling, HopSpectrum, Momentum, Morph, Phrasing, Player,
+    Body, Course, Cue, FRAME_TIMES_S, Frame, Handling, HopSpectrum, Momentum, Morph, Onset, Phrasing, Player,
     pitch_to_hz, power_to_db,
 };
 use timbrel_instrument::{Dampers, Kind, Partials};
@@ -18,14 +18,8 @@ const DAMPED_FOR_GOOD_DB: f32 = 40.0;
 /// How a struck note fades while it waits for a late worker.
 const WAITING_DB_PER_S: f32 = 8.0;
 
-/// What the mixer needs to start a note.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Onset {
-    pub seed: u64,
-    pub rise_s: f32,
-}
-
 pub(crate) struct Note {
+    /// It may blur only in a crowd.
     pub onset: Onset,
     pub player: Player,
     voicing: Voicing,
@@ -115,7 +109,8 @@ impl Note {
             .filter(|_| !rings_on)
             .or((model.kind == Kind::Sustained).then_some(USUAL_RELEASE_S))
             .map(|release_s| 60.0 / release_s);
-        self.onset = Onset { seed, rise_s: model.kind.rise_s(pitch_to_hz(touch.pitch)) };
+        let may_blur = model.manner.is_some() && model.kind != Kind::Percussion;
+        self.onset = Onset { seed, rise_s: model.kind.rise_s(pitch_to_hz(touch.pitch)), may_blur };
         strike
     }
 
@@ -154,6 +149,13 @@ impl Note {
     /// Whether the next hop needs frames that have not come.
     pub(crate) fn awaits_later_frames(&self) -> bool {
         !self.has_later && self.time_s + self.hop_s > Self::SETTLED_S
+    }
+
+    /// Whether it does, or will within `notice_s` and is not ending.
+    pub(crate) fn needs_later_frames_within(&self, notice_s: f32) -> bool {
+        let is_near =
+            self.time_s > Self::SETTLED_S - notice_s && self.player.damped_db < DAMPED_FOR_GOOD_DB / 2.0;
+        !self.has_later && is_near || self.awaits_later_frames()
     }
 
     pub(crate) fn receive(&mut self, later: &LaterFrames) {
@@ -198,7 +200,7 @@ impl Note {
         let (time_s, (player, frames)) = (self.time_s, self.course(loaded));
         vectorised(
             #[inline(always)]
-            || player.add_frame(&frames, time_s, handling, to),
+            || player.add_frame(&Cue { course: &frames, time_s, handling }, to),
         );
     }
 
@@ -228,19 +230,14 @@ impl Note {
             (&Handling { phrasing, ..*handling }, first.time_s, second.time_s);
         let ((player, frames), (other_player, other_frames)) =
             (first.course(loaded), second.course(other_loaded));
-        let (mut levels, mut other_levels) = (Frame::SILENT, Frame::SILENT);
+        let cues = [
+            Cue { course: &frames, time_s, handling },
+            Cue { course: &other_frames, time_s: other_s, handling: other_handling },
+        ];
         vectorised(
             #[inline(always)]
-            || {
-                player.fill_levels(&frames, time_s, handling, &mut levels);
-                other_player.fill_levels(&other_frames, other_s, other_handling, &mut other_levels);
-            },
+            || morph.add_frame([player, other_player], cues, share, to),
         );
-        let moments = [
-            &frames.moment(time_s, &levels, handling),
-            &other_frames.moment(other_s, &other_levels, other_handling),
-        ];
-        morph.add_frame([&mut player.tone, &mut other_player.tone], moments, share, to);
     }
 
     fn course<'a>(&'a mut self, loaded: &'a LoadedInstrument) -> (&'a mut Player, Frames<'a>) {
@@ -273,12 +270,14 @@ impl Course for Frames<'_> {
     }
 
     #[inline(always)]
-    fn frame(&self, index: usize) -> (Frame, f32) {
-        let mut frame = self.voicing.frame(self.loaded, index);
-        self.later.add_to(&mut frame, index.min(self.last), 1.0);
-        let loudness_db = self.voicing.loudness_db(&frame);
+    fn fill_frame(&self, index: usize, frame: &mut Frame) -> f32 {
+        self.voicing.fill_frame(self.loaded, index, frame);
+        self.later.add_to(frame, index.min(self.last), 1.0);
+        let loudness_db = self.voicing.loudness_db(frame);
         let evening_db = self.voicing.evening_db(self.loaded, index, loudness_db);
-        frame.add_scaled(&Frame::flat(evening_db), 1.0);
-        (frame, loudness_db + evening_db)
+        if evening_db != 0.0 {
+            frame.combine(&Frame::SILENT, |level_db, _| level_db + evening_db);
+        }
+        loudness_db + evening_db
     }
 }

@@ -151,11 +151,17 @@ impl Voicing {
     /// One of the first frames, as it is to sound.
     #[inline(always)]
     pub(super) fn frame(&self, loaded: &LoadedInstrument, index: usize) -> Frame {
-        let mut frame = self.offset;
-        for (corner, weight) in self.corners() {
-            loaded.first_frame(corner, index).add_to(&mut frame, weight);
-        }
+        let mut frame = Frame::SILENT;
+        self.fill_frame(loaded, index, &mut frame);
         frame
+    }
+
+    #[inline(always)]
+    pub(super) fn fill_frame(&self, loaded: &LoadedInstrument, index: usize, frame: &mut Frame) {
+        *frame = self.offset;
+        for (corner, weight) in self.corners() {
+            loaded.first_frame(corner, index).add_to(frame, weight);
+        }
     }
 
     #[inline(always)]

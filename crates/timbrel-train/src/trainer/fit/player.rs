@@ -1,7 +1,7 @@
 //! Plays a note that is still in training, so that it can be compared with its recording.
 
 use timbrel_dsp::synth::{
-    Beat, Body, Course, Frame, Handling, HopSpectrum, Life, Mixer, Player, Texture, pitch_to_hz,
+    Beat, Body, Course, Cue, Frame, Handling, HopSpectrum, Life, Mixer, Onset, Player, Texture, pitch_to_hz,
 };
 use timbrel_instrument::Kind;
 
@@ -31,9 +31,12 @@ impl Played<'_> {
         if let Some((texture, beats)) = self.texture {
             player.tone.set_texture(texture, beats, self.velocity, seed);
         }
-        let mut add_frame = |time_s: f32, to: &mut HopSpectrum| player.add_frame(self, time_s, &handling, to);
+        let mut add_frame = |time_s: f32, to: &mut HopSpectrum| {
+            player.add_frame(&Cue { course: self, time_s, handling: &handling }, to)
+        };
         mixer.begin_hop();
-        mixer.start_notes(seed, self.kind.rise_s(pitch_to_hz(self.bands.pitch)), &mut add_frame);
+        let rise_s = self.kind.rise_s(pitch_to_hz(self.bands.pitch));
+        mixer.start_notes(Onset { seed, rise_s, may_blur: false }, &mut add_frame);
         let (hop, hop_s) = (mixer.samples_left(), mixer.hop_s());
         let mut left = vec![0.0; hop * (PLAYED_S / hop_s) as usize];
         let mut right = left.clone();
@@ -56,13 +59,9 @@ impl Course for Played<'_> {
         self.body
     }
 
-    fn held_db(&self) -> f32 {
-        0.0
-    }
-
-    fn frame(&self, index: usize) -> (Frame, f32) {
-        let mut frame = self.bands.heard(&self.frames[index.min(self.kind.last_frame())]);
+    fn fill_frame(&self, index: usize, frame: &mut Frame) -> f32 {
+        *frame = self.bands.heard(&self.frames[index.min(self.kind.last_frame())]);
         frame.noise_db.iter_mut().for_each(|level_db| *level_db += self.noise_db);
-        (frame, 0.0)
+        0.0
     }
 }
