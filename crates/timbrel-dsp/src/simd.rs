@@ -1,5 +1,9 @@
 //! The instructions that plain Rust does not reach: wide vectors, chosen at run time, and prefetching.
 
+use std::ops::{Deref, DerefMut};
+
+const LINE_BYTES: usize = 64;
+
 /// Runs `work`, compiled for AVX2 where the processor has it. `work` must be `#[inline(always)]`.
 /// It fuses no operations, so both paths give the same numbers.
 #[inline(always)]
@@ -21,9 +25,41 @@ pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
 #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
 pub fn prefetch<T>(value: &T) {
     #[cfg(target_arch = "x86_64")]
-    for offset in (0..size_of::<T>()).step_by(64) {
+    for offset in (0..size_of::<T>()).step_by(LINE_BYTES) {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         // SAFETY: every x86-64 has this instruction, and it reads nothing that the program sees.
         unsafe { _mm_prefetch(std::ptr::from_ref(value).cast::<i8>().wrapping_add(offset), _MM_HINT_T1) };
+    }
+}
+
+/// A buffer that starts on a cache line, so that no vector in it lies across two.
+pub(crate) struct Aligned<T> {
+    values: Vec<T>,
+    start: usize,
+}
+
+impl<T: Clone> Aligned<T> {
+    pub(crate) fn new(value: T, count: usize) -> Self {
+        let spare = LINE_BYTES / size_of::<T>();
+        let mut values = vec![value; count + spare];
+        let start = values.as_ptr().align_offset(LINE_BYTES).min(spare);
+        values.truncate(start + count);
+        Self { values, start }
+    }
+}
+
+impl<T> Deref for Aligned<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.values[self.start..]
+    }
+}
+
+impl<T> DerefMut for Aligned<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.values[self.start..]
     }
 }

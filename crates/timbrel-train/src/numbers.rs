@@ -121,6 +121,7 @@ pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
             lanes[lane] += a[lane] * b[lane];
         }
     }
-    let [a, b, c, d, e, f, g, h] = lanes;
+    // In sight of the last sums, the compiler would work on pairs of lanes throughout.
+    let [a, b, c, d, e, f, g, h] = std::hint::black_box(lanes);
     ((a + e) + (c + g)) + ((b + f) + (d + h)) + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
 }

@@ -72,7 +72,17 @@ impl Spectrogram {
                 .map(|place| 1.0 - (place - centre).abs())
                 .take_while(|&w| w > 0.0)
                 .collect();
-            self.frames.iter().map(|frame| decibels(dot(&frame[first..], &weights))).collect()
+            let mut levels = vec![0.0; self.frames.len()];
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (power, frame) in levels.iter_mut().zip(&self.frames) {
+                        *power = dot(&frame[first..], &weights);
+                    }
+                    levels.iter_mut().for_each(|level| *level = decibels(*level));
+                },
+            );
+            levels
         };
         (0..count).map(|index| band(index as f32)).collect()
     }
@@ -89,11 +99,12 @@ impl Spectrogram {
 pub(crate) fn blackman_db(samples: &[f32], size: usize, hop: usize) -> Vec<Vec<f32>> {
     let fft = plan_fft(size);
     let window = Window::Blackman.weights(size);
-    let mut bins = fft.make_output_vec();
+    let (mut input, mut bins, mut scratch) = (fft.make_input_vec(), fft.make_output_vec(), fft.make_scratch_vec());
     let frame = |stretch: &[f32]| {
-        let mut input: Vec<f32> =
-            stretch.iter().zip(window.iter()).map(|(sample, weight)| sample * weight).collect();
-        fft.process(&mut input, &mut bins).expect("the plan's own buffers");
+        for (input, (sample, weight)) in input.iter_mut().zip(stretch.iter().zip(window.iter())) {
+            *input = sample * weight;
+        }
+        fft.process_with_scratch(&mut input, &mut bins, &mut scratch).expect("the plan's own buffers");
         let mut levels_db = vec![0.0; bins.len()];
         vectorised(
             #[inline(always)]

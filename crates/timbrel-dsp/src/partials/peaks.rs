@@ -31,11 +31,12 @@ impl LongSpectrum {
     pub fn new(channels: &[Vec<f32>], rate_hz: f32, length_s: f32) -> Self {
         let length = ((length_s * rate_hz) as usize).max(256);
         let weight = |index: usize| {
-            let position = (index as f32 / length as f32).min(1.0);
+            let position = index as f32 / length as f32;
             (PI / 2.0 * (position / 0.08).min(1.0)).sin().powi(2) * (PI / 2.0 * position).cos().powi(4)
         };
-        let mut window =
-            Window::with_weights((0..(2 * length).next_power_of_two()).map(weight).collect(), rate_hz);
+        let mut weights: Vec<f32> = (0..length).map(weight).collect();
+        weights.resize((2 * length).next_power_of_two(), 0.0);
+        let mut window = Window::with_weights(weights, rate_hz);
         let mut levels_db: Vec<f32> = window.power(channels, 0).into_iter().map(power_to_db).collect();
         let top_db = levels_db.iter().copied().fold(f32::MIN, f32::max);
         levels_db.iter_mut().for_each(|level_db| *level_db -= top_db);

@@ -35,7 +35,7 @@ impl Phasors {
             input.fill(0.0);
             // With the window's centre at index 0, every bin near a partial has its phase.
             for (index, (sample, weight)) in stretch.iter().zip(&weights).enumerate() {
-                input[(index + size - half) % size] = sample * weight;
+                input[(index + size - half) & (size - 1)] = sample * weight;
             }
             fft.process(&mut input, &mut bins).expect("the buffers are the transform's own");
             for (track, &frequency_hz) in tracks.iter_mut().zip(frequencies_hz) {

@@ -9,6 +9,7 @@ use super::frame::PARTIALS;
 use super::masking::Floors;
 use super::math::{LANES, nearest};
 use super::noise::Noise;
+use crate::simd::Aligned;
 
 /// Bins under the window's main lobe. Its side lobes are 92 dB down and left out.
 pub(super) const LOBE_BINS: usize = 8;
@@ -29,12 +30,14 @@ fn lobe(distance: f64) -> f64 {
 }
 
 /// Each weight is there twice, for the real and the imaginary part.
-type Lobe = [[f32; 2]; LOBE_BINS];
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Lobe([[f32; 2]; LOBE_BINS]);
 
 static LOBES: LazyLock<[Lobe; LOBE_STEPS]> = LazyLock::new(|| {
     std::array::from_fn(|step| {
         let centre = (LOBE_BINS / 2 - 1) as f64 + (step as f64 + 0.5) / LOBE_STEPS as f64;
-        std::array::from_fn(|bin| [(lobe(bin as f64 - centre) / 2.0) as f32; 2])
+        Lobe(std::array::from_fn(|bin| [(lobe(bin as f64 - centre) / 2.0) as f32; 2]))
     })
 });
 
@@ -49,6 +52,7 @@ pub(super) fn both_sides(left: Complex32, right: Complex32) -> (Complex32, Compl
 
 /// [`both_sides`] of each of some sinusoids, at the centre of a frame.
 #[derive(Clone)]
+#[repr(align(32))]
 pub(super) struct Phasors {
     pub positive: [Complex32; PARTIALS],
     pub negative: [Complex32; PARTIALS],
@@ -66,7 +70,7 @@ impl Phasors {
 
 pub(super) struct Bus {
     /// The spectrum of left + i right, so that one FFT gives both. 0 Hz is in the middle.
-    pub bins: Vec<Complex32>,
+    pub bins: Aligned<Complex32>,
     lobes: &'static [Lobe; LOBE_STEPS],
     steps_per_hz: f32,
     /// Space for where one note's partials lie, in bins and in steps of a lobe.
@@ -82,7 +86,7 @@ pub(super) struct Bus {
 impl Bus {
     pub(super) fn new(size: usize, bin_hz: f32) -> Self {
         Self {
-            bins: vec![Complex32::ZERO; size],
+            bins: Aligned::new(Complex32::ZERO, size),
             lobes: &LOBES,
             steps_per_hz: LOBE_STEPS as f32 / bin_hz,
             places: [[0; PARTIALS]; 2],
@@ -150,7 +154,7 @@ impl Bus {
 fn add_lobe(bins: &mut [Complex32], lobe: &Lobe, Complex32 { re, im }: Complex32) {
     if let Some(bins) = bins.first_chunk_mut::<LOBE_BINS>() {
         // Reading all before writing any tells the compiler that the two cannot overlap.
-        let (mut sums, lobe) = (*bins, *lobe);
+        let (mut sums, lobe) = (*bins, lobe.0);
         for (sum, weight) in sums.iter_mut().zip(lobe) {
             *sum = Complex32::new(sum.re + weight[0] * re, sum.im + weight[1] * im);
         }

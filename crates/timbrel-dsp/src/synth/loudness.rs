@@ -5,6 +5,7 @@ use super::math::{db_to_power, sum};
 
 /// How much each partial of a note, and each noise band, counts: half way to ITU-R BS.1770.
 #[derive(Clone)]
+#[repr(align(32))]
 pub struct LoudnessWeights {
     partials: [f32; PARTIALS],
     noise: [f32; NOISE_BANDS],

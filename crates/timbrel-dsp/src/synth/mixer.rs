@@ -10,7 +10,7 @@ use super::masking::Floors;
 use super::math::cos_sin;
 use super::noise_bins::NoiseBins;
 use super::spectrum::HopSpectrum;
-use crate::simd::vectorised;
+use crate::simd::{Aligned, vectorised};
 
 const NOMINAL_HOP_S: f32 = 0.0055;
 /// A frame that stands alone is too noisy towards the start of its hop, which a rise this slow covers.
@@ -194,7 +194,7 @@ impl Mixer {
 /// The inverse FFT of a frame four hops long, of which the middle two are used.
 struct Transform {
     fft: Arc<dyn Fft<f32>>,
-    scratch: Vec<Complex32>,
+    scratch: Aligned<Complex32>,
     noise_bins: NoiseBins,
     /// Trades the spectrum's window for a triangle, so that levels ramp from frame to frame. Its alternating sign
     /// moves 0 Hz back from the middle of the spectrum.
@@ -209,7 +209,7 @@ impl Transform {
         let hops = |index: usize| index as f64 / hop as f64 - 1.0;
         let level = |index: usize| if index.is_multiple_of(2) { 1.0 } else { -1.0 } / blackman_harris(hops(index) / 4.0);
         Self {
-            scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
+            scratch: Aligned::new(Complex32::ZERO, fft.get_inplace_scratch_len()),
             reshape: (0..2 * hop).map(|index| ((1.0 - hops(index).abs()) * level(index)) as f32).collect(),
             level: (0..hop).map(|index| level(index) as f32).collect(),
             fft,

@@ -8,6 +8,7 @@ use super::ripple::Ripple;
 pub(super) const GENERATORS: usize = 32;
 
 /// The noise that is to be drawn.
+#[repr(align(32))]
 pub(super) struct Noise {
     pub powers: [[f32; NOISE_BANDS]; 2],
     /// Of the notes that have one, weighted by their power.

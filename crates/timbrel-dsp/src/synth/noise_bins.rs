@@ -32,6 +32,7 @@ pub(super) struct NoiseBins {
     draws: Vec<[Lanes; 4]>,
     /// An old take draws each part for all bins before the next.
     old_draws: Vec<f32>,
+    level: Level,
 }
 
 /// Neighbouring bins, which are drawn together.
@@ -104,12 +105,13 @@ impl NoiseBins {
             vectors: (0..count.div_ceil(LANES)).map(vector).collect(),
             draws: vec![[[0.0; LANES]; 4]; count.div_ceil(LANES) + 1],
             old_draws: vec![0.0; 4 * count + GENERATORS + LANES],
+            level: Level::new(),
         }
     }
 
     /// Adds a fresh draw of its noise to the bins of `bus`, up to the last band that is above `floor_db`.
     pub(super) fn draw(&mut self, bus: &mut Bus, floor_db: f32) {
-        dispatch!(Level::new(), simd => self.draw_with(simd, bus, db_to_power(floor_db)));
+        dispatch!(self.level, simd => self.draw_with(simd, bus, db_to_power(floor_db)));
     }
 
     /// The compiler does not find these vectors by itself.

@@ -49,6 +49,7 @@ pub(super) struct Partners {
     pub offsets_hz: [f32; Beat::MOST],
 }
 
+#[repr(align(32))]
 pub(super) struct Oscillators {
     pub step_s: f32,
     /// Whether the phases are those of the note's first sample.

@@ -85,6 +85,7 @@ pub struct Momentum {
 }
 
 /// One note's draw from a [`Life`].
+#[repr(align(32))]
 pub(super) struct Performance {
     life: Life,
     step_s: f32,

@@ -41,6 +41,7 @@ pub(super) struct Placement {
 }
 
 #[derive(Clone)]
+#[repr(align(32))]
 pub(super) struct Channels {
     /// Cosines and sines of the left channel's phase lead.
     pub leads: [[f32; PARTIALS]; 2],

@@ -15,6 +15,7 @@ const GROUP_BANDS: [usize; RIPPLE_POINTS / GROUP] =
 
 /// The amplitude at each point, less 1.
 #[derive(Clone, Copy)]
+#[repr(align(32))]
 pub(super) struct Ripple([[f32; GROUP]; RIPPLE_POINTS / GROUP]);
 
 impl Ripple {

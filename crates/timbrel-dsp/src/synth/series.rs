@@ -7,6 +7,7 @@ use crate::simd::vectorised;
 
 /// Where the partials of a note stand, relative to its fundamental.
 #[derive(Clone, Debug)]
+#[repr(align(32))]
 pub struct Series {
     pub(super) ratios: [f32; PARTIALS],
     pub(super) octaves: [f32; PARTIALS],

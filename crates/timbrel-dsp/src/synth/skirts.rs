@@ -20,6 +20,7 @@ struct Poles {
     gains: [f32; 3],
 }
 
+#[repr(align(32))]
 pub(super) struct Skirts {
     /// False for a note without any, which then costs nothing.
     present: bool,

@@ -39,6 +39,7 @@ const HOPS_PER_STEP: u8 = 4;
 /// By note.
 type Row = [f32; NOTES];
 
+#[repr(align(32))]
 pub struct Sympathy {
     hop_s: f32,
     hops_to_step: u8,

@@ -7,6 +7,7 @@ const MOST_DB: f32 = 255.0;
 
 /// The levels of a [`Frame`] in 16 bits each.
 #[derive(Clone, Copy)]
+#[repr(align(32))]
 pub(super) struct PackedFrame {
     partials: [i16; PARTIALS],
     noise: [i16; NOISE_BANDS],

@@ -93,7 +93,9 @@ impl Audio {
 
     pub(crate) fn remove_dc(&mut self) {
         for channel in &mut self.channels {
-            let sum: f64 = cancel::pieces(channel).flatten().map(|&sample| f64::from(sample)).sum();
+            let ones = [1.0; 256];
+            let blocks = cancel::pieces(channel).flat_map(|piece| piece.chunks(ones.len()));
+            let sum: f64 = blocks.map(|block| f64::from(dot(block, &ones))).sum();
             let mean = sum / channel.len() as f64;
             cancel::pieces_mut(channel).flatten().for_each(|sample| *sample -= mean as f32);
         }

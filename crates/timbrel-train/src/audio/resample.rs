@@ -31,7 +31,10 @@ impl Kernel {
         }
         let narrowing = ratio.min(1.0);
         let taps = (2 * (self.half_length / narrowing).ceil() as usize).next_multiple_of(8);
-        let filters: Vec<_> = (0..=PHASES).map(|phase| self.filter(phase, taps, narrowing)).collect();
+        let mut filters: Vec<_> = (0..=PHASES / 2).map(|phase| self.filter(phase, taps, narrowing)).collect();
+        for phase in (0..PHASES / 2).rev() {
+            filters.push(filters[phase].iter().rev().copied().collect());
+        }
         channels.iter().map(|channel| convolve(channel, &filters, ratio)).collect()
     }
 
@@ -86,7 +89,7 @@ fn convolve(input: &[f32], filters: &[Vec<f32>], ratio: f64) -> Vec<f32> {
 fn bessel_i0(x: f64) -> f64 {
     let (mut sum, mut term) = (1.0, 1.0);
     for k in 1..20 {
-        term *= (x / f64::from(2 * k)).powi(2);
+        term *= x * x * f64::from(4 * k * k).recip();
         sum += term;
     }
     sum

@@ -9,7 +9,7 @@ use timbrel_dsp::synth::{FRAME_TIMES_S, Frame, PARTIALS, Stray, power_to_db};
 
 use crate::audio::Audio;
 use crate::cancel;
-use crate::numbers::{Line, mean};
+use crate::numbers::{Line, dot, mean};
 
 /// Only the thick strings of a piano's bass have strays that can be heard.
 const HIGHEST_FUNDAMENTAL_HZ: f32 = 135.0;
@@ -73,8 +73,9 @@ fn take_near(samples: &mut [f32], frequency_hz: f32, rate_hz: f32) -> Vec<Comple
     let turns_per_sample = f64::from(frequency_hz / rate_hz);
     let wave = |sample: usize| Complex32::cis(TAU * (turns_per_sample * sample as f64).fract() as f32);
     let within: [Complex32; BLOCK] = std::array::from_fn(wave);
+    let (cosines, sines) = (within.map(|wave| wave.re), within.map(|wave| wave.im));
     let sum = |(block, samples): (usize, &[f32])| {
-        let sum: Complex32 = within.iter().zip(samples).map(|(wave, sample)| wave * sample).sum();
+        let sum = Complex32::new(dot(&cosines, samples), dot(&sines, samples));
         (sum * wave(block * BLOCK)).conj()
     };
     let sums: Vec<Complex32> = samples.chunks(BLOCK).enumerate().map(sum).collect();
@@ -82,15 +83,18 @@ fn take_near(samples: &mut [f32], frequency_hz: f32, rate_hz: f32) -> Vec<Comple
     let weights: Vec<f32> =
         (0..width).map(|step| (PI * (step as f32 + 0.5) / width as f32).sin().powi(3)).collect();
     let scale = 2.0 / (BLOCK as f32 * weights.iter().sum::<f32>());
+    let (reals, imaginaries): (Vec<f32>, Vec<f32>) = sums.iter().map(|sum| (sum.re, sum.im)).unzip();
     // A window that hung over either end would let the harmonics in.
     let around = |block: usize| {
         let first = block.saturating_sub(width / 2).min(sums.len() - width);
-        sums[first..].iter().zip(&weights).map(|(sum, weight)| sum * weight).sum::<Complex32>() * scale
+        Complex32::new(dot(&reals[first..], &weights), dot(&imaginaries[first..], &weights)) * scale
     };
     let track: Vec<Complex32> = (0..sums.len()).map(around).collect();
     for (block, samples) in samples.chunks_mut(BLOCK).enumerate() {
         let start = track[block] * wave(block * BLOCK);
-        samples.iter_mut().zip(within).for_each(|(sample, wave)| *sample -= (start * wave).re);
+        for (sample, (cos, sin)) in samples.iter_mut().zip(cosines.iter().zip(&sines)) {
+            *sample -= start.re * cos - start.im * sin;
+        }
     }
     track
 }

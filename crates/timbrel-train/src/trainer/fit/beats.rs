@@ -77,7 +77,7 @@ fn strongest(rests_db: &[Vec<f32>], partial: usize) -> Beat {
 /// How much louder its beats make the start of a struck note, whose partials are `levels` by then.
 pub(super) fn gain_db(beats: &[Beat], levels: &Frame) -> f32 {
     let gain = |partial: usize| {
-        let Beat { rate_hz, depth, phase_turns } = beats.get(partial).copied().unwrap_or_default();
+        let Some(&Beat { rate_hz, depth, phase_turns }) = beats.get(partial) else { return 1.0 };
         let partner = |time_s: f32| {
             Complex32::from_polar(depth * risen(time_s), TAU * (phase_turns + rate_hz * time_s))
         };
