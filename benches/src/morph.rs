@@ -14,34 +14,32 @@ const RUNS: usize = 9;
 
 pub(crate) fn print_table() -> Result<()> {
     println!(
-        "| {} notes for {HELD_S} s | First | Second | Half way | Over the first | Over the dearer |",
+        "| {} notes for {HELD_S} s | First | Second | Half way | Over the dearer | At 0.3 | Over the dearer |",
         KEYS.len()
     );
-    println!("|---|---|---|---|---|---|");
+    println!("|---|---|---|---|---|---|---|");
     for names in PAIRS {
         let [first, second] = names.map(|name| factory::find(name).map(|found| found.slot).context(name));
         let (first, second) = (first?, second?);
-        let mut engines = [start(first, None)?, start(second, None)?, start(first, Some(second))?];
-        let [first_ms, second_ms, morph_ms] = median_in_turns(RUNS, |index| {
+        let morphed = |share| start(first, Some((second, share)));
+        let mut engines = [start(first, None)?, start(second, None)?, morphed(0.5)?, morphed(0.3)?];
+        let [first_ms, second_ms, half_ms, early_ms] = median_in_turns(RUNS, |index| {
             engines[index].reset();
             cpu_ms(|| hold_notes(&mut engines[index]))
         });
-        println!(
-            "| {} | {first_ms:.1} ms | {second_ms:.1} ms | {morph_ms:.1} ms | {:.2} | {:.2} |",
-            names.join(" into "),
-            morph_ms / first_ms,
-            morph_ms / first_ms.max(second_ms)
-        );
+        let [half, early] =
+            [half_ms, early_ms].map(|ms| format!("{ms:.1} ms | {:.2}", ms / first_ms.max(second_ms)));
+        println!("| {} | {first_ms:.1} ms | {second_ms:.1} ms | {half} | {early} |", names.join(" into "));
     }
     Ok(())
 }
 
-fn start(first: Slot, second: Option<Slot>) -> Result<Engine> {
+fn start(first: Slot, second: Option<(Slot, f32)>) -> Result<Engine> {
     let mut settings = Settings::default();
     settings.set(Param::Instrument, first.value());
-    if let Some(second) = second {
+    if let Some((second, share)) = second {
         settings.set(Param::Second, second.second_value());
-        settings.set(Param::Morph, 0.5);
+        settings.set(Param::Morph, share);
         ensure!(
             Param::Blend.def().format(settings.get(Param::Blend)) == "morph",
             "the usual blend is no morph"

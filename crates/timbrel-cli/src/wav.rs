@@ -115,30 +115,25 @@ fn interleave<const N: usize>(
     }
 }
 
-/// Rounds in one loop and packs in another, as only the first can be vectorised.
+/// Rounds in one loop and packs in another, which together would not be vectorised.
 fn interleave_24_bits(left: &[f32], right: &[f32], block: &mut Vec<u8>) {
     const CHUNK: usize = 64;
-    // Each sample is written as four bytes, of which the next covers the last.
-    block.resize(6 * left.len().next_multiple_of(CHUNK) + 1, 0);
-    for (index, (left, right)) in left.chunks(CHUNK).zip(right.chunks(CHUNK)).enumerate() {
-        let mut steps = [[0; CHUNK]; 2];
-        vectorised(
-            #[inline(always)]
-            || {
-                for (steps, samples) in steps.iter_mut().zip([left, right]) {
-                    steps
-                        .iter_mut()
-                        .zip(samples)
-                        .for_each(|(step, sample)| *step = nearest(sample * 8_388_607.0));
+    block.resize(6 * left.len().next_multiple_of(CHUNK), 0);
+    let chunks = left.chunks(CHUNK).zip(right.chunks(CHUNK));
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut frames = [[0; 2]; CHUNK];
+            for (bytes, (left, right)) in block.as_chunks_mut::<{ 6 * CHUNK }>().0.iter_mut().zip(chunks) {
+                for (frame, (left, right)) in frames.iter_mut().zip(left.iter().zip(right)) {
+                    (frame[0], frame[1]) = (nearest(left * 8_388_607.0), nearest(right * 8_388_607.0));
                 }
-            },
-        );
-        let bytes = &mut block[6 * CHUNK * index..][..6 * CHUNK + 1];
-        for frame in 0..CHUNK {
-            bytes[6 * frame..][..4].copy_from_slice(&steps[0][frame].to_le_bytes());
-            bytes[6 * frame + 3..][..4].copy_from_slice(&steps[1][frame].to_le_bytes());
-        }
-    }
+                for (bytes, step) in bytes.as_chunks_mut::<3>().0.iter_mut().zip(frames.as_flattened()) {
+                    (bytes[0], bytes[1], bytes[2]) = (*step as u8, (step >> 8) as u8, (step >> 16) as u8);
+                }
+            }
+        },
+    );
     block.truncate(6 * left.len());
 }
 

@@ -4,18 +4,31 @@ use std::ops::{Deref, DerefMut};
 
 const LINE_BYTES: usize = 64;
 
-/// Runs `work`, compiled for AVX2 where the processor has it. `work` must be `#[inline(always)]`.
-/// It fuses no operations, so both paths give the same numbers.
+/// Runs `work`, compiled for the widest vectors that the processor has. `work` must be `#[inline(always)]`.
+/// It fuses no operations, so all paths give the same numbers.
 #[inline(always)]
 pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if std::arch::is_x86_feature_detected!("avx2") {
+    {
+        use std::arch::is_x86_feature_detected as has;
+
+        // Processors from before VBMI2 lower their clock for AVX-512, which would slow the whole host.
+        #[target_feature(enable = "avx512vbmi2,avx512vl,avx512dq")]
+        fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
         #[target_feature(enable = "avx2")]
         fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
-        // SAFETY: the processor was just seen to support AVX2.
-        return unsafe { with_avx2(work) };
+        if has!("avx512vbmi2") && has!("avx512vl") && has!("avx512dq") {
+            // SAFETY: the processor was just seen to support these.
+            return unsafe { with_avx512(work) };
+        }
+        if has!("avx2") {
+            // SAFETY: as above.
+            return unsafe { with_avx2(work) };
+        }
     }
     work()
 }

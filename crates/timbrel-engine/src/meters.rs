@@ -147,7 +147,7 @@ impl SharedMeters {
     }
 
     pub(crate) fn show_spectrum_if_watched(&self, draw: impl FnOnce() -> Spectrum) {
-        if self.spectrum_was_read.swap(false, Relaxed) {
+        if self.spectrum_was_read.load(Relaxed) && self.spectrum_was_read.swap(false, Relaxed) {
             let Spectrum { partials_db, noise_db } = draw();
             let meters = self.partials_db.iter().chain(&self.noise_db);
             meters

@@ -99,7 +99,8 @@ impl Spectrogram {
 pub(crate) fn blackman_db(samples: &[f32], size: usize, hop: usize) -> Vec<Vec<f32>> {
     let fft = plan_fft(size);
     let window = Window::Blackman.weights(size);
-    let (mut input, mut bins, mut scratch) = (fft.make_input_vec(), fft.make_output_vec(), fft.make_scratch_vec());
+    let (mut input, mut bins, mut scratch) =
+        (fft.make_input_vec(), fft.make_output_vec(), fft.make_scratch_vec());
     let frame = |stretch: &[f32]| {
         for (input, (sample, weight)) in input.iter_mut().zip(stretch.iter().zip(window.iter())) {
             *input = sample * weight;

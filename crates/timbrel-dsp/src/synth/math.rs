@@ -36,25 +36,52 @@ pub(super) fn gain_to_db(gain: f32) -> f32 {
     if gain == 1.0 { 0.0 } else { 20.0 / LOG2_10 * log2(gain.max(1e-9)) }
 }
 
-/// Right to 4 parts in a million. The range keeps squares of the result clear of denormals.
+/// Right to 4 parts in a million.
+#[inline(always)]
+pub(super) fn exp2(exponent: f32) -> f32 {
+    let (octaves, rest) = split_exponent(exponent);
+    let x = rest * std::f32::consts::LN_2;
+    (1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0)))))) * octaves
+}
+
+/// Right to 4 parts in a thousand.
+#[inline(always)]
+pub(super) fn rough_exp2(exponent: f32) -> f32 {
+    let (octaves, x) = split_exponent(exponent);
+    (1.0 + x * (0.7013 + x * 0.2396)) * octaves
+}
+
+/// Two to the nearest whole exponent, and what is left of that. The range keeps squares clear of denormals.
 #[inline(always)]
 #[expect(clippy::manual_clamp, reason = "unlike clamp, this turns NaN into silence")]
-pub(super) fn exp2(exponent: f32) -> f32 {
+fn split_exponent(exponent: f32) -> (f32, f32) {
     let exponent = exponent.max(-60.0).min(60.0);
     let shifted = exponent + ROUNDER;
-    let x = (exponent - (shifted - ROUNDER)) * std::f32::consts::LN_2;
-    let series = 1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0)))));
-    series * f32::from_bits(shifted.to_bits().wrapping_add(127) << 23)
+    (f32::from_bits(shifted.to_bits().wrapping_add(127) << 23), exponent - (shifted - ROUNDER))
 }
 
 /// Right to a millionth of an octave, for positive numbers.
 #[inline(always)]
 pub fn log2(value: f32) -> f32 {
-    let octaves = (value.to_bits() as i32).wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> 23;
-    let near_one = f32::from_bits((value.to_bits() as i32).wrapping_sub(octaves << 23) as u32);
+    let (octaves, near_one) = split_octaves(value);
     let x = (near_one - 1.0) / (near_one + 1.0);
     let x2 = x * x;
-    octaves as f32 + 2.0 * LOG2_E * x * (1.0 + x2 * (1.0 / 3.0 + x2 * (1.0 / 5.0 + x2 * (1.0 / 7.0))))
+    octaves + 2.0 * LOG2_E * x * (1.0 + x2 * (1.0 / 3.0 + x2 * (1.0 / 5.0 + x2 * (1.0 / 7.0))))
+}
+
+/// Right to two thousandths of an octave, without a division.
+#[inline(always)]
+pub(super) fn rough_log2(value: f32) -> f32 {
+    let (octaves, near_one) = split_octaves(value);
+    let x = near_one - 1.0;
+    octaves + x * (1.4464 + x * (-0.7469 + x * 0.4222))
+}
+
+/// The nearest whole logarithm, and the factor that is left.
+#[inline(always)]
+fn split_octaves(value: f32) -> (f32, f32) {
+    let octaves = (value.to_bits() as i32).wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    (octaves as f32, f32::from_bits((value.to_bits() as i32).wrapping_sub(octaves << 23) as u32))
 }
 
 /// Adds up in eight lanes, as a running sum cannot be vectorised. The length is a multiple of eight.
@@ -156,6 +183,8 @@ mod tests {
             assert!((cos - (TAU * x).cos()).abs() < 4e-5 && (sin - (TAU * x).sin()).abs() < 4e-5, "{x}");
             assert!((exp2(x * 77.0) / (x * 77.0).exp2() - 1.0).abs() < 5e-6, "{x}");
             assert!((log2((x * 16.0).exp2()) - x * 16.0).abs() < 2e-6, "{x}");
+            assert!((rough_exp2(x * 77.0) / (x * 77.0).exp2() - 1.0).abs() < 4e-3, "{x}");
+            assert!((rough_log2((x * 16.0).exp2()) - x * 16.0).abs() < 2e-3, "{x}");
         }
         assert!(exp2(f32::NAN) < 1e-17);
     }

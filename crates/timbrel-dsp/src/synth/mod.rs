@@ -24,6 +24,7 @@ mod series;
 mod skirts;
 mod spectrum;
 mod strays;
+mod sway;
 mod sympathy;
 mod texture;
 mod tone;

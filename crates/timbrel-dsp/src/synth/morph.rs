@@ -3,11 +3,12 @@
 use std::f32::consts::LOG2_10;
 
 use super::frame::{Frame, PARTIALS, SILENT_DB};
-use super::math::{LANES, between, db_to_power, exp2, log2, wrap};
+use super::math::{LANES, between, exp2, rough_exp2, rough_log2, wrap};
 use super::oscillators::Sketch;
 use super::placement::Channels;
 use super::player::{Course, Cue, Player};
 use super::spectrum::HopSpectrum;
+use super::sway::Sway;
 use super::tone::{Moment, Tone, floor_db};
 use crate::simd::vectorised;
 
@@ -104,8 +105,10 @@ impl Morph {
         HopSpectrum { mix: to, sketches: [own, sketch], morph_scratch }: &mut HopSpectrum,
     ) {
         let floor_db = floor_db(moment.handling, to);
-        sketch_share(first, moment, (1.0 - share, floor_db), own);
-        sketch_share(second, other_moment, (share, floor_db), sketch);
+        let sway = first.performance.sway_with(&mut second.performance, share);
+        (own.floor_db, sketch.floor_db) = (floor_db, floor_db);
+        sketch_share(first, moment, sway, 1.0 - share, own);
+        sketch_share(second, other_moment, sway, share, sketch);
         if share != self.phased {
             for (phase_turns, offset_turns) in
                 first.oscillators.phases_turns.iter_mut().zip(second.oscillators.phases_turns)
@@ -158,13 +161,13 @@ impl Morph {
 
 /// Has a tone complete the `sketch` of its `share`, with nothing stale in it.
 #[inline(always)]
-fn sketch_share(tone: &mut Tone, moment: &Moment, (share, floor_db): (f32, f32), sketch: &mut Sketch) {
+fn sketch_share(tone: &mut Tone, moment: &Moment, sway: Sway, share: f32, sketch: &mut Sketch) {
     if share > 0.0 {
-        (sketch.floor_db, sketch.along, sketch.across) = (floor_db, [0.0; PARTIALS], [0.0; PARTIALS]);
+        (sketch.along, sketch.across) = ([0.0; PARTIALS], [0.0; PARTIALS]);
         // Half way, two bodies blur each other, which spares looking up both.
-        tone.sketch(moment, (2.0 * share - 1.0).max(0.0), sketch);
+        tone.sketch(moment, sway, (2.0 * share - 1.0).max(0.0), sketch);
     } else {
-        *sketch = Sketch { pitch: moment.pitch, floor_db, ..Sketch::SILENT };
+        *sketch = Sketch { pitch: moment.pitch, floor_db: sketch.floor_db, ..Sketch::SILENT };
         tone.place(moment);
     }
 }
@@ -175,8 +178,8 @@ fn sketch_share(tone: &mut Tone, moment: &Moment, (share, floor_db): (f32, f32),
 fn blend(sketch: &mut Sketch, first: &Sketch, share: f32) {
     let level_db = |from_db: f32, to_db: f32| {
         let stronger_share = if to_db > from_db { share } else { 1.0 - share };
-        let weaker = (1.0 - stronger_share) * db_to_power(-(to_db - from_db).abs());
-        from_db.max(to_db) + 10.0 / LOG2_10 * log2(stronger_share + weaker)
+        let weaker = (1.0 - stronger_share) * rough_exp2(-LOG2_10 / 10.0 * (to_db - from_db).abs());
+        from_db.max(to_db) + 10.0 / LOG2_10 * rough_log2(stronger_share + weaker)
     };
     (sketch.pitch, sketch.count) = (between(first.pitch, sketch.pitch, share), sketch.count.max(first.count));
     sketch.movement = first.movement.max(sketch.movement);

@@ -120,8 +120,10 @@ impl NoiseBins {
         let Bus { noise, bins, is_old_take, .. } = bus;
         let mut amplitudes = [[0.0; NOISE_BANDS + GROUP]; 2];
         for (amplitudes, powers) in amplitudes.iter_mut().zip(&noise.powers) {
-            for band in 0..NOISE_BANDS {
-                amplitudes[band] = (powers[band] * self.densities[band]).sqrt();
+            for first in (0..NOISE_BANDS).step_by(LANES) {
+                let [powers, densities] =
+                    [powers, &self.densities].map(|bands| f32x8::from_slice(simd, &bands[first..][..LANES]));
+                (powers * densities).sqrt().store_slice(&mut amplitudes[first..][..LANES]);
             }
         }
         let is_heard = |&band: &usize| match is_old_take {

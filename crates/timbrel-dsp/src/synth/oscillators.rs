@@ -57,6 +57,7 @@ pub(super) struct Oscillators {
     pub phases_turns: [f32; PARTIALS],
     /// The rest is of the latest frame.
     pub fundamental_hz: f32,
+    pitch: f32,
     /// How far the fundamental turned to get there.
     pub turns: f32,
     pub amplitudes: [f32; PARTIALS],
@@ -70,6 +71,7 @@ impl Oscillators {
         struck: false,
         phases_turns: [0.0; PARTIALS],
         fundamental_hz: 0.0,
+        pitch: 0.0,
         turns: 0.0,
         amplitudes: [0.0; PARTIALS],
         sounding: 0,
@@ -92,7 +94,10 @@ impl Oscillators {
         handling: &Handling,
         to: &mut Mix,
     ) {
-        let previous_hz = std::mem::replace(&mut self.fundamental_hz, pitch_to_hz(sketch.pitch));
+        let previous_hz = self.fundamental_hz;
+        if std::mem::replace(&mut self.pitch, sketch.pitch) != sketch.pitch || previous_hz == 0.0 {
+            self.fundamental_hz = pitch_to_hz(sketch.pitch);
+        }
         self.turns = if self.struck && previous_hz == 0.0 {
             self.fundamental_hz * time_s
         } else {

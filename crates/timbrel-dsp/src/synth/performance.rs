@@ -1,12 +1,13 @@
 //! One note's own beats, shimmer and vibrato, drawn at random.
 
-use std::f32::consts::{LOG2_E, TAU};
+use std::f32::consts::LOG2_E;
 
 use fastrand::Rng;
 
 use super::frame::PARTIALS;
 use super::life::Life;
-use super::math::{cos_sin, exp2, fraction, white, wrap};
+use super::math::{between, cos_sin, exp2, fraction, white, wrap};
+use super::sway::{Sway, Swaying, wander_filter};
 use super::texture::Beat;
 
 /// The attack is played as learned; movement in level sets in over this time.
@@ -14,48 +15,9 @@ const SHIMMER_RISE_S: f32 = 0.12;
 /// No two strikes leave the strings quite alike.
 const BEAT_SCATTER_TURNS: f32 = 0.05;
 const SCOOP_S: f32 = 0.06;
-const DRIFT_HZ: f32 = 0.8;
-const JITTER_HZ: f32 = 14.0;
-/// How fast the vibrato itself changes.
-const VIBRATO_DEPTH_HZ: f32 = 0.7;
-const VIBRATO_RATE_HZ: f32 = 1.0;
 /// The frames around a note's first sample.
 const ONSET_STEPS: u32 = 2;
 const DRAWS_PER_BEATING_PARTIAL: usize = 4;
-
-/// Smooth noise of unit variance: white noise through two equal one-pole filters.
-#[derive(Clone, Copy, Default)]
-struct Wander {
-    random: u32,
-    rough: f32,
-    smooth: f32,
-    /// As [`wander_filter`] gives them.
-    filter: (f32, f32),
-}
-
-/// The filters' coefficient, and the input gain that gives unit variance.
-#[inline(always)]
-pub(super) fn wander_filter(rate_hz: f32, step_s: f32) -> (f32, f32) {
-    let pole = exp2(-TAU * LOG2_E * rate_hz.max(0.01) * step_s);
-    let coefficient = 1.0 - pole;
-    (coefficient, ((1.0 + pole).powi(3) / (coefficient * (1.0 + pole * pole))).sqrt())
-}
-
-impl Wander {
-    fn new(random: &mut Rng, filter: (f32, f32)) -> Self {
-        let mut state = random.u32(1..);
-        let start = white(&mut state);
-        Self { random: state, rough: start, smooth: start, filter }
-    }
-
-    #[inline(always)]
-    fn step(&mut self) -> f32 {
-        let (coefficient, gain) = self.filter;
-        self.rough += coefficient * (gain * white(&mut self.random) - self.rough);
-        self.smooth += coefficient * (self.rough - self.smooth);
-        self.smooth
-    }
-}
 
 /// Spreads the four shimmer values over the partials. Each step is a ramp, so that the loop vectorises.
 #[inline(always)]
@@ -94,9 +56,7 @@ pub(super) struct Performance {
     later_random: Rng,
     /// This many beats are a recording's. Until the rest are drawn, their speeds are in Hz.
     learned_count: usize,
-    pub vibrato_turns: f32,
-    /// Drift, jitter, the vibrato's depth and rate, and the level common to all partials.
-    wanders: [Wander; 5],
+    pub swaying: Swaying,
     common_level: f32,
     /// In dB when wandering; when beating, the second partial of the pair over the first.
     depths: [f32; PARTIALS],
@@ -117,8 +77,7 @@ impl Performance {
             steps: 0,
             later_random: Rng::with_seed(0),
             learned_count: 0,
-            vibrato_turns: 0.0,
-            wanders: [Wander::default(); 5],
+            swaying: Swaying::default(),
             common_level: 0.0,
             depths: [0.0; PARTIALS],
             speeds: [0.0; PARTIALS],
@@ -132,10 +91,7 @@ impl Performance {
     #[inline(always)]
     pub(super) fn draw(&mut self, life: &Life, octaves: &[f32; PARTIALS], step_s: f32, random: &mut Rng) {
         self.life = Life { scoop_cents: life.scoop_cents * (0.5 + random.f32()), ..*life };
-        (self.step_s, self.vibrato_turns, self.common_level) = (step_s, random.f32(), 0.0);
-        let filter = |rate_hz: f32| if life.beats { (0.0, 0.0) } else { wander_filter(rate_hz, step_s) };
-        self.wanders = [DRIFT_HZ, JITTER_HZ, VIBRATO_DEPTH_HZ, VIBRATO_RATE_HZ, life.shimmer_hz[0]]
-            .map(|rate_hz| Wander::new(random, filter(rate_hz)));
+        (self.step_s, self.swaying, self.common_level) = (step_s, Swaying::draw(life, step_s, random), 0.0);
         (self.steps, self.learned_count) = (0, 0);
         if life.beats {
             // Beats hardly show in the onset, and drawing them afterwards spares the block in which a chord starts.
@@ -208,21 +164,38 @@ impl Performance {
         self.positions = self.rough;
     }
 
-    /// Takes one step and returns how far the pitch is off, in cents.
+    /// Takes one step of the slow movements, which a beating note lacks.
     #[inline(always)]
-    pub(super) fn step_pitch(&mut self, time_s: f32, vibrato_gain: f32) -> f32 {
-        let (life, step_s) = (&self.life, self.step_s);
+    pub(super) fn sway(&mut self) -> Sway {
+        if self.life.beats { Sway::default() } else { self.swaying.step(self.life.vibrato_hz, self.step_s) }
+    }
+
+    /// The same for two notes that are one. Two vibratos would beat against each other.
+    #[inline(always)]
+    pub(super) fn sway_with(&mut self, other: &mut Self, share: f32) -> Sway {
+        if self.life.beats || other.life.beats {
+            return if self.life.beats { other.sway() } else { self.sway() };
+        }
+        let (own, others) = ((1.0 - share) * self.life.vibrato_cents, share * other.life.vibrato_cents);
+        let vibrato_hz =
+            between(self.life.vibrato_hz, other.life.vibrato_hz, others / (own + others).max(1e-6));
+        let sway = self.swaying.step(vibrato_hz, self.step_s);
+        other.swaying.vibrato_turns = self.swaying.vibrato_turns;
+        sway
+    }
+
+    /// Takes up a step's `sway`, and returns how far the pitch is off, in cents.
+    #[inline(always)]
+    pub(super) fn follow_sway(&mut self, sway: Sway, time_s: f32, vibrato_gain: f32) -> f32 {
+        let life = &self.life;
         if life.beats {
             return 0.0;
         }
-        let [drift, jitter, depth, rate, level] = &mut self.wanders;
-        self.vibrato_turns = wrap(self.vibrato_turns + life.vibrato_hz * (1.0 + 0.05 * rate.step()) * step_s);
-        let swing = std::f32::consts::SQRT_2 * cos_sin(self.vibrato_turns).1 * (1.0 + 0.15 * depth.step());
-        let vibrato = vibrato_gain * swing * (time_s / life.vibrato_rise_s.max(0.05)).min(1.0);
-        self.common_level = life.tremolo.sqrt() * vibrato + (1.0 - life.tremolo).sqrt() * level.step();
+        let vibrato = vibrato_gain * sway.vibrato * (time_s / life.vibrato_rise_s.max(0.05)).min(1.0);
+        self.common_level = life.tremolo.sqrt() * vibrato + (1.0 - life.tremolo).sqrt() * sway.level;
         life.vibrato_cents * vibrato
-            + life.drift_cents * drift.step()
-            + life.jitter_cents * jitter.step()
+            + life.drift_cents * sway.drift
+            + life.jitter_cents * sway.jitter
             + life.scoop_cents * exp2(-time_s * (LOG2_E / SCOOP_S))
     }
 

@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use super::frame::PARTIALS;
 use super::math::{LANES, add_scaled, between, white, white_pair};
-use super::performance::wander_filter;
+use super::sway::wander_filter;
 use super::texture::Texture;
 
 /// A depth is the square of its steps over this.

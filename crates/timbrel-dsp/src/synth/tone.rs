@@ -18,6 +18,7 @@ use super::series::Series;
 use super::skirts::Skirts;
 use super::spectrum::Mix;
 use super::strays::{Setting, Strays};
+use super::sway::Sway;
 use super::texture::{Beat, Texture};
 use crate::simd::vectorised;
 
@@ -42,7 +43,7 @@ pub struct Tone {
     pub(super) placement: Placement,
     /// Only the noise of a note with a texture has one, and follows the partials' level.
     ripple: Option<Ripple>,
-    performance: Performance,
+    pub(super) performance: Performance,
     /// How much older its life is than the tone, when that is slurred from another.
     head_start_s: f32,
     /// Whether it is two steady notes. Their beats are too fast for frames, which would mirror them.
@@ -130,12 +131,13 @@ impl Tone {
 
     /// What the tone hands on, `time_s` after its start.
     pub fn momentum(&self, time_s: f32) -> Momentum {
-        Momentum { age_s: self.head_start_s + time_s, vibrato_turns: self.performance.vibrato_turns }
+        Momentum { age_s: self.head_start_s + time_s, vibrato_turns: self.performance.swaying.vibrato_turns }
     }
 
     /// Has a tone that has yet to add a frame go on with the vibrato of another, and not scoop into its pitch.
     pub fn take_up(&mut self, momentum: Momentum) {
-        (self.head_start_s, self.performance.vibrato_turns) = (momentum.age_s, momentum.vibrato_turns);
+        (self.head_start_s, self.performance.swaying.vibrato_turns) =
+            (momentum.age_s, momentum.vibrato_turns);
     }
 
     pub fn series(&self) -> &Series {
@@ -162,7 +164,8 @@ impl Tone {
             #[inline(always)]
             || {
                 sketch.floor_db = floor_db(moment.handling, to);
-                self.sketch(moment, 1.0, sketch);
+                let sway = self.performance.sway();
+                self.sketch(moment, sway, 1.0, sketch);
                 let Sketch { along, across, count, movement, .. } = sketch;
                 self.skirts.step([&mut along[..*count], &mut across[..*count]], *movement);
                 let layout = (&self.series.ratios, &self.placement.channels);
@@ -186,10 +189,10 @@ impl Tone {
     /// Takes one step of its life, completes a `sketch` of levels and a floor but for the skirts, and places the
     /// partials. The body answers the vibrato by `body_share`.
     #[inline(always)]
-    pub(super) fn sketch(&mut self, moment: &Moment, body_share: f32, sketch: &mut Sketch) {
+    pub(super) fn sketch(&mut self, moment: &Moment, sway: Sway, body_share: f32, sketch: &mut Sketch) {
         let Handling { natural, partial_limit, phrasing, .. } = *moment.handling;
         let time_s = moment.time_s.max(0.0) + self.head_start_s;
-        let detune = natural * self.performance.step_pitch(time_s, phrasing.vibrato) / 100.0;
+        let detune = natural * self.performance.follow_sway(sway, time_s, phrasing.vibrato) / 100.0;
         let glide = self.glide_semitones.as_ref().map_or(0.0, |semitones| {
             let (frame, share) = frame_at(time_s);
             semitones[frame] + share.min(1.0) * (semitones[frame + 1] - semitones[frame])

@@ -1,5 +1,7 @@
 //! The pool of voices: who gets one, who gives one up, and their traffic with the worker.
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 use timbrel_dsp::synth::{Mixer, Onset};
 
@@ -7,7 +9,8 @@ use super::controls::Controls;
 use super::stroke::{Seat, Stroke};
 use super::voice::{Hop, Line, Voice};
 use super::workload::CROWD;
-use crate::sound::{Note, VoiceNotes};
+use crate::depot::Lease;
+use crate::sound::{Note, Strike, VoiceNotes};
 use crate::tempo::Clock;
 use crate::worker::{Request, Worker};
 use crate::{Engine, Spectrum};
@@ -207,7 +210,7 @@ impl Voices {
     }
 
     /// Hands out the worker's answers and asks it about new notes. A bounce can wait, so it leaves out the
-    /// youngest, of which many end before they need an answer.
+    /// youngest, of which many end before they need an answer, and it has time to look up what is known already.
     pub(crate) fn consult(&mut self, worker: &mut Worker, is_offline: bool) {
         worker.collect(|ticket, frames| {
             let voice = self.sounding.iter_mut().find(|voice| voice.ticket == ticket & !1);
@@ -220,12 +223,18 @@ impl Voices {
         }
         for Voice { questions, stroke, ticket, notes, .. } in &mut self.sounding {
             let leases = [&stroke.lease].into_iter().chain(stroke.partner());
-            let is_due =
-                || !is_offline || notes.each().any(|note| note.needs_later_frames_within(3.0 * NOTICE_S));
-            for ((question, lease), ticket) in questions.iter_mut().zip(leases).zip(*ticket..) {
-                question.take_if(|&mut strike| {
-                    is_due() && worker.ask(Request { ticket, lease: lease.clone(), strike })
-                });
+            let mut is_settled = |note: &mut Note, lease: &Arc<Lease>, strike: Strike, ticket: u64| {
+                if is_offline && !note.needs_later_frames_within(3.0 * NOTICE_S) {
+                    return false;
+                }
+                let known = is_offline.then(|| lease.known_later_frames(&strike)).flatten();
+                known.as_ref().inspect(|frames| note.receive(frames)).is_some()
+                    || worker.ask(Request { ticket, lease: lease.clone(), strike })
+            };
+            for (((question, note), lease), ticket) in
+                questions.iter_mut().zip(notes.each_mut()).zip(leases).zip(*ticket..)
+            {
+                question.take_if(|&mut strike| is_settled(note, lease, strike, ticket));
                 self.has_questions |= question.is_some();
             }
         }

@@ -158,13 +158,25 @@ impl LoadedInstrument {
         )
     }
 
+    /// The same without the network, if it has run for those velocities.
+    pub(crate) fn known_later_frames(&self, strike: &Strike) -> Option<LaterFrames> {
+        let mut layers = grid::layers(self.struck_key(strike)?, strike.velocity);
+        layers
+            .all(|(layer, _)| self.inferred(strike, layer).get().is_some())
+            .then(|| self.later_frames(strike))
+    }
+
+    fn inferred(&self, strike: &Strike, layer: usize) -> &OnceLock<LaterFrames> {
+        &self.inferred[self.first_layers[strike.zone][strike.key] + layer]
+    }
+
     #[inline(always)]
     fn blend_later_frames(&self, strike: &Strike) -> LaterFrames {
         let mut changes = [Frame::flat(0.0); FRAMES - FIRST_FRAMES];
         if let Some(key) = self.struck_key(strike) {
             for (layer, weight) in grid::layers(key, strike.velocity) {
-                let inferred = &self.inferred[self.first_layers[strike.zone][strike.key] + layer];
-                let inferred = inferred.get_or_init(|| self.infer_later(strike, key, layer));
+                let inferred =
+                    self.inferred(strike, layer).get_or_init(|| self.infer_later(strike, key, layer));
                 for (change, index) in changes.iter_mut().zip(FIRST_FRAMES..) {
                     inferred.add_to(change, index, weight);
                 }
