@@ -63,6 +63,7 @@ pub fn noise_band_at(frequency_hz: f32) -> f32 {
 /// Mean-square power of each partial and noise band, in dB relative to 1.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "Vec<f32>", into = "Vec<f32>")]
+// Here and on a note's other lists, so that no vector lies across two cache lines.
 #[repr(align(32))]
 pub struct Frame {
     pub partials_db: [f32; PARTIALS],

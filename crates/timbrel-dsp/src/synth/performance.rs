@@ -255,3 +255,27 @@ impl Performance {
         true
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_notes_that_are_one_have_one_vibrato_at_its_full_depth() {
+        const STEP_S: f32 = 0.005;
+        for (other_cents, wanted_hz) in [(20.0, 5.5), (0.0, 4.0)] {
+            let mut random = Rng::with_seed(3);
+            let [mut own, mut other] =
+                [(4.0, 20.0), (7.0, other_cents)].map(|(vibrato_hz, vibrato_cents)| {
+                    let (mut performance, life) =
+                        (Performance::still(), Life { vibrato_hz, vibrato_cents, ..Life::default() });
+                    performance.draw(&life, &[0.0; PARTIALS], STEP_S, &mut random);
+                    performance
+                });
+            let swings: Vec<f32> = (0..4000).map(|_| own.sway_with(&mut other, 0.5).vibrato).collect();
+            let cycles = swings.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+            assert!((cycles as f32 / (4000.0 * STEP_S) - wanted_hz).abs() < 0.2, "{cycles} cycles");
+            assert!(swings.chunks(60).all(|cycle| cycle.iter().any(|swing| swing.abs() > 0.7)));
+        }
+    }
+}

@@ -16,6 +16,8 @@ const RECORDED_WIDTH: f32 = 0.5;
 const EAR_DELAY_S: f32 = 0.0005;
 /// How often the lead of a mono recording's pulse swings from side to side along its partials.
 const SWINGS_PER_OCTAVE: f32 = 0.7;
+/// In the widest lead.
+const SPREAD_STEPS: f32 = i16::MAX as f32;
 
 /// Left and right, which together keep the power.
 #[inline(always)]
@@ -27,9 +29,14 @@ pub(super) fn pan_gains(pan: f32) -> [f32; 2] {
     [SQRT_2 * left, SQRT_2 * right]
 }
 
+#[inline(always)]
+fn spread_steps(spread: f32) -> i16 {
+    nearest(spread.clamp(-1.0, 1.0) * SPREAD_STEPS) as i16
+}
+
 pub(super) struct Placement {
-    /// From -1 to 1: how each partial's phase parts between the channels.
-    spreads: [f32; PARTIALS],
+    /// How each partial's phase parts between the channels. Both are in steps, to keep a voice small.
+    spreads: [i16; PARTIALS],
     balances_db: [i8; PARTIALS],
     /// The spread of this note's own gains on its partials, and the state that they are drawn from.
     variation: (f32, u32),
@@ -57,7 +64,7 @@ impl Channels {
 
 impl Placement {
     pub(super) const CENTRE: Self = Self {
-        spreads: [0.0; PARTIALS],
+        spreads: [0; PARTIALS],
         balances_db: [0; PARTIALS],
         variation: (0.0, 1),
         parting_turns: 0.0,
@@ -72,7 +79,7 @@ impl Placement {
         (self.balances_db, self.parting_turns, self.placed_at) = ([0; PARTIALS], 0.0, [f32::NAN; 3]);
         self.variation = (0.0, 1);
         for spread in &mut self.spreads {
-            *spread = 2.0 * fraction(random) - 1.0;
+            *spread = spread_steps(2.0 * fraction(random) - 1.0);
         }
     }
 
@@ -85,7 +92,7 @@ impl Placement {
             .zip(&texture.balances_db)
             .for_each(|(own, given)| *own = nearest(*given) as i8);
         for (spread, lead_turns) in self.spreads.iter_mut().zip(&texture.leads_turns) {
-            *spread = lead_turns / Texture::WIDEST_LEAD_TURNS;
+            *spread = spread_steps(lead_turns / Texture::WIDEST_LEAD_TURNS);
         }
         self.variation = (texture.variation_db, random.u32(1..));
         if texture.leads_turns.is_empty() {
@@ -94,7 +101,7 @@ impl Placement {
             for (spread, octaves) in
                 self.spreads.iter_mut().zip(series.octaves).take(texture.phases_turns.len())
             {
-                *spread = cos_sin(wrap(start_turns + SWINGS_PER_OCTAVE * octaves)).1;
+                *spread = spread_steps(cos_sin(wrap(start_turns + SWINGS_PER_OCTAVE * octaves)).1);
             }
         }
     }
@@ -108,7 +115,9 @@ impl Placement {
         let fundamental_turns = pan * pitch_to_hz(pitch) * (EAR_DELAY_S / 2.0);
         for index in 0..PARTIALS {
             let delay_turns = fundamental_turns * series.ratios[index];
-            let lead_turns = width * Texture::WIDEST_LEAD_TURNS * self.spreads[index] - delay_turns;
+            let lead_turns =
+                width * (Texture::WIDEST_LEAD_TURNS / SPREAD_STEPS) * f32::from(self.spreads[index])
+                    - delay_turns;
             (self.channels.leads[0][index], self.channels.leads[1][index]) = cos_sin(wrap(lead_turns));
         }
         if place[..2] != self.placed_at[..2] {

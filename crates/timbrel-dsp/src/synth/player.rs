@@ -47,9 +47,9 @@ pub struct Player {
     pub tone: Tone,
     /// How far a damper has lowered the fundamental.
     pub damped_db: f32,
-    /// The frames on either side of the latest time with their loudness, the even one first, and the index of the
-    /// earlier.
-    span: [(Frame, f32); 2],
+    /// The frames on either side of the latest time, the even one first, their loudness, and the index of the earlier.
+    span: [Frame; 2],
+    span_db: [f32; 2],
     span_index: Option<usize>,
     loudness_db: f32,
     noise_db: [f32; NOISE_BANDS],
@@ -60,7 +60,8 @@ impl Default for Player {
         Self {
             tone: Tone::default(),
             damped_db: 0.0,
-            span: [(Frame::SILENT, SILENT_DB); 2],
+            span: [Frame::SILENT; 2],
+            span_db: [SILENT_DB; 2],
             span_index: None,
             loudness_db: SILENT_DB,
             noise_db: Frame::SILENT.noise_db,
@@ -92,8 +93,7 @@ impl Player {
 
     /// Asks for what a frame reads. Between live blocks, other work pushes the notes out of the cache.
     pub fn prefetch(&self) {
-        prefetch(&self.span);
-        prefetch(&self.tone);
+        prefetch(self);
     }
 
     /// Takes one step, and adds the frame.
@@ -117,8 +117,9 @@ impl Player {
             self.move_span(course, index);
         }
         let share = share_after(index, time_s);
-        let ((from, from_db), (to, to_db)) = (&self.span[index % 2], &self.span[1 - index % 2]);
-        let (loudness_db, damped_db) = (between(*from_db, *to_db, share), self.damped_db);
+        let (from, to) = (&self.span[index % 2], &self.span[1 - index % 2]);
+        let (loudness_db, damped_db) =
+            (between(self.span_db[index % 2], self.span_db[1 - index % 2], share), self.damped_db);
         let lift_db = handling.phrasing.levelling * (course.held_db() - loudness_db).min(MOST_LEVELLING_DB);
         for (partial, octaves) in self.tone.series.octaves.iter().enumerate() {
             levels.partials_db[partial] = between(from.partials_db[partial], to.partials_db[partial], share)
@@ -141,8 +142,7 @@ impl Player {
         let known = usize::from(self.span_index.is_some_and(|old| old + 1 == index));
         self.span_index = Some(index);
         for index in index + known..index + 2 {
-            let (frame, loudness_db) = &mut self.span[index % 2];
-            *loudness_db = course.fill_frame(index, frame);
+            self.span_db[index % 2] = course.fill_frame(index, &mut self.span[index % 2]);
         }
     }
 }

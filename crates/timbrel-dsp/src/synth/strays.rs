@@ -99,8 +99,8 @@ impl Strays {
         for (own_db, first) in own_db.iter_mut().zip(self.first_neighbours).take(self.count) {
             *own_db += mean_from(first, levels_db);
         }
-        for index in 0..Stray::MOST {
-            own_db[index] -= self.falls_db_per_s[index] * time_s;
+        for (index, own_db) in own_db.iter_mut().enumerate() {
+            *own_db -= self.falls_db_per_s[index] * time_s;
             self.phases_turns[index] = wrap(self.phases_turns[index] + wrap(self.ratios[index] * turns));
         }
         if !any_above(&own_db, floor_db) {

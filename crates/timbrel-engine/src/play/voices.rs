@@ -1,7 +1,5 @@
 //! The pool of voices: who gets one, who gives one up, and their traffic with the worker.
 
-use std::sync::Arc;
-
 use fastrand::Rng;
 use timbrel_dsp::synth::{Mixer, Onset};
 
@@ -9,8 +7,7 @@ use super::controls::Controls;
 use super::stroke::{Seat, Stroke};
 use super::voice::{Hop, Line, Voice};
 use super::workload::CROWD;
-use crate::depot::Lease;
-use crate::sound::{Note, Strike, VoiceNotes};
+use crate::sound::{Note, VoiceNotes};
 use crate::tempo::Clock;
 use crate::worker::{Request, Worker};
 use crate::{Engine, Spectrum};
@@ -30,6 +27,8 @@ const SHARED_RISE: f32 = 1.7;
 const SHARED_RISE_IN_CROWD: f32 = 2.7;
 /// A bounce takes about as long over this much of a song as the worker takes to answer.
 const NOTICE_S: f32 = 0.08;
+/// It then asks about all notes that need an answer this soon.
+const BATCHED_S: f32 = 0.24;
 
 pub(crate) struct Voices {
     pub(super) sounding: Vec<Voice>,
@@ -223,18 +222,16 @@ impl Voices {
         }
         for Voice { questions, stroke, ticket, notes, .. } in &mut self.sounding {
             let leases = [&stroke.lease].into_iter().chain(stroke.partner());
-            let mut is_settled = |note: &mut Note, lease: &Arc<Lease>, strike: Strike, ticket: u64| {
-                if is_offline && !note.needs_later_frames_within(3.0 * NOTICE_S) {
-                    return false;
+            let asked = questions.iter_mut().zip(notes.each_mut()).zip(leases).zip(*ticket..);
+            for (((question, note), lease), ticket) in asked {
+                let is_due = !is_offline || note.needs_later_frames_within(BATCHED_S);
+                if let Some(strike) = question.take_if(|_| is_due) {
+                    if is_offline && let Some(frames) = lease.known_later_frames(&strike) {
+                        note.receive(&frames);
+                    } else if !worker.ask(Request { ticket, lease: lease.clone(), strike }) {
+                        *question = Some(strike);
+                    }
                 }
-                let known = is_offline.then(|| lease.known_later_frames(&strike)).flatten();
-                known.as_ref().inspect(|frames| note.receive(frames)).is_some()
-                    || worker.ask(Request { ticket, lease: lease.clone(), strike })
-            };
-            for (((question, note), lease), ticket) in
-                questions.iter_mut().zip(notes.each_mut()).zip(leases).zip(*ticket..)
-            {
-                question.take_if(|&mut strike| is_settled(note, lease, strike, ticket));
                 self.has_questions |= question.is_some();
             }
         }

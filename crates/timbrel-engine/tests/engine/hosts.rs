@@ -99,6 +99,16 @@ fn an_unflagged_bounce_waits_for_a_slow_worker() {
 }
 
 #[test]
+fn a_bounce_needs_no_worker_for_a_note_that_was_played_before() {
+    let mut take = Take::new("piano", "");
+    let first = take.on(48, 100).listen(1.0);
+    take.engine.reset();
+    let again = take.handle.clone().with_stalled_worker(|| take.on(48, 100).listen(1.0));
+    assert_eq!(take.handle.meters().late_frames, 0);
+    assert!(again == first);
+}
+
+#[test]
 fn a_stalled_worker_does_not_hold_up_live_playing() {
     for (stall_s, is_late) in [(0.2, false), (0.7, true)] {
         let mut take = Take::new("piano", "");

@@ -1,6 +1,7 @@
 //! The beats of a struck key: the most regular movement in what the network leaves of each partial.
 
 use std::f32::consts::TAU;
+use std::iter::repeat;
 
 use timbrel_dsp::fft::Complex32;
 use timbrel_dsp::synth::{Beat, Frame, db_to_power, frame_at, power_to_db, risen};
@@ -17,6 +18,9 @@ const LEAST_STEPS: usize = 10;
 const DB_PER_DEPTH: f32 = 8.686;
 /// Making up for more would leave the keys uneven when they are played without their beats.
 const MOST_GAIN_DB: f32 = 2.7;
+/// The start of a note, by which its loudness is heard.
+const START_STEPS: u8 = 30;
+const START_STEP_S: f32 = 0.01;
 
 /// A key's strings beat alike at every velocity, so all its `notes` count: each a recording and the learned frames.
 pub(super) fn beside_frames(notes: &[(&Sheet, &[Frame])]) -> Vec<Beat> {
@@ -74,17 +78,43 @@ fn strongest(rests_db: &[Vec<f32>], partial: usize) -> Beat {
     }
 }
 
-/// How much louder its beats make the start of a struck note, whose partials are `levels` by then.
-pub(super) fn gain_db(beats: &[Beat], levels: &Frame) -> f32 {
-    let gain = |partial: usize| {
-        let Some(&Beat { rate_hz, depth, phase_turns }) = beats.get(partial) else { return 1.0 };
-        let partner = |time_s: f32| {
-            Complex32::from_polar(depth * risen(time_s), TAU * (phase_turns + rate_hz * time_s))
+/// How much louder its beats make the start of a struck note, given the frames as they are heard. A high note has
+/// spent most of its power before they set in.
+pub(super) fn gain_db(beats: &[Beat], heard: impl Fn(usize) -> Frame) -> f32 {
+    if beats.is_empty() {
+        return 0.0;
+    }
+    let gains_at = |time_s: f32| {
+        let (frame, share) = frame_at(time_s);
+        let levels_db = heard(frame).towards(&heard(frame + 1), share).partials_db;
+        let gain = move |&Beat { rate_hz, depth, phase_turns }: &Beat| {
+            (1.0 + Complex32::from_polar(depth * risen(time_s), TAU * (phase_turns + rate_hz * time_s)))
+                .norm_sqr()
         };
-        mean((0..30).map(|step| (1.0 + partner(0.01 * step as f32)).norm_sqr()))
+        beats.iter().map(gain).chain(repeat(1.0)).zip(levels_db.map(db_to_power))
     };
-    power_to_db(weighted_mean(
-        levels.partials_db.iter().enumerate().map(|(partial, &db)| (gain(partial), db_to_power(db))),
-    ))
-    .clamp(-MOST_GAIN_DB, MOST_GAIN_DB)
+    let times_s = (0..START_STEPS).map(|step| (f32::from(step) + 0.5) * START_STEP_S);
+    power_to_db(weighted_mean(times_s.flat_map(gains_at))).clamp(-MOST_GAIN_DB, MOST_GAIN_DB)
+}
+
+#[cfg(test)]
+mod tests {
+    use timbrel_dsp::synth::FRAME_TIMES_S;
+
+    use super::*;
+
+    #[test]
+    fn beats_add_loudness_only_while_the_note_rings() {
+        let gain_db = |fall_db_per_s: f32| {
+            let heard = |frame: usize| {
+                let mut levels = Frame::SILENT;
+                levels.partials_db[0] = -fall_db_per_s * FRAME_TIMES_S[frame];
+                levels
+            };
+            gain_db(&[Beat { rate_hz: 0.0, depth: 0.3, phase_turns: 0.0 }], heard)
+        };
+        // The mean of (1 + 0.3 risen)^2 is 1.55.
+        assert!((gain_db(0.0) - 1.89).abs() < 0.05, "{}", gain_db(0.0));
+        assert!(gain_db(400.0) < 0.4, "{}", gain_db(400.0));
+    }
 }

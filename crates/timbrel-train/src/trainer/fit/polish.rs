@@ -88,7 +88,7 @@ impl Polish {
             by_beats.clamp(2.0 * (LIFE[0] / life).ln(), 2.0 * (LIFE[1] / life).ln())
         });
         turn(&mut self.movement, by_life, [0.2, 3.0]);
-        self.lending = life.map_or(1.0, |life| (LENT_LIFE / life).powi(3).clamp(0.55, 1.2));
+        self.lending = life.map_or(1.0, |life| (LENT_LIFE / life).powi(3).clamp(0.6, 1.2));
         // Slower shimmer is as deep with less life.
         turn(&mut self.haste, life.map(|life| 2.0 * (WANTED_LIFE / life).ln()), [0.3, 1.0]);
         turn(&mut self.skirts, texture.flutter_db.map(|db| 0.16 * (WANTED_FLUTTER_DB - db)), [0.2, 4.0]);

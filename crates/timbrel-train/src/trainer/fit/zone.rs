@@ -15,7 +15,6 @@ use crate::cancel;
 use crate::numbers::{nearest, rounded};
 use crate::trainer::analysis::{Layout, Take};
 use crate::trainer::network::{LearnedNote, Lesson};
-use crate::trainer::spans;
 
 /// A zone before the network has learned it.
 pub(super) struct ZonePlan<'a> {
@@ -100,10 +99,7 @@ impl<'a> ZonePlan<'a> {
             let layer = |(lesson, note): (&Lesson, &LearnedNote)| {
                 let reference_db = lesson.bands.reference_db(&note.frames, kind)
                     + layout.balance_db(key.number)
-                    - beats::gain_db(
-                        &beats,
-                        &lesson.bands.heard(&note.frames[spans::RINGING.start + spans::RINGING.len() / 2]),
-                    );
+                    - beats::gain_db(&beats, |frame| lesson.bands.heard(&note.frames[frame]));
                 Layer {
                     velocity: lesson.velocity,
                     code: note.code,
