@@ -32,9 +32,13 @@ impl Spectrogram {
         // As real and imaginary parts, two channels have their summed power at a frequency and its mirror image.
         for pair in channels.chunks(2) {
             let mut padded = vec![Complex32::ZERO; frames.len() * hop + size];
-            let second = |index: usize| pair.get(1).map_or(0.0, |channel| channel[index]);
-            for (index, sample) in padded[size / 2..][..length].iter_mut().enumerate() {
-                *sample = Complex32::new(pair[0][index], second(index));
+            let inner = &mut padded[size / 2..][..length];
+            match pair {
+                [first, second] => {
+                    let both = first.iter().zip(second).map(|(re, im)| Complex32::new(*re, *im));
+                    inner.iter_mut().zip(both).for_each(|(sample, both)| *sample = both);
+                }
+                _ => inner.iter_mut().zip(&pair[0]).for_each(|(sample, re)| sample.re = *re),
             }
             vectorised(
                 #[inline(always)]

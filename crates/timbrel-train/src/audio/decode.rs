@@ -75,6 +75,8 @@ struct Stream {
     decoder: Box<dyn AudioDecoder>,
     track_id: u32,
     rate_hz: u32,
+    /// As the header says, if that can be believed.
+    frames: usize,
 }
 
 impl Stream {
@@ -97,13 +99,12 @@ impl Stream {
         let rate_hz = codec.sample_rate.unwrap_or(0);
         check_rate(rate_hz)?;
         // A header may claim far more than a truncated or streamed file holds: then decoding finds the length.
-        if let Some(frames) = track.num_frames.filter(|&frames| frames / 16 < bytes) {
-            check_length(frames as usize, codec.channels.as_ref().map_or(1, |set| set.count()), rate_hz)?;
-        }
+        let frames = track.num_frames.filter(|&frames| frames / 16 < bytes).unwrap_or(0) as usize;
+        check_length(frames, codec.channels.as_ref().map_or(1, |set| set.count()), rate_hz)?;
         let decoder = symphonia::default::get_codecs()
             .make_audio_decoder(codec, &Default::default())
             .map_err(explain)?;
-        Ok(Self { track_id: track.id, format, decoder, rate_hz })
+        Ok(Self { track_id: track.id, format, decoder, rate_hz, frames })
     }
 
     /// Jumps to a little before `frame`. If that fails, decoding gets there the slow way.
@@ -134,6 +135,10 @@ impl Stream {
             if jumped && audio.frames() == 0 {
                 position = packet.pts.get().max(0) as usize;
             }
+            if audio.channels.is_empty() {
+                let frames = wanted.end.min(self.frames).saturating_sub(wanted.start);
+                audio.channels.resize_with(block.len(), || Vec::with_capacity(frames));
+            }
             append(
                 &mut audio,
                 &block,
@@ -147,9 +152,6 @@ impl Stream {
 }
 
 fn append(audio: &mut Audio, block: &[Vec<f32>], frames: Range<usize>) -> Result<(), String> {
-    if audio.channels.is_empty() {
-        audio.channels.resize(block.len(), Vec::new());
-    }
     if audio.channels.len() != block.len() {
         return Err("its number of channels changes part-way".into());
     }

@@ -71,7 +71,12 @@ impl Audio {
 
     /// The largest magnitude of any sample.
     pub(crate) fn peak(&self) -> f32 {
-        self.channels.iter().flat_map(|channel| cancel::pieces(channel)).map(peak).fold(0.0, f32::max)
+        self.peak_until(usize::MAX)
+    }
+
+    pub(crate) fn peak_until(&self, frame: usize) -> f32 {
+        let starts = self.channels.iter().map(|channel| &channel[..frame.min(channel.len())]);
+        starts.flat_map(cancel::pieces).map(peak).fold(0.0, f32::max)
     }
 
     /// One channel after another.

@@ -86,12 +86,14 @@ pub(crate) fn aligned(audio: &Audio) -> Audio {
     let rate = audio.rate_hz as usize;
     let end = onset(audio) + 8 * rate;
     let ratio = f64::from(RATE_HZ) / f64::from(audio.rate_hz);
-    let mut audio =
-        Audio { rate_hz: RATE_HZ, channels: Kernel::SCORING.resample(&audio.cut(0..end).channels, ratio) };
+    let start = if end < audio.frames() { &audio.cut(0..end) } else { audio };
+    let mut audio = Audio { rate_hz: RATE_HZ, channels: Kernel::SCORING.resample(&start.channels, ratio) };
     let onset = onset(&audio);
     for channel in &mut audio.channels {
-        channel.splice(0..0, [0.0; LEAD_IN]);
-        channel.drain(..onset);
+        match onset.checked_sub(LEAD_IN) {
+            Some(silent) => drop(channel.drain(..silent)),
+            None => drop(channel.splice(0..0, vec![0.0; LEAD_IN - onset])),
+        }
     }
     if audio.channels.is_empty() {
         audio.channels.push(vec![0.0; LEAD_IN]);
@@ -100,7 +102,7 @@ pub(crate) fn aligned(audio: &Audio) -> Audio {
 }
 
 fn onset(audio: &Audio) -> usize {
-    let (early_peak, peak) = (audio.cut(0..3 * audio.rate_hz as usize).peak(), audio.peak());
+    let (early_peak, peak) = (audio.peak_until(3 * audio.rate_hz as usize), audio.peak());
     // After a long silence the early peak is only hiss.
     let threshold =
         ONSET_SHARE_OF_PEAK * if early_peak > ONSET_SHARE_OF_PEAK * peak { early_peak } else { peak };

@@ -146,8 +146,11 @@ fn ring(samples: &[f32]) -> Option<f32> {
 
 /// The bins of the highest peaks that stand 10 dB clear, in the mean over time.
 fn strongest_bins(frames_db: &[Vec<f32>]) -> Vec<usize> {
-    let levels_db: Vec<f32> =
-        (0..=FINE_SIZE / 2).map(|bin| mean(frames_db.iter().map(|frame| frame[bin]))).collect();
+    let mut levels_db = vec![0.0; FINE_SIZE / 2 + 1];
+    for frame in frames_db {
+        levels_db.iter_mut().zip(frame).for_each(|(sum_db, level_db)| *sum_db += level_db);
+    }
+    levels_db.iter_mut().for_each(|sum_db| *sum_db /= frames_db.len().max(1) as f32);
     let floor_db = largest(levels_db.iter().copied()) - 50.0;
     let stands_clear = |&bin: &usize| {
         let peak_db = levels_db[bin];

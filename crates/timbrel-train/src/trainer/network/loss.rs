@@ -1,7 +1,7 @@
 //! What the network is asked for: levels in dB, weighted by how much each is heard.
 
 use fastrand::Rng;
-use timbrel_dsp::simd::vectorised;
+use timbrel_dsp::simd::{prefetch, vectorised};
 use timbrel_dsp::synth::{FRAME_TIMES_S, Frame, NOISE_BANDS, PARTIALS, db_to_power, power_to_db};
 use timbrel_instrument::{Dense, Kind};
 
@@ -91,6 +91,7 @@ impl<'a> Targets<'a> {
         vectorised(
             #[inline(always)]
             || {
+                rows.iter().for_each(|&(lesson, frame)| prefetch(&self.lessons[lesson].frames[frame]));
                 for (&(lesson, frame), outputs) in rows.iter().zip(outputs.chunks_exact_mut(self.outputs())) {
                     let Lesson { frames, bands, .. } = &self.lessons[lesson];
                     let (given, wanted) =
