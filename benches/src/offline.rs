@@ -10,7 +10,7 @@ use timbrel_engine::Song;
 use crate::piece;
 use crate::usage::{self, Usage};
 
-const RUNS: usize = 5;
+const RUNS: usize = 11;
 const GENERATED_S: usize = 120;
 const DEFAULT_SOUNDFONT: &str = "/usr/share/sounds/sf2/FluidR3_GM.sf2";
 
