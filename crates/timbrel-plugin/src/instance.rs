@@ -78,7 +78,7 @@ impl Instance {
 
     /// Starts from silence after a pause in processing, in which note-offs may have been lost.
     pub(crate) fn wake(&self) {
-        self.restart(|engine| engine.reset_to(engine.midi_setup()));
+        self.restart(Engine::reset_keeping_setup);
     }
 
     /// Starts from silence, with every controller at its default.
@@ -126,7 +126,7 @@ impl Instance {
         if unsafe { no_denormals(|| catch_unwind(AssertUnwindSafe(play))) }.is_err() {
             // A fault of ours costs the sounding notes, and not the host.
             if let Some(engine) = block.engine.take() {
-                engine.reset_to(engine.midi_setup());
+                engine.reset_keeping_setup();
             }
             block.finish();
         }

@@ -84,3 +84,25 @@ fn instances_are_removed_straight_after_automation_from_another_thread() {
         assert_eq!(host.shown(Param::Pan).unwrap(), "96 %");
     }
 }
+
+/// After a bounce Ardour activates plugins again on its audio thread. Running out of stack aborts this test.
+#[test]
+fn a_thread_with_a_small_stack_may_make_every_call() {
+    const STACK_BYTES: usize = 128 * 1024;
+    let whole_life = || {
+        let mut host =
+            bouncing(&[(Param::Instrument, "cello"), (Param::Second, "piano"), (Param::Morph, "50")]);
+
+        let changes: [fn(&mut Host); 4] = [
+            |host| host.activate(RATE_HZ).unwrap(),
+            |host| host.player().unwrap().processor.sleep_and_wake(),
+            |host| host.reset(),
+            |host| host.save().and_then(|state| host.restore(&state)).unwrap(),
+        ];
+        for change in changes {
+            change(&mut host);
+            assert!(host.play(&held(60), 0.6).unwrap().peak_db() > SILENT_DB);
+        }
+    };
+    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(whole_life).unwrap().join().unwrap();
+}

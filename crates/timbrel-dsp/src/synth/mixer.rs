@@ -34,9 +34,10 @@ pub struct Mixer {
     rate_hz: f32,
     hop: usize,
     position: usize,
-    spectrum: HopSpectrum,
+    /// Boxed, as a mixer may be built on a small stack.
+    spectrum: Box<HopSpectrum>,
     /// Holds the first frames of new notes, so that they can be cut at their first sample.
-    onset_spectrum: HopSpectrum,
+    onset_spectrum: Box<HopSpectrum>,
     /// The gain of each of those notes' first samples: a raised cosine.
     rise: Vec<f32>,
     transform: Transform,
@@ -50,14 +51,14 @@ pub struct Mixer {
 impl Mixer {
     pub fn new(rate_hz: f32) -> Self {
         let hop = 1 << (rate_hz * NOMINAL_HOP_S).log2().round().clamp(4.0, 13.0) as usize;
-        let spectrum = HopSpectrum::new(rate_hz, 4 * hop);
+        let spectrum = Box::new(HopSpectrum::new(rate_hz, 4 * hop));
         let noise_bins = NoiseBins::new(rate_hz / (4 * hop) as f32, spectrum.mix.top_hz);
         let mut mixer = Self {
             rate_hz,
             hop,
             position: hop,
             spectrum,
-            onset_spectrum: HopSpectrum::new(rate_hz, 4 * hop),
+            onset_spectrum: Box::new(HopSpectrum::new(rate_hz, 4 * hop)),
             rise: vec![1.0; 2 * hop],
             transform: Transform::new(hop, noise_bins),
             output: [vec![0.0; 2 * hop], vec![0.0; 2 * hop]],

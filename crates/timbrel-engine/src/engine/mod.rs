@@ -19,7 +19,7 @@ const AFTERMATH_S: f64 = 0.04;
 
 /// The side of an instance that lives on the audio thread. [`Handle::start`] makes one.
 ///
-/// No method allocates, frees, locks or runs the network. Dropping it does, as it ends the worker thread.
+/// No method shown here allocates, frees, locks or runs the network. Dropping it does, as it ends the worker thread.
 pub struct Engine {
     handle: Handle,
     worker: Worker,
@@ -183,17 +183,25 @@ impl Engine {
         self.pace.is_stated = true;
     }
 
-    /// What MIDI has set and does not send again.
+    /// What MIDI has set and does not send again. This allocates.
     #[doc(hidden)]
     pub fn midi_setup(&self) -> MidiSetup {
         self.keyboard.controls.midi_setup()
     }
 
     /// Resets the engine, but to that setup. A parameter that has moved since takes over from it as usual.
+    /// This frees memory.
     #[doc(hidden)]
     pub fn reset_to(&mut self, setup: MidiSetup) {
-        self.reset();
         self.keyboard.controls.adopt(setup);
+        self.reset_keeping_setup();
+    }
+
+    /// Resets all but its own [`midi_setup`](Self::midi_setup).
+    #[doc(hidden)]
+    pub fn reset_keeping_setup(&mut self) {
+        self.keyboard.controls.let_go();
+        self.fall_silent();
     }
 
     /// Whether any of these notes is down or still sounds.
@@ -204,6 +212,11 @@ impl Engine {
 
     /// Falls silent at once, and plays from here on as a new engine with these parameters would.
     pub fn reset(&mut self) {
+        self.keyboard.controls.reset();
+        self.fall_silent();
+    }
+
+    fn fall_silent(&mut self) {
         self.keyboard.reset(self.seed);
         self.mixer.reset();
         self.output.reset(&self.keyboard);

@@ -26,7 +26,8 @@ pub(crate) struct Controls {
     pub fine_tuning: f32,
     pub coarse_tuning: f32,
     pub master_volume: f32,
-    pub(super) channels: [Channel; CHANNELS],
+    /// On the heap, like the tunings, as a host may build and reset an engine on a small stack.
+    pub(super) channels: Box<[Channel]>,
     pub(super) key_tunings: KeyTunings,
     /// Each channel's MPE master; itself, outside a zone. The channels that share one are a part.
     masters: [usize; CHANNELS],
@@ -70,7 +71,7 @@ impl Controls {
             fine_tuning: 0.0,
             coarse_tuning: 0.0,
             master_volume: 1.0,
-            channels: [Channel::default(); CHANNELS],
+            channels: vec![Channel::default(); CHANNELS].into(),
             key_tunings: KeyTunings::new(),
             revision: 0,
             masters: std::array::from_fn(|channel| channel),
@@ -80,7 +81,9 @@ impl Controls {
     }
 
     pub(crate) fn reset(&mut self) {
-        *self = Self { revision: self.revision.wrapping_add(1), ..Self::new(self.settings.clone()) };
+        self.reset_port(0..CHANNELS);
+        self.key_tunings.clear();
+        self.count_change();
     }
 
     pub(crate) fn count_change(&mut self) {
@@ -100,9 +103,12 @@ impl Controls {
     }
 
     pub(crate) fn midi_setup(&self) -> MidiSetup {
-        let mut controls = self.clone();
-        controls.channels.iter_mut().for_each(Channel::let_go);
-        MidiSetup(controls)
+        MidiSetup(self.clone())
+    }
+
+    /// Keeps only what MIDI sends once.
+    pub(crate) fn let_go(&mut self) {
+        self.channels.iter_mut().for_each(Channel::let_go);
     }
 
     pub(crate) fn adopt(&mut self, setup: MidiSetup) {

@@ -5,10 +5,12 @@ const MOST_TABLES: usize = 32;
 /// What a channel plays in until it chooses.
 const FIRST_TABLE: [u8; 2] = [0, 0];
 
+/// A bank and program, and how far it moves each key.
+type Table = ([u8; 2], [f32; 128]);
+
 #[derive(Clone)]
 pub(super) struct KeyTunings {
-    /// Each one's bank and program, and how far it moves each key.
-    tables: [Option<([u8; 2], [f32; 128])>; MOST_TABLES],
+    tables: Box<[Option<Table>]>,
     next_place: usize,
     /// A reset of the song keeps the tables, but puts the first out of use until it is sent or chosen again.
     pub offers_first: bool,
@@ -16,7 +18,12 @@ pub(super) struct KeyTunings {
 
 impl KeyTunings {
     pub(super) fn new() -> Self {
-        Self { tables: [None; MOST_TABLES], next_place: 0, offers_first: false }
+        Self { tables: vec![None; MOST_TABLES].into(), next_place: 0, offers_first: false }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.tables.fill(None);
+        (self.next_place, self.offers_first) = (0, false);
     }
 
     pub(super) fn set(&mut self, name: [u8; 2], key: u8, semitones: f32) {

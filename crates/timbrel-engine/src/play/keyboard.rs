@@ -72,6 +72,7 @@ impl Keyboard {
         }
     }
 
+    /// Leaves the controls alone.
     pub(crate) fn reset(&mut self, seed: u64) {
         self.forget_playing();
         self.voices.reset(seed);
@@ -100,7 +101,6 @@ impl Keyboard {
     }
 
     fn forget_playing(&mut self) {
-        self.controls.reset();
         self.keys_down.clear();
         self.parts = [Past::NONE; CHANNELS];
     }
@@ -142,6 +142,7 @@ impl Keyboard {
             Event::Control { channel, number, value } => self.control(channel, number, value, now_s),
             Event::Panic => {
                 self.choke(|_, _| true);
+                self.controls.reset();
                 self.forget_playing();
             }
             setting => self.controls.handle(setting),
