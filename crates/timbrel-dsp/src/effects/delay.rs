@@ -9,7 +9,7 @@ pub(super) struct Delay {
 
 impl Delay {
     pub(super) fn new(longest: usize) -> Self {
-        Self { samples: vec![0.0; longest + longest / 4 + 8 * CHUNK], longest, end: longest }
+        Self { samples: vec![0.0; longest + longest / 4 + 2 * CHUNK], longest, end: longest }
     }
 
     /// `count` samples, starting `delay` before the next one to be written. `count` is at most `delay`.
